@@ -1,8 +1,10 @@
 //! Derivant derives, draws and grades proof trees.
 #![allow(dead_code)]
 
+mod answer;
 mod diagnostic;
 mod error;
 mod limits;
+mod marking;
 mod syntax;
 mod text;
