@@ -4,6 +4,7 @@
 mod answer;
 mod diagnostic;
 mod error;
+mod exercise;
 mod limits;
 mod marking;
 mod syntax;
