@@ -7,5 +7,6 @@ mod error;
 mod exercise;
 mod limits;
 mod marking;
+mod render;
 mod syntax;
 mod text;
