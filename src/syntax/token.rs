@@ -40,6 +40,12 @@ pub(crate) enum Class {
     Metavariable,
     /// A subscript of the keyword before it, as in `π₁,₂`.
     Index,
+    /// The number of a hole that an exercise leaves.
+    Hole,
+    /// A word of a sentence.
+    Prose,
+    /// A word of a rule's name.
+    Rule,
 }
 
 impl<'a> Token<'a> {
