@@ -1,6 +1,34 @@
 //! Reads the notations in which people write derivations.
+//!
+//! A reader finds the steps, their rules' names and their premises. It leaves each judgment as text, and knows no
+//! language: where the layout alone is ambiguous, it asks an [`Oracle`] whether a piece of text parses. It never gives up on
+//! a bad line, so that a typo spoils one step and no more.
+
+mod braces;
+mod clean;
+mod definitions;
+mod drawn;
+mod latex;
+mod lines;
+mod link;
+mod numbered;
+mod outline;
+mod piece;
+mod reason;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
+
+pub(crate) use self::clean::Comments;
+pub(crate) use self::definitions::Definition;
+pub(crate) use self::lines::plain_name;
+pub(crate) use self::piece::Piece;
+use crate::error::{Result, Span};
+use crate::limits::{Limit, Limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -12,4 +40,178 @@ pub enum Notation {
     Numbered,
     Latex,
     Trace,
+}
+
+/// What the readers must know of a language before any text is parsed.
+#[derive(Default)]
+pub(crate) struct Dialect<'l> {
+    pub comments: Comments<'l>,
+    /// The TeX that the rule file gives a token, and the token's spelling.
+    pub tex: Vec<(&'l str, &'l str)>,
+    /// Answers are sequences of states.
+    pub is_trace: bool,
+}
+
+/// Answers the readers' questions about the system.
+pub(crate) trait Oracle {
+    fn phrase(&self, text: &str) -> Option<Phrase>;
+
+    fn is_state(&self, text: &str) -> bool;
+
+    /// How many judgments the rule of that name has as premises.
+    fn arity(&self, rule: &str) -> Option<usize>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phrase {
+    Judgment,
+    Condition,
+}
+
+/// An answer without its comments, and with its definitions taken out, which an [`Oracle`] needs before it can parse.
+pub(crate) struct Sheet<'t> {
+    pub definitions: Vec<Definition>,
+    body: Body<'t>,
+    flaws: Vec<Flaw>,
+    is_trace: bool,
+}
+
+enum Body<'t> {
+    /// The text, with spaces in place of all that is not a step, so that spans still fit the original.
+    Plain(Cow<'t, str>),
+    Latex(Written<'static>),
+}
+
+/// A derivation as it was written. Its steps form a graph without cycles.
+#[derive(Debug)]
+pub(crate) struct Written<'t> {
+    pub notation: Notation,
+    pub entries: Vec<Entry<'t>>,
+    /// The entries that are nobody's premise. In a trace, the states in order.
+    pub roots: Vec<usize>,
+    pub flaws: Vec<Flaw>,
+    /// The name of each named subderivation, and its root.
+    labels: Vec<(String, usize)>,
+}
+
+/// A step, a side condition or a state.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry<'t> {
+    pub text: Piece<'t>,
+    pub reason: Reason<'t>,
+    pub premises: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Reason<'t> {
+    Rule(Piece<'t>),
+    Open,
+    Stuck,
+    /// The entry stands for another one. Its text, if it has any, repeats that one's conclusion.
+    Cites(usize),
+    /// A side condition, or a step that lacks its rule.
+    None,
+}
+
+/// Something wrong with the form of an answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Flaw {
+    pub span: Span,
+    pub message: String,
+    pub hint: Option<&'static str>,
+    /// The entry that it spoils.
+    pub entry: Option<usize>,
+    /// The meaning is clear all the same.
+    pub is_advice: bool,
+}
+
+impl<'t> Sheet<'t> {
+    pub fn new(text: &'t str, dialect: &Dialect<'_>, limits: &Limits) -> Result<Sheet<'t>> {
+        if text.len() > limits.input_bytes {
+            return Err(limits.exceeded(Limit::Input));
+        }
+        let mut flaws = Vec::new();
+        let mut text = Cow::Borrowed(text);
+        clean::keep_fenced(&mut text, &mut flaws);
+        let (definitions, body) = if latex::is_latex(&text) {
+            let (definitions, written) = latex::read(&text, dialect, limits)?;
+            (definitions, Body::Latex(written))
+        } else {
+            clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
+            (definitions::take(&mut text), Body::Plain(text))
+        };
+        let definitions = definitions::in_order_of_use(definitions, limits)?;
+        Ok(Sheet { definitions, body, flaws, is_trace: dialect.is_trace })
+    }
+
+    pub fn read(&self, oracle: &dyn Oracle) -> Written<'_> {
+        let mut written = match &self.body {
+            Body::Latex(written) => written.borrowed(),
+            Body::Plain(text) => match self.notation(text, oracle) {
+                Notation::Braces => braces::read(text, oracle),
+                Notation::Drawn => drawn::read(text, oracle),
+                Notation::Numbered => numbered::read(text, oracle),
+                Notation::Trace => trace::read(text, oracle),
+                Notation::Outline | Notation::Latex => outline::read(text, oracle),
+            },
+        };
+        written.flaws.extend(self.flaws.iter().cloned());
+        if written.notation != Notation::Trace {
+            link::resolve(&mut written, oracle);
+        }
+        written
+    }
+
+    fn notation(&self, text: &str, oracle: &dyn Oracle) -> Notation {
+        if braces::is_braces(text) {
+            Notation::Braces
+        } else if self.is_trace && trace::is_trace(text, oracle) {
+            Notation::Trace
+        } else if drawn::is_drawn(text) {
+            Notation::Drawn
+        } else if numbered::is_numbered(text) {
+            Notation::Numbered
+        } else {
+            Notation::Outline
+        }
+    }
+}
+
+impl<'t> Written<'t> {
+    fn new(notation: Notation) -> Written<'t> {
+        Written { notation, entries: Vec::new(), roots: Vec::new(), flaws: Vec::new(), labels: Vec::new() }
+    }
+
+    fn add(&mut self, text: Piece<'t>, reason: Reason<'t>, premises: Vec<usize>) -> usize {
+        self.entries.push(Entry { text, reason, premises });
+        self.entries.len() - 1
+    }
+
+    fn borrowed(&self) -> Written<'_> {
+        Written {
+            notation: self.notation,
+            entries: self.entries.clone(),
+            roots: self.roots.clone(),
+            flaws: self.flaws.clone(),
+            labels: self.labels.clone(),
+        }
+    }
+}
+
+impl Flaw {
+    fn new(span: Span, message: impl Into<String>) -> Flaw {
+        Flaw { span, message: message.into(), hint: None, entry: None, is_advice: false }
+    }
+
+    fn advice(span: Span, message: impl Into<String>) -> Flaw {
+        Flaw { is_advice: true, ..Flaw::new(span, message) }
+    }
+
+    fn with_hint(self, hint: &'static str) -> Flaw {
+        Flaw { hint: Some(hint), ..self }
+    }
+
+    fn spoiling(self, entry: usize) -> Flaw {
+        Flaw { entry: Some(entry), ..self }
+    }
 }

@@ -1,0 +1,109 @@
+//! A piece of an answer that remembers where it came from.
+
+use std::borrow::Cow;
+
+use super::lines::trim;
+use crate::error::Span;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Piece<'t> {
+    pub text: Cow<'t, str>,
+    /// Where the piece stands in the answer.
+    pub span: Span,
+    /// Offsets in `text` and the bytes of the answer that they came from. Empty if the text is a slice of the answer.
+    origins: Vec<(usize, Span)>,
+}
+
+impl<'t> Piece<'t> {
+    /// `part` must be a slice of `source`.
+    pub(super) fn of(source: &str, part: &'t str) -> Piece<'t> {
+        let part = trim(part);
+        Piece { text: Cow::Borrowed(part), span: span_of(source, part), origins: Vec::new() }
+    }
+
+    pub(super) fn empty_at(span: Span) -> Piece<'t> {
+        Piece { span, ..Piece::default() }
+    }
+
+    /// Joins slices of `source` with spaces. A number or a name that was cut, and ends in `\`, is made whole.
+    pub(super) fn joined(source: &str, parts: &[&'t str]) -> Piece<'t> {
+        if let [only] = parts {
+            return Piece::of(source, only);
+        }
+        let mut piece = Piece::default();
+        for part in parts.iter().map(|part| trim(part)).filter(|part| !part.is_empty()) {
+            let is_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '\'');
+            let was_cut = piece.text.strip_suffix('\\').is_some_and(|head| head.ends_with(is_word));
+            if was_cut && part.starts_with(is_word) {
+                piece.text.to_mut().pop();
+            } else if !piece.text.is_empty() {
+                piece.text.to_mut().push(' ');
+            }
+            piece.push(part, span_of(source, part));
+        }
+        piece
+    }
+
+    /// Appends text that stands for the bytes at `origin`.
+    pub(super) fn push(&mut self, text: &str, origin: Span) {
+        self.span = if self.origins.is_empty() { origin } else { Span::new(self.span.start, self.span.end.max(origin.end)) };
+        let length = self.text.len();
+        match self.origins.last_mut() {
+            Some((at, last))
+                if last.end == origin.start && width(*last) == length - *at && width(origin) == text.len() =>
+            {
+                last.end = origin.end;
+            }
+            _ => self.origins.push((length, origin)),
+        }
+        self.text.to_mut().push_str(text);
+    }
+
+    pub(super) fn into_owned(self) -> Piece<'static> {
+        Piece { text: Cow::Owned(self.text.into_owned()), span: self.span, origins: self.origins }
+    }
+
+    /// The part of the piece at `inner`, a span of its text.
+    pub(super) fn part(&self, inner: Span) -> Piece<'t> {
+        let span = self.locate(inner);
+        match &self.text {
+            Cow::Borrowed(text) => Piece { text: Cow::Borrowed(&text[inner.start..inner.end]), span, origins: Vec::new() },
+            Cow::Owned(text) => {
+                let text = text[inner.start..inner.end].to_string();
+                Piece { text: Cow::Owned(text), span, origins: vec![(0, span)] }
+            }
+        }
+    }
+
+    /// Turns a span of the piece's text into a span of the answer.
+    pub fn locate(&self, inner: Span) -> Span {
+        if self.origins.is_empty() {
+            return inner.shifted(self.span.start);
+        }
+        let start = self.origin_of(inner.start).start;
+        let end = if inner.end > inner.start { self.origin_of(inner.end - 1).end } else { start };
+        Span::new(start, end.max(start))
+    }
+
+    fn origin_of(&self, offset: usize) -> Span {
+        let index = self.origins.partition_point(|(at, _)| *at <= offset).saturating_sub(1);
+        let (at, origin) = self.origins[index];
+        let next = self.origins.get(index + 1).map_or(self.text.len(), |(next, _)| *next);
+        let is_verbatim = (width(origin)..=width(origin) + 1).contains(&(next - at));
+        if !is_verbatim {
+            return origin;
+        }
+        let start = (origin.start + offset.saturating_sub(at)).min(origin.end);
+        Span::new(start, (start + 1).min(origin.end))
+    }
+}
+
+/// Where a slice of `source` lies in it.
+pub(super) fn span_of(source: &str, part: &str) -> Span {
+    let start = part.as_ptr().addr() - source.as_ptr().addr();
+    Span::new(start, start + part.len())
+}
+
+fn width(span: Span) -> usize {
+    span.end - span.start
+}
