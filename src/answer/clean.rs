@@ -8,10 +8,10 @@ use super::piece::span_of;
 use crate::error::Span;
 
 #[derive(Default)]
-pub(crate) struct Comments<'l> {
-    pub line: Vec<&'l str>,
+pub(crate) struct Comments {
+    pub line: Vec<String>,
     /// Openers and closers. These comments nest.
-    pub block: Vec<(&'l str, &'l str)>,
+    pub block: Vec<(String, String)>,
 }
 
 /// Puts spaces in the spans, which must be in order, and keeps the ends of lines.
@@ -55,10 +55,11 @@ pub(super) fn keep_fenced(text: &mut Cow<'_, str>, flaws: &mut Vec<Flaw>) {
     blank(text, &fences);
 }
 
-pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments<'_>, flaws: &mut Vec<Flaw>) {
+pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws: &mut Vec<Flaw>) {
     // Most answers have no comment, and a search for one opener is much faster than a scan for all.
-    let line: Vec<&str> = comments.line.iter().copied().filter(|opener| text.contains(opener)).collect();
-    let block: Vec<(&str, &str)> = comments.block.iter().copied().filter(|(opener, _)| text.contains(opener)).collect();
+    let line: Vec<&str> = comments.line.iter().map(String::as_str).filter(|opener| text.contains(opener)).collect();
+    let block = comments.block.iter().map(|(opener, closer)| (opener.as_str(), closer.as_str()));
+    let block: Vec<(&str, &str)> = block.filter(|(opener, _)| text.contains(opener)).collect();
     if line.is_empty() && block.is_empty() {
         return;
     }

@@ -64,20 +64,23 @@ pub(super) fn in_order_of_use(definitions: Vec<Definition>, limits: &Limits) -> 
     let mut index: FxHashMap<&str, usize> = FxHashMap::default();
     for (position, definition) in definitions.iter().enumerate() {
         let first = &definitions[*index.entry(&definition.name).or_insert(position)];
-        if !first.body.text.split_whitespace().eq(definition.body.text.split_whitespace()) {
+        let is_same = first.body.text.split_whitespace().eq(definition.body.text.split_whitespace());
+        // In CoPL, a later `def $e` takes the place of an earlier one.
+        if !is_same && !definition.name.starts_with('$') {
             let error = Error::input(format!("`{}` is defined twice", definition.name));
             return Err(error.at(definition.name_span).with_hint("give the second one another name"));
         }
     }
-    let words = |definition: &Definition| -> Vec<Option<usize>> {
-        let words = definition.body.text.split(|letter| !is_word(letter)).filter(|word| !word.is_empty());
-        words.map(|word| index.get(plain_name(word).as_str()).copied()).collect()
-    };
-    let words: Vec<Vec<Option<usize>>> = definitions.iter().map(words).collect();
+    let mut words: Vec<Vec<Option<usize>>> = Vec::with_capacity(definitions.len());
+    for (position, definition) in definitions.iter().enumerate() {
+        let own = definition.body.text.split(|letter| !is_word(letter)).filter(|word| !word.is_empty());
+        words.push(own.map(|word| index.get(plain_name(word).as_str()).copied()).collect());
+        index.insert(&definition.name, position);
+    }
     let mut sizes: Vec<Option<usize>> = vec![None; definitions.len()];
     let mut is_entered = vec![false; definitions.len()];
     let mut order = Vec::new();
-    for start in (0..definitions.len()).filter(|&start| index[definitions[start].name.as_str()] == start) {
+    for start in 0..definitions.len() {
         let mut path = vec![(start, 0)];
         while let Some((current, next)) = path.pop().filter(|&(current, _)| sizes[current].is_none()) {
             is_entered[current] = true;

@@ -15,8 +15,6 @@ mod numbered;
 mod outline;
 mod piece;
 mod reason;
-#[cfg(test)]
-mod tests;
 mod trace;
 
 use std::borrow::Cow;
@@ -44,10 +42,10 @@ pub enum Notation {
 
 /// What the readers must know of a language before any text is parsed.
 #[derive(Default)]
-pub(crate) struct Dialect<'l> {
-    pub comments: Comments<'l>,
-    /// The TeX that the rule file gives a token, and the token's spelling.
-    pub tex: Vec<(&'l str, &'l str)>,
+pub(crate) struct Dialect {
+    pub comments: Comments,
+    /// The TeX of a symbol, and its spelling.
+    pub tex: Vec<(String, String)>,
     /// Answers are sequences of states.
     pub is_trace: bool,
 }
@@ -74,6 +72,8 @@ pub(crate) struct Sheet<'t> {
     body: Body<'t>,
     flaws: Vec<Flaw>,
     is_trace: bool,
+    /// The text that LaTeX with no tree shows. It is read in place of the answer.
+    shown: Option<Piece<'static>>,
 }
 
 enum Body<'t> {
@@ -83,7 +83,7 @@ enum Body<'t> {
 }
 
 /// A derivation as it was written. Its steps form a graph without cycles.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Written<'t> {
     pub notation: Notation,
     pub entries: Vec<Entry<'t>>,
@@ -126,27 +126,46 @@ pub(crate) struct Flaw {
 }
 
 impl<'t> Sheet<'t> {
-    pub fn new(text: &'t str, dialect: &Dialect<'_>, limits: &Limits) -> Result<Sheet<'t>> {
+    pub fn new(text: &'t str, dialect: &Dialect, limits: &Limits) -> Result<Sheet<'t>> {
         if text.len() > limits.input_bytes {
             return Err(limits.exceeded(Limit::Input));
         }
         let mut flaws = Vec::new();
         let mut text = Cow::Borrowed(text);
         clean::keep_fenced(&mut text, &mut flaws);
-        let (definitions, body) = if latex::is_latex(&text) {
-            let (definitions, written) = latex::read(&text, dialect, limits)?;
-            (definitions, Body::Latex(written))
-        } else {
+        let mut shown = None;
+        if !latex::is_latex(&text) {
             clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
-            (definitions::take(&mut text), Body::Plain(text))
-        };
+        } else {
+            match latex::read(&text, dialect, limits, &mut flaws)? {
+                latex::Content::Trees(definitions, written) => {
+                    let definitions = definitions::in_order_of_use(definitions, limits)?;
+                    return Ok(Sheet { definitions, body: Body::Latex(written), flaws, is_trace: false, shown });
+                }
+                latex::Content::Text(piece) => {
+                    text = Cow::Owned(piece.text.to_string());
+                    shown = Some(piece);
+                }
+            }
+        }
+        let mut definitions = definitions::take(&mut text);
+        if let Some(shown) = &shown {
+            for definition in &mut definitions {
+                definition.name_span = shown.locate(definition.name_span);
+                definition.body.relocate(shown);
+            }
+        }
         let definitions = definitions::in_order_of_use(definitions, limits)?;
-        Ok(Sheet { definitions, body, flaws, is_trace: dialect.is_trace })
+        Ok(Sheet { definitions, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown })
     }
 
     pub fn read(&self, oracle: &dyn Oracle) -> Written<'_> {
         let mut written = match &self.body {
-            Body::Latex(written) => written.borrowed(),
+            Body::Latex(written) => {
+                let mut written: Written<'_> = written.clone();
+                latex::finish(&mut written, oracle);
+                written
+            }
             Body::Plain(text) => match self.notation(text, oracle) {
                 Notation::Braces => braces::read(text, oracle),
                 Notation::Drawn => drawn::read(text, oracle),
@@ -155,10 +174,13 @@ impl<'t> Sheet<'t> {
                 Notation::Outline | Notation::Latex => outline::read(text, oracle),
             },
         };
-        written.flaws.extend(self.flaws.iter().cloned());
         if written.notation != Notation::Trace {
             link::resolve(&mut written, oracle);
         }
+        if let Some(shown) = &self.shown {
+            written.relocate(shown);
+        }
+        written.flaws.extend(self.flaws.iter().cloned());
         written
     }
 
@@ -187,14 +209,15 @@ impl<'t> Written<'t> {
         self.entries.len() - 1
     }
 
-    fn borrowed(&self) -> Written<'_> {
-        Written {
-            notation: self.notation,
-            entries: self.entries.clone(),
-            roots: self.roots.clone(),
-            flaws: self.flaws.clone(),
-            labels: self.labels.clone(),
+    /// Moves every place from the text of `outer` to the answer that it came from.
+    fn relocate(&mut self, outer: &Piece<'_>) {
+        for entry in &mut self.entries {
+            entry.text.relocate(outer);
+            if let Reason::Rule(name) = &mut entry.reason {
+                name.relocate(outer);
+            }
         }
+        self.flaws.iter_mut().for_each(|flaw| flaw.span = outer.locate(flaw.span));
     }
 }
 

@@ -63,16 +63,26 @@ impl<'t> Piece<'t> {
         Piece { text: Cow::Owned(self.text.into_owned()), span: self.span, origins: self.origins }
     }
 
+    /// Moves the piece from the text of `outer` to the answer that it came from.
+    pub(super) fn relocate(&mut self, outer: &Piece<'_>) {
+        let origin = |(at, letter): (usize, char)| (at, outer.locate(self.locate(Span::new(at, at + letter.len_utf8()))));
+        (self.origins, self.span) = (self.text.char_indices().map(origin).collect(), outer.locate(self.span));
+    }
+
     /// The part of the piece at `inner`, a span of its text.
     pub(super) fn part(&self, inner: Span) -> Piece<'t> {
-        let span = self.locate(inner);
-        match &self.text {
-            Cow::Borrowed(text) => Piece { text: Cow::Borrowed(&text[inner.start..inner.end]), span, origins: Vec::new() },
-            Cow::Owned(text) => {
-                let text = text[inner.start..inner.end].to_string();
-                Piece { text: Cow::Owned(text), span, origins: vec![(0, span)] }
-            }
+        let text = match &self.text {
+            Cow::Borrowed(text) => Cow::Borrowed(&text[inner.start..inner.end]),
+            Cow::Owned(text) => Cow::Owned(text[inner.start..inner.end].to_string()),
+        };
+        let first = self.origins.partition_point(|(at, _)| *at <= inner.start);
+        let mut origins = Vec::new();
+        if let Some((_, around)) = self.origins[..first].last() {
+            origins.push((0, Span::new(self.origin_of(inner.start).start, around.end)));
+            let inside = self.origins[first..].iter().take_while(|(at, _)| *at < inner.end);
+            origins.extend(inside.map(|&(at, origin)| (at - inner.start, origin)));
         }
+        Piece { text, span: self.locate(inner), origins }
     }
 
     /// Turns a span of the piece's text into a span of the answer.
