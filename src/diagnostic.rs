@@ -13,6 +13,8 @@ pub(crate) struct Diagnostic<'a> {
     pub is_advice: bool,
     pub message: &'a str,
     pub place: Option<Place<'a>>,
+    /// The lines of the file that stand before the place's text.
+    pub lines_before: usize,
     /// The words beside the caret.
     pub label: Option<&'a str>,
     pub notes: Vec<&'a str>,
@@ -43,7 +45,8 @@ impl Diagnostic<'_> {
         let level = if self.is_advice { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(self.message));
         if let Some(place) = self.place {
-            let excerpt = Excerpt::around(place);
+            let mut excerpt = Excerpt::around(place);
+            excerpt.line += self.lines_before;
             let origin = format!("{}:{}:{}", place.file, excerpt.line, excerpt.column);
             let caret = AnnotationKind::Primary.span(excerpt.caret).label(self.label);
             let snippet = Snippet::source(excerpt.text).line_start(excerpt.line).annotation(caret);

@@ -26,7 +26,8 @@ struct Reader<'t, 'o> {
 pub(super) fn is_braces(text: &str) -> bool {
     // In an outline, `{}` may be the empty context that starts the next line.
     let opens = |(brace, _): (usize, &str)| {
-        let before = text[..brace].trim_end_matches(is_space).trim_end_matches(is_in_rule_name).trim_end_matches(is_space);
+        let before =
+            text[..brace].trim_end_matches(is_space).trim_end_matches(is_in_rule_name).trim_end_matches(is_space);
         let is_after_by = before.len().checked_sub(2).is_some_and(|at| is_by(text, at));
         let is_on_same_line = !text[before.len()..brace].contains('\n');
         is_after_by && (is_on_same_line || !starts_judgment(&text[brace..]))
@@ -35,7 +36,8 @@ pub(super) fn is_braces(text: &str) -> bool {
 }
 
 pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
-    let mut reader = Reader { source, oracle, written: Written::new(Notation::Braces), open: Vec::new(), unmatched: None };
+    let mut reader =
+        Reader { source, oracle, written: Written::new(Notation::Braces), open: Vec::new(), unmatched: None };
     let bytes = source.as_bytes();
     // The text of the judgment so far, and how many of its own braces are open.
     let (mut start, mut depth) = (0, 0);
@@ -67,9 +69,8 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
 /// Whether braces are followed by more of a judgment on their line.
 fn starts_judgment(text: &str) -> bool {
     let line = text[..text.floor_char_boundary(200)].lines().next().unwrap_or("");
-    line.split_once('}').is_some_and(|(inside, rest)| {
-        reason::split_at_by(inside).is_none() && trim(rest).starts_with(['|', '⊢', ','])
-    })
+    line.split_once('}')
+        .is_some_and(|(inside, rest)| reason::split_at_by(inside).is_none() && trim(rest).starts_with(['|', '⊢', ',']))
 }
 
 fn head(source: &str, at: usize) -> Option<Head<'_>> {
@@ -77,7 +78,8 @@ fn head(source: &str, at: usize) -> Option<Head<'_>> {
         return None;
     }
     let rest = source[at + 2..].trim_start_matches(is_space);
-    let length = if rest.starts_with('?') { 1 } else { rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len()) };
+    let length =
+        if rest.starts_with('?') { 1 } else { rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len()) };
     let (reason, after) = rest.split_at(length);
     let next = after.trim_start_matches(is_space);
     let next_at = source.len() - next.len();
@@ -185,7 +187,8 @@ impl<'t> Reader<'t, '_> {
             let margin = &self.source[span_of(self.source, before).end..piece.span.start];
             (is_blank(before) || before.ends_with('\n')).then(|| indent(margin))
         };
-        let indents: Vec<usize> = self.written.entries.iter().map(|entry| indent_of(&entry.text)).collect::<Option<_>>()?;
+        let indents: Vec<usize> =
+            self.written.entries.iter().map(|entry| indent_of(&entry.text)).collect::<Option<_>>()?;
         if indents.iter().all(|&indent| indent == indents[0]) {
             return None;
         }

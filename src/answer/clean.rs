@@ -94,7 +94,8 @@ pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws
 fn is_fence(line: &str) -> bool {
     let language = line.trim_start_matches(['`', '~']);
     (line.starts_with("```") || line.starts_with("~~~"))
-        && (is_blank(language) || trim(language).chars().all(|letter| letter.is_alphanumeric() || "-+_.{}".contains(letter)))
+        && (is_blank(language)
+            || trim(language).chars().all(|letter| letter.is_alphanumeric() || "-+_.{}".contains(letter)))
 }
 
 /// In a language whose comments start with `--`, a bar, an arrow `-->` and a turnstile `|--` are still none.

@@ -36,9 +36,8 @@ pub(super) fn take(text: &mut Cow<'_, str>) -> Vec<Definition> {
                 continue;
             }
             (_, Some(rest)) if indent(line) == 0 => name_and_body(rest).inspect(|_| is_legend = true),
-            _ if is_legend || indent(line) == 0 && names_a_context(content) => {
-                name_and_body(content).filter(|(name, _)| heading(line).is_none() && !super::lines::is_usual_label(name))
-            }
+            _ if is_legend || indent(line) == 0 && names_a_context(content) => name_and_body(content)
+                .filter(|(name, _)| heading(line).is_none() && !super::lines::is_usual_label(name)),
             _ => None,
         };
         let Some((name, first)) = candidate else {
@@ -153,14 +152,13 @@ fn circle(definitions: &[Definition], path: &[(usize, usize)], repeated: usize) 
         names[5] = "...".into();
     }
     names.push(format!("`{name}`"));
-    Error::input(format!("`{name}` is defined in a circle: {}", names.join(" uses ")))
-        .at(*name_span)
-        .with_hint("a name stands for a finished term, so it cannot occur in its own definition, not even as a variable")
+    Error::input(format!("`{name}` is defined in a circle: {}", names.join(" uses "))).at(*name_span).with_hint(
+        "a name stands for a finished term, so it cannot occur in its own definition, not even as a variable",
+    )
 }
 
 fn too_large(definition: &Definition, limits: &Limits) -> Error {
-    let message =
-        format!("written out, `{}` has more than the limit of {} parts", definition.name, limits.term_size);
+    let message = format!("written out, `{}` has more than the limit of {} parts", definition.name, limits.term_size);
     Error::limit(message)
         .at(definition.name_span)
         .with_hint("look for names that each use the one before twice, or raise the limit with --max-term-size")

@@ -44,7 +44,8 @@ pub(super) fn indent(line: &str) -> usize {
 pub(super) fn tab_width(margins: &[&str]) -> usize {
     let unevenness = |tab: usize| {
         let indents: Vec<usize> = margins.iter().map(|margin| columns(margin, tab)).collect();
-        let rises: Vec<usize> = indents.windows(2).filter(|pair| pair[1] > pair[0]).map(|pair| pair[1] - pair[0]).collect();
+        let rises: Vec<usize> =
+            indents.windows(2).filter(|pair| pair[1] > pair[0]).map(|pair| pair[1] - pair[0]).collect();
         let uneven = rises.iter().filter(|&rise| Some(rise) != rises.first()).count();
         let mut open: Vec<usize> = Vec::new();
         let mut strays = 0;

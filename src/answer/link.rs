@@ -34,7 +34,9 @@ pub(super) fn resolve(written: &mut Written<'_>, oracle: &dyn Oracle) {
             }
             None if is_usual_label(&name.text) => {
                 let flaw = Flaw::new(name.span, format!("there is no subderivation called `{}`", name.text));
-                written.flaws.push(flaw.with_hint("write its name and a colon on the line above it").spoiling(position));
+                written
+                    .flaws
+                    .push(flaw.with_hint("write its name and a colon on the line above it").spoiling(position));
                 Reason::Open
             }
             None => continue,

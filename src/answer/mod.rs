@@ -23,7 +23,6 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::clean::Comments;
 pub(crate) use self::definitions::Definition;
-pub(crate) use self::lines::plain_name;
 pub(crate) use self::piece::Piece;
 use crate::error::{Result, Span};
 use crate::limits::{Limit, Limits};

@@ -11,7 +11,8 @@ use super::{Flaw, Notation, Oracle, Reason, Written};
 use crate::error::Span;
 
 /// The words that may stand around a rule's name and the numbers.
-const FILLERS: [&str; 12] = ["by", "from", "on", "and", "with", "using", "to", "rule", "line", "lines", "step", "steps"];
+const FILLERS: [&str; 12] =
+    ["by", "from", "on", "and", "with", "using", "to", "rule", "line", "lines", "step", "steps"];
 /// How many places to try for the start of a justification.
 const MOST_SPLITS: usize = 6;
 
@@ -38,7 +39,9 @@ pub(super) fn is_numbered(text: &str) -> bool {
     let numbered = first.iter().filter(|line| label(line).is_some()).count();
     match first.first() {
         // `(1) + 2` starts an outline, unless more lines are numbered.
-        Some(line) if trim(line).starts_with(['(', '[']) => numbered > 1 || first.len() == 1 && numbered == 1 && !line.contains(" by "),
+        Some(line) if trim(line).starts_with(['(', '[']) => {
+            numbered > 1 || first.len() == 1 && numbered == 1 && !line.contains(" by ")
+        }
         Some(line) => label(line).is_some() || numbered > 1,
         None => false,
     }
@@ -70,7 +73,9 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
         match (labelled, groups.last_mut()) {
             (Some((digits, text)), _) => groups.push((digits, vec![text])),
             (None, Some((_, parts))) => parts.push(line),
-            (None, None) => flaws.push(Flaw::advice(span_of(source, trim(line)), "this line has no number, and was not read")),
+            (None, None) => {
+                flaws.push(Flaw::advice(span_of(source, trim(line)), "this line has no number, and was not read"))
+            }
         }
     }
     let line = |(digits, parts): (&str, Vec<&'t str>)| {
@@ -100,7 +105,9 @@ pub(super) fn connect<'t>(lines: Vec<Line<'t>>, written: &mut Written<'t>) {
                     written.entries[entry].premises.push(premise);
                     is_cited[premise - first] |= premise != entry;
                 }
-                None => written.flaws.push(Flaw::new(span, format!("there is no line {number} to cite")).spoiling(entry)),
+                None => {
+                    written.flaws.push(Flaw::new(span, format!("there is no line {number} to cite")).spoiling(entry))
+                }
             }
         }
         if latest.insert(line.number, entry).is_some() {
@@ -139,7 +146,8 @@ fn split<'t>(line: Piece<'t>, oracle: &dyn Oracle) -> (Piece<'t>, Reason<'t>, Ve
     let text = &*line.text;
     let judgment = |split: &Split| trim(&text[..split.at]);
     let arity = |split: &Split| split.name.and_then(|name| oracle.arity(&text[name.start..name.end]));
-    let is_special = |split: &Split| split.name.is_some_and(|name| matches!(&text[name.start..name.end], "?" | "stuck" | "Stuck"));
+    let is_special =
+        |split: &Split| split.name.is_some_and(|name| matches!(&text[name.start..name.end], "?" | "stuck" | "Stuck"));
     let mut splits = splits(text);
     splits.retain(|split| split.is_set_apart || arity(split).is_some() || is_special(split));
     splits.sort_by_key(|split| {

@@ -43,7 +43,8 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
 
 fn lines(source: &str) -> Vec<Line<'_>> {
     let is_rule_off = |line: &str| trim(line).len() >= 3 && trim(line).chars().all(|letter| "-=_*─".contains(letter));
-    let all: Vec<&str> = source.lines().filter(|line| !is_blank(line) && !is_stuck_reason(line) && !is_rule_off(line)).collect();
+    let all: Vec<&str> =
+        source.lines().filter(|line| !is_blank(line) && !is_stuck_reason(line) && !is_rule_off(line)).collect();
     // `- 1` could start a judgment, so a dash is a bullet only where every indented line has one.
     let has_dash = |line: &&str| trim(line).starts_with("- ");
     let has_bullets = all.iter().any(has_dash) && all.iter().all(|line| margin(line).is_empty() || has_dash(line));
@@ -59,7 +60,8 @@ fn lines(source: &str) -> Vec<Line<'_>> {
         } else if let Some((name, rest)) = inline_heading(content) {
             (label, content) = (Some(name), rest);
         }
-        let (text, reason) = reason::split_at_by(content).map_or((content, None), |(text, reason)| (text, Some(reason)));
+        let (text, reason) =
+            reason::split_at_by(content).map_or((content, None), |(text, reason)| (text, Some(reason)));
         if !is_blank(content) {
             lines.push(Line { indent: columns(margin, tab), text, reason, label: label.take() });
         }
@@ -126,7 +128,9 @@ fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &
     };
     let alone = oracle.phrase(trim(first.text));
     let is_deeper = second.indent > first.indent;
-    if second.indent < first.indent || alone == Some(Phrase::Condition) && !is_deeper || alone.is_none() && has_bare_name(first)
+    if second.indent < first.indent
+        || alone == Some(Phrase::Condition) && !is_deeper
+        || alone.is_none() && has_bare_name(first)
     {
         return 1;
     }
@@ -146,6 +150,7 @@ fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &
     }
     // Nothing parses. If the last line is no step by itself either, the typo is in one long judgment.
     let last = &lines[length - 1];
-    let is_one_step = alone.is_none() && oracle.phrase(trim(last.text)).is_none() && (is_deeper || last.reason.is_some());
+    let is_one_step =
+        alone.is_none() && oracle.phrase(trim(last.text)).is_none() && (is_deeper || last.reason.is_some());
     if is_one_step { length } else { 1 }
 }

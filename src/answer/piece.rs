@@ -46,7 +46,8 @@ impl<'t> Piece<'t> {
 
     /// Appends text that stands for the bytes at `origin`.
     pub(super) fn push(&mut self, text: &str, origin: Span) {
-        self.span = if self.origins.is_empty() { origin } else { Span::new(self.span.start, self.span.end.max(origin.end)) };
+        self.span =
+            if self.origins.is_empty() { origin } else { Span::new(self.span.start, self.span.end.max(origin.end)) };
         let length = self.text.len();
         match self.origins.last_mut() {
             Some((at, last))
@@ -65,7 +66,8 @@ impl<'t> Piece<'t> {
 
     /// Moves the piece from the text of `outer` to the answer that it came from.
     pub(super) fn relocate(&mut self, outer: &Piece<'_>) {
-        let origin = |(at, letter): (usize, char)| (at, outer.locate(self.locate(Span::new(at, at + letter.len_utf8()))));
+        let origin =
+            |(at, letter): (usize, char)| (at, outer.locate(self.locate(Span::new(at, at + letter.len_utf8()))));
         (self.origins, self.span) = (self.text.char_indices().map(origin).collect(), outer.locate(self.span));
     }
 

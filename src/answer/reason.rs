@@ -54,7 +54,8 @@ pub(super) fn read<'t>(piece: &Piece<'t>, oracle: Option<&dyn Oracle>) -> Justif
     if name.is_empty() || oracle.is_none_or(|oracle| oracle.arity(name).is_none()) {
         return only(Reason::Rule(part(whole)));
     }
-    let remark = ["where", "since", "as", "with", "because"].iter().find_map(|word| after_word(remark, word)).unwrap_or(remark);
+    let remark =
+        ["where", "since", "as", "with", "because"].iter().find_map(|word| after_word(remark, word)).unwrap_or(remark);
     let remark = trim(remark).trim_end_matches(['.', ';']);
     let bare = remark.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(remark);
     Justification { reason: Reason::Rule(part(name)), remark: (!bare.is_empty()).then(|| part(trim(bare))) }

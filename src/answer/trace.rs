@@ -7,7 +7,8 @@ use super::{Notation, Oracle, Phrase, Reason, Written, drawn, numbered};
 use crate::error::Span;
 
 /// What people write between two states, longest first.
-const ARROWS: [&str; 16] = ["-->", "==>", "|->", "~~>", "->", "=>", "~>", "–>", "—>", "→", "⟶", "⇒", "⟹", "↦", "⇝", "↝"];
+const ARROWS: [&str; 16] =
+    ["-->", "==>", "|->", "~~>", "->", "=>", "~>", "–>", "—>", "→", "⟶", "⇒", "⟹", "↦", "⇝", "↝"];
 
 /// The lines of one state.
 struct Row<'t> {
@@ -27,17 +28,24 @@ pub(super) fn is_trace(text: &str, oracle: &dyn Oracle) -> bool {
         let judgment = trim(reason::split_at_by(line).map_or(line, |(judgment, _)| judgment));
         oracle.phrase(judgment) == Some(Phrase::Judgment) && !oracle.is_state(judgment)
     };
-    let has_premises = lines.get(1).is_some_and(|second| indent(second) > indent(first)) && is_judgment(first)
+    let has_premises = lines.get(1).is_some_and(|second| indent(second) > indent(first))
+        && is_judgment(first)
         && lines.iter().any(|line| reason::split_at_by(line).is_some());
-    let cites = |line: &&str| line.rsplit_once("  ").is_some_and(|(_, tail)| tail.starts_with(|first: char| first.is_ascii_digit()) && tail.contains(", "));
-    let is_numbered_tree = numbered::is_numbered(text) && lines.iter().any(cites) && !lines.iter().any(|line| numbered::label(line).is_some_and(|(_, rest)| oracle.is_state(trim(rest))));
+    let cites = |line: &&str| {
+        line.rsplit_once("  ")
+            .is_some_and(|(_, tail)| tail.starts_with(|first: char| first.is_ascii_digit()) && tail.contains(", "))
+    };
+    let is_numbered_tree = numbered::is_numbered(text)
+        && lines.iter().any(cites)
+        && !lines.iter().any(|line| numbered::label(line).is_some_and(|(_, rest)| oracle.is_state(trim(rest))));
     !(drawn::is_drawn(text) || has_premises || is_numbered_tree)
 }
 
 pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
     let is_highlight = |line: &str| line.chars().all(|letter| is_space(letter) || letter == '^');
     let is_appendix = |line: &str| after_word(trim(line), "step").is_some_and(|rest| rest.ends_with(':'));
-    let mut lines: Vec<&str> = source.lines().filter(|line| !is_highlight(line)).take_while(|line| !is_appendix(line)).collect();
+    let mut lines: Vec<&str> =
+        source.lines().filter(|line| !is_highlight(line)).take_while(|line| !is_appendix(line)).collect();
     let stuck = lines.iter().position(|line| claims_stuck(line)).map(|position| lines.split_off(position)[0]);
     let rows = match lines.split_first() {
         Some((head, rest)) if is_table_head(head) => table(rest, oracle),
@@ -76,9 +84,11 @@ fn table<'t>(lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
             previous => {
                 let rest = trim(rest);
                 let (name, state) = rest.split_at(rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len()));
-                let is_named = previous.is_some() && !is_blank(state) && (oracle.arity(name).is_some() || state.starts_with("  "));
+                let is_named =
+                    previous.is_some() && !is_blank(state) && (oracle.arity(name).is_some() || state.starts_with("  "));
                 let (rule, state) = if is_named { (Some(name), state) } else { (None, rest) };
-                state_column = state_column.min(line.len() - line.trim_start_matches(is_space).len() + number.len() + 1);
+                state_column =
+                    state_column.min(line.len() - line.trim_start_matches(is_space).len() + number.len() + 1);
                 rows.push(Row { parts: vec![state], rule });
             }
         }
@@ -87,11 +97,13 @@ fn table<'t>(lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
 }
 
 fn list<'t>(source: &'t str, lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
-    let is_numbered = lines.first().is_some_and(|first| numbered::label(first).is_some()) && numbered::is_numbered(source);
+    let is_numbered =
+        lines.first().is_some_and(|first| numbered::label(first).is_some()) && numbered::is_numbered(source);
     let single = |line: &'t str| {
         let line = numbered::label(line).filter(|_| is_numbered).map_or(line, |(_, rest)| rest);
         let bare = || reason::split_at_bare_name(line, oracle).filter(|_| !oracle.is_state(without_arrows(line)));
-        let (state, rule) = reason::split_at_by(line).or_else(bare).map_or((line, None), |(state, rule)| (state, Some(rule)));
+        let (state, rule) =
+            reason::split_at_by(line).or_else(bare).map_or((line, None), |(state, rule)| (state, Some(rule)));
         Row { parts: vec![state], rule }
     };
     let mut singles = lines.iter().map(|line| (indent(line), numbered::label(line).is_some(), single(line))).peekable();
@@ -101,16 +113,20 @@ fn list<'t>(source: &'t str, lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<
     while let Some((depth, _, first)) = singles.next() {
         let mut group = vec![first];
         while group.last().is_some_and(|row| row.rule.is_none())
-            && let Some((_, _, row)) = singles.next_if(|(next, has_label, row)| {
-                if is_numbered { !has_label } else { *next > depth || is_blank(row.parts[0]) }
-            })
+            && let Some((_, _, row)) =
+                singles.next_if(
+                    |(next, has_label, row)| {
+                        if is_numbered { !has_label } else { *next > depth || is_blank(row.parts[0]) }
+                    },
+                )
         {
             group.push(row);
         }
         let parts: Vec<&str> = group.iter().map(|row| row.parts[0]).collect();
         let each_parses = || parts.iter().all(|part| is_blank(part) || oracle.is_state(without_arrows(part)));
         let is_one = parts.iter().skip(1).all(|part| is_blank(part))
-            || !(is_hanging && each_parses()) && (oracle.is_state(without_arrows(&Piece::joined(source, &parts).text)) || is_numbered);
+            || !(is_hanging && each_parses())
+                && (oracle.is_state(without_arrows(&Piece::joined(source, &parts).text)) || is_numbered);
         if is_one {
             rows.push(Row { parts, rule: group.last().and_then(|row| row.rule) });
         } else {
@@ -138,7 +154,8 @@ pub(super) fn add_states<'t>(row: Piece<'t>, reason: Reason<'t>, oracle: &dyn Or
         let state = row.part(span);
         let squeezed = |piece: &Piece<'_>| piece.text.split_whitespace().collect::<String>();
         let is_last = position + 1 == spans.len();
-        if is_last || position > 0 || written.entries.last().is_none_or(|last| squeezed(&last.text) != squeezed(&state)) {
+        if is_last || position > 0 || written.entries.last().is_none_or(|last| squeezed(&last.text) != squeezed(&state))
+        {
             written.add(state, if is_last { reason.clone() } else { Reason::None }, Vec::new());
         }
     }

@@ -26,6 +26,9 @@ pub struct Report {
     /// The steps as they were written, with the root first.
     #[serde(skip)]
     pub tree: Vec<Step>,
+    /// The lines of the file that stand before the answer.
+    #[serde(skip)]
+    pub lines_before: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,6 +51,9 @@ pub struct Problem {
     /// The bytes of the answer that the caret points at.
     #[serde(skip)]
     pub span: Span,
+    /// The very tokens at fault, and what belongs there.
+    #[serde(skip)]
+    pub focus: Option<(Span, String)>,
     /// An index into [`Report::tree`].
     #[serde(skip)]
     pub step: Option<usize>,
@@ -155,6 +161,7 @@ impl Report {
     pub(crate) fn shift_lines(&mut self, lines: usize) {
         self.problems.iter_mut().chain(&mut self.notes).for_each(|problem| problem.line += lines);
         self.tree.iter_mut().for_each(|step| step.line += lines);
+        self.lines_before += lines;
     }
 
     /// The report as `check -f json` writes it.
@@ -200,6 +207,7 @@ impl Problem {
             found: None,
             diff: None,
             span: Span::default(),
+            focus: None,
             step: None,
         }
     }
@@ -210,10 +218,10 @@ impl Problem {
         if level == Feedback::Full || is_about_form {
             return;
         }
-        (self.explanation, self.expected, self.found, self.diff) = (None, None, None, None);
+        (self.explanation, self.expected, self.found, self.diff, self.focus) = (None, None, None, None, None);
         if level < Feedback::Hint {
             let plain = Problem::new(Kind::Hidden, self.line, "this step is not right");
-            *self = Problem { column: self.column, step: self.step, ..plain };
+            *self = Problem { column: self.column, span: self.span, step: self.step, ..plain };
         }
     }
 }
@@ -235,7 +243,31 @@ impl Kind {
     }
 }
 
+impl std::str::FromStr for Slip {
+    type Err = crate::error::Error;
+
+    fn from_str(word: &str) -> Result<Slip, Self::Err> {
+        let names = Slip::ALL.map(Slip::name);
+        let found = names.iter().position(|name| name == word).map(|index| Slip::ALL[index]);
+        found.ok_or_else(|| crate::error::unknown_name("classic slip", word, &names.each_ref().map(String::as_str)))
+    }
+}
+
 impl Slip {
+    pub(crate) const ALL: [Slip; 11] = [
+        Slip::WrongRule,
+        Slip::MissingPremise,
+        Slip::ExtraPremise,
+        Slip::SubstitutionForgotten,
+        Slip::VariableCapture,
+        Slip::ContextNotExtended,
+        Slip::ShadowedVariable,
+        Slip::GeneralisedFreeVariable,
+        Slip::NotFresh,
+        Slip::OccursCheck,
+        Slip::BranchNotTaken,
+    ];
+
     /// The name in JSON.
     pub fn name(self) -> String {
         json_name(self)

@@ -73,7 +73,8 @@ fn read_with_tabs<'t>(source: &'t str, tab: usize, oracle: &dyn Oracle) -> Writt
     let lines: Vec<&str> = source.lines().collect();
     let is_double_spaced = lines.windows(2).all(|pair| is_blank(pair[0]) || is_blank(pair[1]));
     let last_bar = lines.iter().rfind(|line| has_bar(line)).map(|line| row::cells(line, tab)).unwrap_or_default();
-    let has_left_labels = matches!(last_bar[..], [name, bar] if bar.kind != Kind::Text && row::is_name(name.text, oracle));
+    let has_left_labels =
+        matches!(last_bar[..], [name, bar] if bar.kind != Kind::Text && row::is_name(name.text, oracle));
     let mut reader = Reader {
         source,
         oracle,
@@ -144,13 +145,15 @@ impl<'t> Reader<'t, '_> {
 
     /// The item that text in these columns goes on.
     fn above(&self, columns: Columns) -> Option<usize> {
-        self.all_above(columns).max_by_key(|&item| (self.items[item].parts.is_empty(), self.items[item].columns.overlap(columns)))
+        self.all_above(columns)
+            .max_by_key(|&item| (self.items[item].parts.is_empty(), self.items[item].columns.overlap(columns)))
     }
 
     /// Two conclusions may be only one space apart, if their bars show where they part.
     fn split_between_bars(&self, mut cell: Cell<'t>) -> Vec<Cell<'t>> {
         let is_fresh = |&item: &usize| self.items[item].parts.is_empty() && cell.kind == Kind::Text;
-        let bars: Vec<Columns> = self.all_above(cell.columns).filter(is_fresh).map(|item| self.items[item].columns).collect();
+        let bars: Vec<Columns> =
+            self.all_above(cell.columns).filter(is_fresh).map(|item| self.items[item].columns).collect();
         let mut cells = Vec::new();
         for pair in bars.windows(2) {
             let gap = Columns { start: pair[0].end, end: pair[1].start };
@@ -160,9 +163,14 @@ impl<'t> Reader<'t, '_> {
                 column = here.end;
                 is_space(letter).then_some((at + letter.len_utf8(), here))
             });
-            let near = spaces.take_while(|(_, here)| here.start <= gap.end + 1).filter(|(_, here)| here.distance(gap) <= 1);
+            let near =
+                spaces.take_while(|(_, here)| here.start <= gap.end + 1).filter(|(_, here)| here.distance(gap) <= 1);
             if let Some((at, here)) = near.min_by_key(|(_, here)| here.end.abs_diff(gap.end)) {
-                cells.push(Cell { text: &cell.text[..at], columns: Columns { end: here.start, ..cell.columns }, ..cell });
+                cells.push(Cell {
+                    text: &cell.text[..at],
+                    columns: Columns { end: here.start, ..cell.columns },
+                    ..cell
+                });
                 cell = Cell { text: &cell.text[at..], columns: Columns { start: here.end, ..cell.columns }, ..cell };
             }
         }
@@ -198,7 +206,12 @@ impl<'t> Reader<'t, '_> {
             let beside = self.rows[last_row].iter().filter(|_| self.items[item].bar.is_none()).copied();
             let beside = self.nearest(beside, item).filter(|&other| self.is_loose_end(item, other));
             let below = self.rows.get(last_row + 1).into_iter().flatten().copied();
-            let below = below.filter(|&other| other > item && self.items[other].bar.is_some_and(|bar| span_of(self.source, bar.text).start > self.start_of(item)));
+            let below = below.filter(|&other| {
+                other > item
+                    && self.items[other]
+                        .bar
+                        .is_some_and(|bar| span_of(self.source, bar.text).start > self.start_of(item))
+            });
             match (beside, self.nearest(below, item)) {
                 (Some(other), _) => self.merge(item, other),
                 (None, Some(parent)) => self.items[parent].premises.push(item),
@@ -287,7 +300,8 @@ impl<'t> Reader<'t, '_> {
                 self.merge(pair[1], pair[0]);
             }
         }
-        let mut premises: Vec<usize> = above.into_iter().flat_map(|premise| crate::limits::deep(|| self.entries(premise))).collect();
+        let mut premises: Vec<usize> =
+            above.into_iter().flat_map(|premise| crate::limits::deep(|| self.entries(premise))).collect();
         let justify = |label: &'t str| reason::read(&Piece::of(self.source, label), Some(self.oracle));
         let Justification { reason, remark } = match bar.kind {
             Kind::Bar { label: Some(label) } => justify(label),
@@ -308,7 +322,9 @@ impl<'t> Reader<'t, '_> {
 
     fn leaves(&mut self, item: usize) -> Vec<usize> {
         let parts = std::mem::take(&mut self.items[item].parts);
-        let Some((&first, rest)) = parts.split_first().filter(|(first, _)| !is_stuck_reason(first)) else { return Vec::new() };
+        let Some((&first, rest)) = parts.split_first().filter(|(first, _)| !is_stuck_reason(first)) else {
+            return Vec::new();
+        };
         let is_dots = |part: &&str| part.chars().all(|letter| matches!(letter, '⋮' | '…' | '.' | ':'));
         let text: Vec<&str> = rest.iter().copied().skip_while(is_dots).collect();
         if !text.is_empty() && (is_usual_label(first) || is_dots(&first)) {
@@ -320,7 +336,10 @@ impl<'t> Reader<'t, '_> {
             && parts.iter().all(|part| self.oracle.phrase(trim(part)).is_some())
             && self.oracle.phrase(&whole.text).is_none();
         if is_stack {
-            return parts.iter().map(|part| self.written.add(Piece::of(self.source, part), Reason::None, Vec::new())).collect();
+            return parts
+                .iter()
+                .map(|part| self.written.add(Piece::of(self.source, part), Reason::None, Vec::new()))
+                .collect();
         }
         let open = reason::split_at_by(first).filter(|(_, reason)| rest.is_empty() && trim(reason) == "?");
         vec![match open {

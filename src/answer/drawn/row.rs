@@ -22,9 +22,13 @@ pub(super) struct Cell<'t> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind<'t> {
     Text,
-    Bar { label: Option<&'t str> },
+    Bar {
+        label: Option<&'t str>,
+    },
     /// A dotted bar around the name of a subderivation, or around a count of the steps folded away.
-    Dotted { inside: &'t str },
+    Dotted {
+        inside: &'t str,
+    },
 }
 
 impl Columns {
@@ -56,7 +60,10 @@ pub(super) fn cells(line: &str, tab: usize) -> Vec<Cell<'_>> {
         let gap = |last: &Cell<'_>| &line[span_of(line, last.text).end..at];
         match cells.last_mut() {
             _ if is_space(letter) => {}
-            Some(last) if (last.kind, kind) == (Kind::Text, Kind::Text) && (column - last.columns.end < 2 || gap(last) == "\u{3000}") => {
+            Some(last)
+                if (last.kind, kind) == (Kind::Text, Kind::Text)
+                    && (column - last.columns.end < 2 || gap(last) == "\u{3000}") =>
+            {
                 last.text = &line[span_of(line, last.text).start..at + length];
                 last.columns.end = end;
             }
@@ -84,10 +91,17 @@ pub(super) fn take_labels<'t>(
             (Some(Cell { kind: Kind::Bar { label: label @ None }, columns, .. }), Kind::Text) if !is_left => {
                 let (word, rest) = cell.text.split_once(is_space).unwrap_or((cell.text, ""));
                 let rest_columns = Columns { start: cell.columns.start + word.chars().count() + 1, ..cell.columns };
-                if !rest.is_empty() && is_name(word, oracle) && is_conclusion(rest_columns) && !is_conclusion(Columns { end: rest_columns.start - 1, ..cell.columns }) {
+                if !rest.is_empty()
+                    && is_name(word, oracle)
+                    && is_conclusion(rest_columns)
+                    && !is_conclusion(Columns { end: rest_columns.start - 1, ..cell.columns })
+                {
                     *label = Some(word);
                     cell = Cell { text: rest, columns: rest_columns, kind: Kind::Text };
-                } else if cell.columns.start - columns.end < 2 || is_name(cell.text, oracle) || rest.is_empty() && !is_conclusion(cell.columns) {
+                } else if cell.columns.start - columns.end < 2
+                    || is_name(cell.text, oracle)
+                    || rest.is_empty() && !is_conclusion(cell.columns)
+                {
                     *label = Some(cell.text);
                     continue;
                 }
@@ -116,7 +130,9 @@ pub(super) fn bar_length(line: &str, at: usize) -> Option<usize> {
     let rest = &line[at..];
     let first = rest.chars().next().filter(|&first| weight(first) > 0)?;
     let before = line[..at].chars().next_back();
-    if before.is_some_and(|before| weight(before) > 0 || matches!(before, '|' | '<') || first == '_' && !is_space(before)) {
+    if before
+        .is_some_and(|before| weight(before) > 0 || matches!(before, '|' | '<') || first == '_' && !is_space(before))
+    {
         return None;
     }
     let after = rest.trim_start_matches(|letter| weight(letter) > 0);

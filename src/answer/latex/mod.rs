@@ -53,7 +53,8 @@ pub(super) fn is_latex(text: &str) -> bool {
     // `\infer. x` is a function in a language whose λ is a backslash.
     let is_command = |(at, _): (usize, &str)| {
         let rest = &text[at + 1..];
-        let (name, after) = rest.split_at(rest.find(|letter: char| !letter.is_ascii_alphabetic()).unwrap_or(rest.len()));
+        let (name, after) =
+            rest.split_at(rest.find(|letter: char| !letter.is_ascii_alphabetic()).unwrap_or(rest.len()));
         let is_ours = matches!(name, "begin" | "documentclass") || LEAVES.contains(&name) || NESTED.contains(&name);
         let after = after.trim_start().trim_start_matches(|letter: char| letter.is_ascii_digit());
         is_ours && after.starts_with(['{', '[', '*', '$'])
@@ -90,7 +91,8 @@ pub(super) fn finish(written: &mut Written<'_>, oracle: &dyn Oracle) {
                 continue;
             }
             let whole = reason::without_number(entry.text.clone(), oracle);
-            let lines = whole.text.lines().map(|line| reason::without_number(whole.part(span_of(&whole.text, line)), oracle));
+            let lines =
+                whole.text.lines().map(|line| reason::without_number(whole.part(span_of(&whole.text, line)), oracle));
             let lines: Vec<Piece<'_>> = lines.collect();
             if lines.len() > 1 && lines.iter().all(|line| oracle.phrase(&line.text).is_some()) {
                 premises.extend(lines.into_iter().map(|line| written.add(line, Reason::None, Vec::new())));
@@ -244,7 +246,9 @@ impl Reader<'_> {
         let options = cursor.option();
         let first = cursor.argument();
         let digits = letters(first);
-        if let Some(count) = digits.parse().ok().filter(|_| name.eq_ignore_ascii_case("infer") && digits.len() == first.len()) {
+        if let Some(count) =
+            digits.parse().ok().filter(|_| name.eq_ignore_ascii_case("infer") && digits.len() == first.len())
+        {
             scope.has_no_bar |= options.is_some_and(|options| letters(options).contains("norule"));
             let label = cursor.option().map(|label| self.symbols.phrase(label));
             scope.label = label.or_else(|| self.label(options?, true));
@@ -258,7 +262,8 @@ impl Reader<'_> {
             label = self.label_after(cursor);
         }
         let premises = self.scan(premises, false);
-        let has_no_bar = is_proof_sty && is_starred || options.is_some_and(|options| letters(options).contains("fraction="));
+        let has_no_bar =
+            is_proof_sty && is_starred || options.is_some_and(|options| letters(options).contains("fraction="));
         let entries = self.step(premises, conclusion, label, has_no_bar, span);
         scope.stack.push(entries);
         if scope.is_top {

@@ -129,7 +129,8 @@ impl Writer<'_, '_> {
 
     /// The digits in `∼_{[t_1 := 2]}` are not all subscripts.
     fn takes_subscript(&self) -> bool {
-        self.gap.is_empty() && self.piece.text.ends_with(|last: char| last.is_alphanumeric() || matches!(last, ',' | '\''))
+        self.gap.is_empty()
+            && self.piece.text.ends_with(|last: char| last.is_alphanumeric() || matches!(last, ',' | '\''))
     }
 
     fn command(&mut self, name: &str, span: Span, cursor: &mut Cursor<'_, '_>) {
@@ -181,7 +182,11 @@ impl Writer<'_, '_> {
                 self.ends_word = true;
             }
             _ if let Some(text) = self.symbols.0.get(name) => {
-                if text.starts_with(char::is_alphabetic) { self.word(text, span) } else { self.text(text, span) }
+                if text.starts_with(char::is_alphabetic) {
+                    self.word(text, span)
+                } else {
+                    self.text(text, span)
+                }
             }
             _ if let Some((count, _)) = SILENT.iter().find(|(_, names)| names.contains(&name)) => {
                 for _ in 0..*count {

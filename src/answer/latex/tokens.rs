@@ -64,8 +64,14 @@ pub(super) fn expand<'t>(
     while let Some(token) = expander.next() {
         match token.kind {
             Kind::Command(
-                word @ ("newcommand" | "renewcommand" | "providecommand" | "DeclareMathOperator"
-                | "DeclareRobustCommand" | "def" | "gdef" | "let"),
+                word @ ("newcommand"
+                | "renewcommand"
+                | "providecommand"
+                | "DeclareMathOperator"
+                | "DeclareRobustCommand"
+                | "def"
+                | "gdef"
+                | "let"),
             ) => {
                 if let Some((name, definition)) = expander.definition(word).filter(|(name, _)| !is_known(name))
                     && (word != "providecommand" || !expander.macros.contains_key(name))
