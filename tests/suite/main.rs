@@ -1,0 +1,5 @@
+//! The tests that run the built program.
+#![allow(dead_code)]
+
+mod browser;
+mod tex;
