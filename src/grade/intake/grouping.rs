@@ -1,0 +1,142 @@
+//! Decides which folders hold a class and which hold one student's work.
+
+use rustc_hash::FxHashSet;
+
+use super::names::{self, CommonWords, Download, Owner};
+use super::{Body, File, Upload};
+
+/// Files that one name claims. `owner` is `None` for a file that was skipped and is no one's.
+#[derive(Debug)]
+pub(crate) struct Submission {
+    pub owner: Option<Owner>,
+    pub files: Vec<File>,
+}
+
+/// What is known of the assignment and the class.
+pub(crate) struct Clues<'a> {
+    pub common: &'a CommonWords,
+    pub is_student: &'a dyn Fn(&str) -> bool,
+    /// Whether a text has a heading for one of the exercises.
+    pub is_sheet: &'a dyn Fn(&str) -> bool,
+}
+
+/// Each argument comes with the path of the folder that it is in, which is empty or ends in `/`.
+pub(crate) fn submissions(arguments: Vec<(String, Upload)>, clues: &Clues) -> Vec<Submission> {
+    let mut found = Vec::new();
+    let is_alone = arguments.len() == 1;
+    let repeated = {
+        let mut seen = FxHashSet::default();
+        let stems = arguments.iter().map(|(_, upload)| upload.stem().to_string());
+        stems.filter(|stem| !seen.insert(stem.clone())).collect::<FxHashSet<String>>()
+    };
+    for (parent, upload) in arguments {
+        // In `*/answers.txt` it is the folders that name the students.
+        let folder = parent.trim_end_matches('/').rsplit('/').next().filter(|name| !matches!(*name, "" | "." | ".."));
+        let by_folder = folder.filter(|_| upload.children().is_none()).and_then(|folder| {
+            let is_nameless = clues.common.cover(upload.stem()) && !(clues.is_student)(upload.stem());
+            let plain = is_nameless && (repeated.contains(upload.stem()) || (clues.is_student)(folder));
+            let download = names::download(folder, true, clues.common).map(|download| download.owner);
+            download.or_else(|| plain.then(|| Owner::Plain(folder.into())))
+        });
+        match by_folder {
+            Some(owner) => found.push(claim(owner, &parent, upload, None)),
+            None => clues.place(&parent, upload, is_alone, &mut found),
+        }
+    }
+    found
+}
+
+/// Every file under `upload`, which is all one student's.
+pub(crate) fn all_files(parent: &str, upload: Upload) -> Vec<File> {
+    let location = format!("{parent}{}", upload.name);
+    match upload.body {
+        Body::File(content) => vec![File { location, content, upload_number: None }],
+        Body::Skipped(cause) => vec![File { location, content: Err(cause), upload_number: None }],
+        Body::Folder(children) | Body::Zip(children) => {
+            let parent = location + "/";
+            children.into_iter().flat_map(|child| all_files(&parent, child)).collect()
+        }
+    }
+}
+
+fn claim(owner: Owner, parent: &str, upload: Upload, download: Option<&Download>) -> Submission {
+    let location = format!("{parent}{}", upload.name);
+    let mut files = all_files(parent, upload);
+    for file in &mut files {
+        file.upload_number = download.and_then(|download| download.upload_number);
+        if download.is_some_and(|download| download.is_link) {
+            file.content = Err("it is a link to a web page, not a sheet".into());
+        }
+    }
+    if files.is_empty() {
+        let content = Err("it holds no files".into());
+        files.push(File { location, content, upload_number: None });
+    }
+    Submission { owner: Some(owner), files }
+}
+
+impl Clues<'_> {
+    fn place(&self, parent: &str, upload: Upload, is_alone: bool, found: &mut Vec<Submission>) {
+        let location = format!("{parent}{}", upload.name);
+        if matches!(upload.body, Body::Skipped(_)) {
+            found.push(Submission { owner: None, files: all_files(parent, upload) });
+        } else if let Some(download) = self.download(&upload) {
+            found.push(claim(download.owner.clone(), parent, upload, Some(&download)));
+        } else if !self.holds_class(&upload, is_alone) {
+            found.push(claim(Owner::Plain(upload.stem().into()), parent, upload, None));
+        } else if let Body::Folder(children) | Body::Zip(children) = upload.body {
+            // One folder alone inside another only wraps the class, as when a folder is zipped.
+            let is_wrapper = is_alone && matches!(&children[..], [only] if self.common.cover(only.stem()));
+            for child in children {
+                self.place(&format!("{location}/"), child, is_wrapper, found);
+            }
+        }
+    }
+
+    fn download(&self, upload: &Upload) -> Option<Download> {
+        let is_named_outright = (self.is_student)(upload.stem());
+        let download = names::download(&upload.name, matches!(upload.body, Body::Folder(_)), self.common);
+        download.filter(|download| !is_named_outright || matches!(download.owner, Owner::Moodle { .. }))
+    }
+
+    fn holds_class(&self, upload: &Upload, is_alone: bool) -> bool {
+        let Some(children) = upload.children() else { return false };
+        if (self.is_student)(upload.stem()) {
+            return false;
+        }
+        if children.iter().any(|child| self.names_a_student(child)) {
+            return true;
+        }
+        let own_name = upload.stem().to_lowercase();
+        let is_personal = |child: &&Upload| {
+            let name = self.common.removed_from(child.stem()).to_lowercase();
+            !matches!(child.body, Body::Skipped(_)) && !self.common.cover(child.stem()) && name != own_name
+        };
+        if children.iter().any(|child| !is_personal(&child) && self.holds_class(child, false)) {
+            return true;
+        }
+        let personal: Vec<&Upload> = children.iter().filter(is_personal).collect();
+        let with_sheets = personal.iter().filter(|child| self.holds_sheet(child)).take(2).count();
+        if self.common.cover(upload.stem()) {
+            return !personal.is_empty() && (is_alone || with_sheets > 0);
+        }
+        match with_sheets {
+            0 => is_alone && !personal.is_empty() && !self.holds_sheet(upload),
+            1 => is_alone || personal.iter().any(|child| self.holds_class(child, false)),
+            _ => true,
+        }
+    }
+
+    fn names_a_student(&self, upload: &Upload) -> bool {
+        (self.is_student)(upload.stem())
+            || self.download(upload).is_some()
+            || upload.children().unwrap_or(&[]).iter().any(|child| self.names_a_student(child))
+    }
+
+    fn holds_sheet(&self, upload: &Upload) -> bool {
+        match &upload.body {
+            Body::File(content) => content.as_deref().is_ok_and(self.is_sheet),
+            _ => upload.children().unwrap_or(&[]).iter().any(|child| self.holds_sheet(child)),
+        }
+    }
+}

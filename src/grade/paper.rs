@@ -1,0 +1,239 @@
+//! One student's files, sorted into answers and marked.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::concern::{Concern, ConcernKind, excerpt};
+use super::intake::{File, stem};
+use super::results::rounded;
+use super::sheet::{self, Part, Sheet, Stray};
+use crate::error::{Error, Result, nearest};
+use crate::exercise::spec::Problem;
+use crate::marking::Report;
+
+/// Of the different answers to one exercise, only this many are looked at, from the last back.
+const MAX_VERSIONS: usize = 8;
+/// A student's strays and unreadable files past this many are counted, not listed.
+const MAX_LISTED: usize = 20;
+/// What `build` gave the student beside the sheet, which comes back when they zip the folder.
+const HANDED_OUT: [&str; 4] = ["handout.html", "handout.tex", "handout.pdf", "exercises.json"];
+
+/// Marks one answer to one problem.
+pub(crate) type Mark<'a> = &'a (dyn Fn(&Problem, &str) -> Result<Report> + Sync);
+
+pub(crate) struct Paper<'a> {
+    /// One for each problem, in the document's order.
+    pub answers: Vec<Answer<'a>>,
+    pub strays: Vec<(&'a File, Stray<'a>)>,
+    pub concerns: Vec<Concern>,
+    /// False if no file is a sheet, so that there is nothing to give a mark for.
+    pub is_readable: bool,
+}
+
+pub(crate) struct Answer<'a> {
+    pub problem: &'a Problem,
+    /// `None` if no heading names the exercise.
+    pub written: Option<Written<'a>>,
+    /// With the sheet's own line numbers. `None` if nothing is written, or it could not be marked.
+    pub report: Option<Report>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Written<'a> {
+    pub file: &'a File,
+    pub part: Part<'a>,
+}
+
+impl<'a> Paper<'a> {
+    /// `owner` is the id that the sheet should have been made for, where students have problems of their own.
+    pub fn mark(files: &'a [File], problems: &[&'a Problem], owner: Option<&str>, mark: Mark<'_>) -> Paper<'a> {
+        let ids: Vec<&str> = problems.iter().map(|problem| problem.id.as_str()).collect();
+        let mut files: Vec<&File> = files.iter().collect();
+        if files.iter().any(|file| !HANDED_OUT.contains(&file.name())) {
+            files.retain(|file| !HANDED_OUT.contains(&file.name()));
+        }
+        files.sort_by_key(|file| (file.upload_number, file.copy_number()));
+        let sheets = sheets(&files, &ids);
+        let has_headings = sheets.iter().any(|(_, sheet)| sheet.has_headings());
+        let is_empty = sheets.len() == files.len() && sheets.iter().all(|(_, sheet)| sheet.strays.is_empty());
+        let strays = sheets.iter().flat_map(|(file, sheet)| sheet.strays.iter().map(|&stray| (*file, stray)));
+        let is_readable = has_headings || is_empty;
+        let mut paper = Paper { answers: Vec::new(), strays: strays.collect(), concerns: Vec::new(), is_readable };
+        for (index, problem) in problems.iter().enumerate() {
+            let versions =
+                sheets.iter().flat_map(|(file, sheet)| sheet.parts[index].iter().map(|&part| Written { file, part }));
+            paper.answer(problem, versions.rev(), mark);
+        }
+        paper.report_leftovers(&files, &ids);
+        if let Some(file) = files.first().filter(|_| is_empty && !has_headings) {
+            paper.concerns.push(Concern::new(ConcernKind::Empty, Some(&file.location), "it is empty, and scores 0"));
+        }
+        paper.report_copies(&sheets);
+        paper.report_wrong_sheets(&sheets, owner, &ids);
+        paper.strays.truncate(MAX_LISTED);
+        paper
+    }
+
+    /// The last version that attempts the exercise counts. Taking the best would reward handing in every guess.
+    fn answer(&mut self, problem: &'a Problem, last_first: impl Iterator<Item = Written<'a>>, mark: Mark<'_>) {
+        let mut versions: Vec<Written> = Vec::new();
+        for version in last_first {
+            if versions.len() < MAX_VERSIONS
+                && !versions.iter().any(|seen| seen.part.content().eq(version.part.content()))
+            {
+                versions.push(version);
+            }
+        }
+        let marked = versions.iter().map(|&written| (written, guarded(mark, problem, written.part.text)));
+        let (attempts, blanks): (Vec<_>, Vec<_>) =
+            marked.partition(|(_, outcome)| outcome.as_ref().map_or(true, |report| report.attempted));
+        if let [(last, _), (earlier, _), ..] = &attempts[..] {
+            self.concerns.push(answered_twice(problem, *last, *earlier));
+        }
+        let Some((written, outcome)) = attempts.into_iter().chain(blanks).next() else {
+            return self.answers.push(Answer { problem, written: None, report: None });
+        };
+        let report = match outcome {
+            Ok(mut report) => {
+                report.shift_lines(written.part.line - 1);
+                Some(report)
+            }
+            Err(error) => {
+                let cause = format!("the answer to `{}` could not be marked: {}", problem.id, error.message());
+                let concern = Concern::new(ConcernKind::Limit, Some(&written.file.location), cause);
+                self.concerns.push(concern.at_line(written.part.line).doubting([problem.id.as_str()]));
+                None
+            }
+        };
+        self.answers.push(Answer { problem, written: Some(written), report });
+    }
+
+    /// An unreadable file or a stray may hold the answer to any exercise that has none.
+    fn report_leftovers(&mut self, files: &[&File], ids: &[&str]) {
+        let unanswered = self.answers.iter().filter(|answer| !answer.is_attempted());
+        let unanswered: Vec<&str> = unanswered.map(|answer| answer.problem.id.as_str()).collect();
+        let unreadable = files.iter().filter_map(|file| {
+            let cause = file.content.as_ref().err()?;
+            Some(
+                Concern::new(ConcernKind::Unreadable, Some(&file.location), cause).doubting(unanswered.iter().copied()),
+            )
+        });
+        let strays = self.strays.iter().map(|(file, stray)| {
+            let (kind, cause) = if self.is_readable {
+                (ConcernKind::Stray, stray_cause(stray, ids))
+            } else {
+                let example = ids.first().unwrap_or(&"id");
+                (ConcernKind::Unreadable, format!("it has no heading that names an exercise, such as `## {example}`"))
+            };
+            let line = if stray.heading.is_some() { stray.part.line } else { stray.part.first_content_line() };
+            Concern::new(kind, Some(&file.location), cause).at_line(line).doubting(unanswered.iter().copied())
+        });
+        let mut leftovers = unreadable.chain(strays);
+        let mut listed: Vec<Concern> = leftovers.by_ref().take(MAX_LISTED).collect();
+        listed.dedup_by(|next, first| next.file == first.file && next.cause == first.cause);
+        if let Some((last, more @ 1..)) = listed.last_mut().zip(Some(leftovers.count())) {
+            last.cause += &format!(" (and {more} more)");
+        }
+        self.concerns.extend(listed);
+    }
+
+    /// A sheet that comes twice is worth knowing of even where the copies agree.
+    fn report_copies(&mut self, sheets: &[(&File, Sheet<'_>)]) {
+        if self.concerns.iter().any(|concern| concern.kind == ConcernKind::Duplicate) {
+            return;
+        }
+        let twice = (0..self.answers.len()).find_map(|index| {
+            let mut holders = sheets.iter().filter(|(_, sheet)| !sheet.parts[index].is_empty());
+            holders.next().zip(holders.next())
+        });
+        if let Some(((first, _), (second, _))) = twice {
+            let cause =
+                format!("the sheet comes twice, here and as {}; no answers conflict", other_file(second, first));
+            self.concerns.push(Concern::new(ConcernKind::Duplicate, Some(&second.location), cause));
+        }
+    }
+
+    fn report_wrong_sheets(&mut self, sheets: &[(&File, Sheet<'_>)], owner: Option<&str>, ids: &[&str]) {
+        let Some(owner) = owner else { return };
+        let foreign = sheets.iter().find_map(|(file, sheet)| {
+            Some((file, sheet.student.filter(|named| named.to_lowercase() != owner.to_lowercase())?))
+        });
+        if let Some((file, named)) = foreign {
+            let cause = format!(
+                "this sheet was made for `{}`, but is marked against the problems of `{owner}`",
+                excerpt(named)
+            );
+            let lost = ids.iter().zip(&self.answers).filter(|(_, answer)| !answer.is_right()).map(|(&id, _)| id);
+            self.concerns.push(Concern::new(ConcernKind::WrongSheet, Some(&file.location), cause).doubting(lost));
+        }
+    }
+}
+
+impl Answer<'_> {
+    pub fn is_attempted(&self) -> bool {
+        self.report.as_ref().map_or(self.written.is_some(), |report| report.attempted)
+    }
+
+    pub fn is_right(&self) -> bool {
+        self.report.as_ref().is_some_and(|report| report.valid)
+    }
+
+    /// To two decimal places, which never round a faulty answer up to full marks.
+    pub fn points(&self) -> f64 {
+        match &self.report {
+            Some(report) if report.valid => self.problem.points,
+            Some(report) => rounded((report.score * self.problem.points).min(self.problem.points - 0.01).max(0.0)),
+            None => 0.0,
+        }
+    }
+}
+
+/// A file with no heading is one answer if its name says to what, or if there is nothing else that it could be.
+fn sheets<'a>(files: &[&'a File], ids: &[&str]) -> Vec<(&'a File, Sheet<'a>)> {
+    let texts = files.iter().filter_map(|&file| Some((file, sheet::split(file.content.as_ref().ok()?, ids))));
+    let mut sheets: Vec<(&File, Sheet)> = texts.collect();
+    let is_only_answer = ids.len() == 1 && !sheets.iter().any(|(_, sheet)| sheet.has_headings());
+    for (file, sheet) in sheets.iter_mut().filter(|(_, sheet)| !sheet.has_headings()) {
+        let name = stem(file.name());
+        // A number alone is more likely the student's.
+        let named = sheet::exercise_named(name, ids).filter(|_| name.contains(char::is_alphabetic));
+        if let (Some(index), [only]) = (named.or(is_only_answer.then_some(0)), &sheet.strays[..]) {
+            sheet.parts[index].push(only.part);
+            sheet.strays.clear();
+        }
+    }
+    sheets
+}
+
+/// A fault in Derivant that one answer brings out must not cost the class its marks.
+fn guarded(mark: Mark<'_>, problem: &Problem, answer: &str) -> Result<Report> {
+    catch_unwind(AssertUnwindSafe(|| mark(problem, answer)))
+        .unwrap_or_else(|_| Err(Error::input("Derivant failed on it; please report this")))
+}
+
+fn answered_twice(problem: &Problem, last: Written<'_>, earlier: Written<'_>) -> Concern {
+    let place = match std::ptr::eq(last.file, earlier.file) {
+        true => format!("at line {}", earlier.part.line),
+        false => format!("in {}", other_file(last.file, earlier.file)),
+    };
+    let is_later_upload = earlier.file.upload_number.is_some_and(|number| Some(number) < last.file.upload_number);
+    let why = if is_later_upload { ", as it was uploaded later" } else { "" };
+    let cause = format!("`{}` is answered here and, differently, {place}; this one was marked{why}", problem.id);
+    let concern = Concern::new(ConcernKind::Duplicate, Some(&last.file.location), cause).at_line(last.part.line);
+    concern.doubting((!is_later_upload).then_some(problem.id.as_str()))
+}
+
+/// Its name, with as many folders as it takes to tell it from `file`.
+fn other_file<'a>(file: &File, other: &'a File) -> &'a str {
+    let shared = other.location.split_inclusive('/').zip(file.location.split_inclusive('/'));
+    let shared = shared.take_while(|(one, another)| one == another && one.ends_with('/'));
+    &other.location[shared.map(|(folder, _)| folder.len()).sum()..]
+}
+
+fn stray_cause(stray: &Stray<'_>, ids: &[&str]) -> String {
+    let Some(heading) = stray.heading else {
+        let start = excerpt(stray.part.content().next().unwrap_or("").trim());
+        return format!("`{start}` stands under no exercise's heading, so it was not marked");
+    };
+    let guess = nearest(heading, ids.iter().copied()).map_or(String::new(), |id| format!("; was `## {id}` meant?"));
+    format!("there is no exercise called `{}`, so what stands under it was not marked{guess}", excerpt(heading))
+}
