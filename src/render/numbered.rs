@@ -1,0 +1,36 @@
+//! A tree as numbered lines that cite their premises. A repeated subtree is written once.
+
+use super::model::{self, Label, Premise, Row, Tree};
+use super::phrase::{self, Phrase, token};
+use crate::syntax::token::{Class, Token};
+
+pub(super) fn rows(tree: Tree) -> Vec<Row> {
+    let mut rows: Vec<Row> = Vec::new();
+    let mut add = |body: Phrase, side: Phrase, remark: Phrase| {
+        let lead = vec![token(Class::Number, (rows.len() + 1).to_string())];
+        rows.push(Row { lead, body, side, remark, derivation: None });
+        rows.len()
+    };
+    let mut lines: Vec<usize> = Vec::with_capacity(tree.steps.len());
+    for step in tree.steps {
+        let caption = step.caption();
+        let remark = match step.label {
+            Label::Folded(steps) => phrase::verbatim(&model::folded(steps)),
+            Label::Stuck(_) if step.mark.is_none() && !step.remark().is_empty() => phrase::reason(step.remark()),
+            _ => phrase::verbatim(step.remark()),
+        };
+        let mut side = Phrase::new();
+        for premise in step.premises {
+            let line = match premise {
+                Premise::Step(child) => lines[child],
+                Premise::Condition(body) | Premise::Constraint(_, body) => {
+                    add(body, phrase::verbatim("side condition"), Phrase::new())
+                }
+            };
+            side.extend([token(Class::Number, line.to_string()), token(Class::Symbol, ","), Token::Break(1)]);
+        }
+        side.extend(caption);
+        lines.push(add(step.judgment, side, remark));
+    }
+    rows
+}

@@ -1,0 +1,104 @@
+//! Lists of tokens, and the few that drawings make for themselves.
+
+use std::borrow::Cow;
+
+use super::escape::subscript_digit;
+use crate::syntax::token::{Class, Text, Token};
+
+pub(crate) type Phrase = Vec<Token<'static>>;
+
+/// Text that did not come from the printer, such as a line of an answer that could not be parsed.
+pub(crate) fn verbatim(text: &str) -> Phrase {
+    words(Class::Prose, text)
+}
+
+pub(super) fn words(class: Class, text: &str) -> Phrase {
+    let spaced = text.split_whitespace().flat_map(|word| [Token::Break(1), token(class, printable(word))]);
+    spaced.skip(1).collect()
+}
+
+pub(super) fn token(class: Class, text: impl Into<String>) -> Token<'static> {
+    Token::new(class, text.into())
+}
+
+pub(super) fn symbol(unicode: &'static str, ascii: &'static str) -> Token<'static> {
+    Token::Text(Text { class: Class::Symbol, unicode: unicode.into(), ascii: Some(ascii.into()), tex: None })
+}
+
+pub(super) fn cross() -> Token<'static> {
+    symbol("✗", "!!")
+}
+
+/// Why a goal is stuck, after its mark.
+pub(super) fn reason(text: &str) -> Phrase {
+    [vec![cross(), Token::Space], verbatim(text)].concat()
+}
+
+/// A name such as `Γ₁`, which is `G1` in ASCII.
+pub(super) fn indexed(stem: &str, ascii_stem: &str, number: usize) -> Text<'static> {
+    let lowered = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
+    let subscript: String = number.to_string().chars().filter_map(lowered).collect();
+    Text {
+        class: Class::Metavariable,
+        unicode: format!("{stem}{subscript}").into(),
+        ascii: Some(format!("{ascii_stem}{number}").into()),
+        tex: None,
+    }
+}
+
+pub(super) fn piece_name(number: usize) -> Token<'static> {
+    Token::Text(indexed("𝒟", "D", number))
+}
+
+/// Puts each token in its ASCII spelling, with the spaces that this spelling needs.
+pub(super) fn respell_in_ascii(phrase: &mut Phrase) {
+    let mut after_word = false;
+    for mut token in std::mem::take(phrase) {
+        match &mut token {
+            Token::Text(text) => {
+                if let Some(ascii) = text.ascii.take() {
+                    text.unicode = ascii;
+                }
+                let starts_word = |first: char| first.is_alphanumeric() || matches!(first, '_' | '\'');
+                if after_word && text.class != Class::Index && text.unicode.starts_with(starts_word) {
+                    phrase.push(Token::Space);
+                }
+                after_word = text.unicode.ends_with(|last: char| last.is_ascii_alphanumeric());
+            }
+            Token::Space | Token::Break(_) => after_word = false,
+            Token::Highlight | Token::End => {}
+        }
+        phrase.push(token);
+    }
+}
+
+/// A token as a typesetter sees it: `e12'` is `e`, a lowered `12`, and a prime.
+pub(super) struct Parts<'t> {
+    pub stem: &'t str,
+    pub subscript: Cow<'t, str>,
+    pub primes: &'t str,
+}
+
+impl<'t> Parts<'t> {
+    pub fn of(text: &'t Text<'_>) -> Parts<'t> {
+        let whole: &str = &text.unicode;
+        let lowered = |subscript: &'t str| match subscript.is_ascii() {
+            true => Cow::Borrowed(subscript),
+            false => subscript.chars().map(|digit| subscript_digit(digit).unwrap_or(digit)).collect(),
+        };
+        if text.class == Class::Index {
+            return Parts { stem: "", subscript: lowered(whole), primes: "" };
+        }
+        let unprimed = whole.trim_end_matches('\'');
+        let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit() || subscript_digit(last).is_some());
+        if stem.is_empty() || !matches!(text.class, Class::Metavariable | Class::TypeVariable) {
+            return Parts { stem: whole, subscript: "".into(), primes: "" };
+        }
+        Parts { stem, subscript: lowered(&unprimed[stem.len()..]), primes: &whole[unprimed.len()..] }
+    }
+}
+
+/// Control characters would move a terminal's cursor.
+fn printable(word: &str) -> String {
+    word.chars().map(|character| if character.is_control() { '\u{fffd}' } else { character }).collect()
+}
