@@ -54,7 +54,7 @@ pub(super) enum Part<'f> {
 
 impl Forest {
     /// `last_number` is that of the last piece named in this drawing.
-    pub fn new(tree: Tree, fit: bool, measure: &Measure, last_number: &mut usize) -> Forest {
+    pub fn new(tree: Tree<Phrase>, fit: bool, measure: &Measure, last_number: &mut usize) -> Forest {
         let repeated = tree.repeated();
         let numbers = tree.piece_numbers(*last_number);
         let mut nodes: Vec<Node> = tree.steps.into_iter().map(|step| Node::new(step, measure)).collect();
@@ -91,7 +91,7 @@ impl Forest {
 }
 
 impl Node {
-    fn new(step: Step, measure: &Measure) -> Node {
+    fn new(step: Step<Phrase>, measure: &Measure) -> Node {
         let caption = match step.label {
             Label::Folded(steps) => phrase::verbatim(&model::folded(steps)),
             _ => step.caption(),

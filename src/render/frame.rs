@@ -49,8 +49,9 @@ pub(super) enum Tone {
 }
 
 /// `notation` asks for the marks that let plain text be read back.
-pub(super) fn bands<'p>(page: &'p Page, measure: &Measure, notation: bool) -> Vec<Band<'p>> {
+pub(super) fn bands<'p>(page: &'p Page, title: Option<&str>, measure: &Measure, notation: bool) -> Vec<Band<'p>> {
     let mut framer = Framer { measure, notation, bands: Vec::new(), band: Band::default() };
+    title.into_iter().for_each(|title| framer.title(title));
     let numbered = |section: &Section| matches!(section, Section::Table(Table { kind: TableKind::Numbered, .. }));
     let defines_first = notation && page.sections.iter().any(numbered);
     if let Some(legend) = page.legend.as_ref().filter(|_| defines_first) {
@@ -83,6 +84,15 @@ impl<'p> Framer<'p, '_> {
             Section::Line(text) => self.lines(text, Tone::Plain),
             Section::Failure(text) => self.lines(text, Tone::Wrong),
             Section::Rules(rules) => self.rules(rules),
+        }
+    }
+
+    fn title(&mut self, title: &str) {
+        let opener = if self.notation { vec![token(Class::Prose, "//"), Token::Space] } else { Phrase::new() };
+        let room = self.measure.width - self.measure.phrase(&opener);
+        for line in Paragraph::wrapped(phrase::verbatim(title), room, 0, self.measure).lines {
+            self.words([opener.clone(), line.tokens].concat(), 0, 0, Tone::Plain);
+            self.finish();
         }
     }
 

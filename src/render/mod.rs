@@ -1,7 +1,40 @@
 //! Drawing: a derivation is fitted to the page once, and one writer for each format lays it out.
+//!
+//! A `drawing` is a `model` of terms. `naming` prints it, `page` fits it (`wrap`, `split`), and `output` picks the
+//! writer. Text, SVG and PDF have no layout of their own, so `frame` places things for them.
 
+mod drawing;
 pub(crate) mod escape;
-mod symbols;
+mod font;
+mod forest;
+mod frame;
+mod html;
+mod latex;
+mod measure;
+mod metrics;
+mod model;
+mod numbered;
+mod options;
+mod outline;
+mod output;
+mod page;
+mod paint;
+mod pdf;
+mod phrase;
+mod shape;
+mod split;
+mod svg;
+pub(crate) mod symbols;
 mod templates;
+mod text;
+mod wrap;
 
-pub(crate) use templates::Templates;
+#[allow(unused_imports)]
+pub(crate) use self::{
+    drawing::{Content, Drawing, State},
+    latex::preamble as latex_preamble,
+    model::{Label, Mark, Premise, Step, StepId, Tree, Verdict},
+    options::{Format, Options, Package, Style, Width},
+    output::inline,
+    templates::Templates,
+};

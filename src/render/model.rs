@@ -1,26 +1,28 @@
-//! What is drawn, with no reference to the engine: trees, tables and a legend, all made of tokens.
+//! What is drawn: trees, tables and a legend. `P` is what a judgment is: `Content` at first, tokens once it is printed.
 
+use super::drawing::Content;
 use super::phrase::{self, Phrase, token};
+use crate::error::Result;
 use crate::syntax::token::{Class, Text, Token};
 
 /// Steps in an order in which premises come first. The last is the root, and a step may be a premise of many.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Tree {
-    pub(super) steps: Vec<Step>,
+#[derive(Clone, Debug)]
+pub(crate) struct Tree<P = Content> {
+    pub steps: Vec<Step<P>>,
 }
 
 pub(crate) type StepId = usize;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Step {
-    pub judgment: Phrase,
+pub(crate) struct Step<P = Content> {
+    pub judgment: P,
     pub label: Label,
-    pub premises: Vec<Premise>,
+    pub premises: Vec<Premise<P>>,
     pub mark: Option<Mark>,
     /// A number by which an exercise refers to this step.
     pub number: Option<usize>,
     /// What each metavariable of the rule stands for here.
-    pub bindings: Vec<(Phrase, Phrase)>,
+    pub bindings: Vec<(Phrase, P)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,11 +38,11 @@ pub(crate) enum Label {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Premise {
+pub(crate) enum Premise<P = Content> {
     Step(StepId),
-    Condition(Phrase),
+    Condition(P),
     /// An emitted equation, with its number in the list of all.
-    Constraint(usize, Phrase),
+    Constraint(usize, P),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,21 +59,21 @@ pub(crate) enum Verdict {
 }
 
 /// One drawing: all its blocks share one legend.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Figure {
-    pub blocks: Vec<Block>,
+#[derive(Clone, Debug)]
+pub(super) struct Figure<P = Phrase> {
+    pub blocks: Vec<Block<P>>,
     pub legend: Vec<(Text<'static>, Phrase)>,
     /// The rules that the blocks use, for a page that shows them on request.
     pub schemas: Vec<Schema>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Block {
+pub(super) enum Block<P = Phrase> {
     Heading(String),
-    Tree(Tree),
-    Table(TableKind, Vec<Row>),
+    Tree(Tree<P>),
+    Table(TableKind, Vec<Row<P>>),
     /// A term or a sentence on its own.
-    Line(Phrase),
+    Line(P),
     /// Why a trace or an inference stopped.
     Failure(String),
     Rules(Vec<Schema>),
@@ -93,15 +95,15 @@ pub(super) enum TableKind {
     Notes,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Row {
+#[derive(Clone, Debug)]
+pub(super) struct Row<P = Phrase> {
     pub lead: Phrase,
-    pub body: Phrase,
+    pub body: P,
     /// It comes before the body in a trace, and after it elsewhere.
     pub side: Phrase,
     /// A reason or a marker's message, under the row.
     pub remark: Phrase,
-    pub derivation: Option<Tree>,
+    pub derivation: Option<Tree<P>>,
 }
 
 #[derive(Clone, Debug)]
@@ -112,9 +114,27 @@ pub(super) struct Schema {
     pub explanation: String,
 }
 
-impl Tree {
+/// Turns one kind of judgment into another.
+pub(super) type Convert<'c, P, Q> = dyn FnMut(&P, Place) -> Result<Q> + 'c;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    /// In a tree, where a judgment cannot run over pages.
+    Tree,
+    Row,
+    /// Shown only on request.
+    Binding,
+}
+
+impl<P> Default for Tree<P> {
+    fn default() -> Tree<P> {
+        Tree { steps: Vec::new() }
+    }
+}
+
+impl<P> Tree<P> {
     /// Adds a step whose premises have been added.
-    pub fn add(&mut self, step: Step) -> StepId {
+    pub fn add(&mut self, step: Step<P>) -> StepId {
         self.steps.push(step);
         self.steps.len() - 1
     }
@@ -137,27 +157,22 @@ impl Tree {
     }
 
     /// The first number after `last` that may name a piece. `by D1` must not look like a rule.
-    pub(super) fn piece_numbers(&self, last: usize) -> impl Iterator<Item = usize> + use<> {
+    pub(super) fn piece_numbers(&self, last: usize) -> impl Iterator<Item = usize> + use<P> {
         let taken: rustc_hash::FxHashSet<usize> =
             self.steps.iter().filter_map(|step| step.rule()?.strip_prefix(['D', 'd'])?.parse().ok()).collect();
         (last + 1..).filter(move |number| !taken.contains(number))
     }
 
-    fn for_each_phrase(&mut self, visit: &mut dyn FnMut(&mut Phrase)) {
-        for step in &mut self.steps {
-            visit(&mut step.judgment);
-            for premise in &mut step.premises {
-                if let Premise::Condition(phrase) | Premise::Constraint(_, phrase) = premise {
-                    visit(phrase);
-                }
-            }
-            step.bindings.iter_mut().for_each(|(_, value)| visit(value));
-        }
+    /// The root is converted first, so that names are numbered as a reader meets them.
+    fn convert<Q>(&self, convert: &mut Convert<'_, P, Q>) -> Result<Tree<Q>> {
+        let mut steps = self.steps.iter().rev().map(|step| step.convert(convert)).collect::<Result<Vec<_>>>()?;
+        steps.reverse();
+        Ok(Tree { steps })
     }
 }
 
-impl Step {
-    pub fn new(judgment: Phrase, label: Label, premises: Vec<Premise>) -> Step {
+impl<P> Step<P> {
+    pub fn new(judgment: P, label: Label, premises: Vec<Premise<P>>) -> Step<P> {
         Step { judgment, label, premises, mark: None, number: None, bindings: Vec::new() }
     }
 
@@ -180,11 +195,7 @@ impl Step {
         if let Some(number) = self.number {
             caption.extend([Token::Space, token(Class::Prose, format!("({number})"))]);
         }
-        match self.mark.as_ref().map(|mark| mark.verdict) {
-            Some(Verdict::Right) => caption.extend([Token::Space, phrase::symbol("✓", "(right)")]),
-            Some(Verdict::Wrong) => caption.extend([Token::Space, phrase::symbol("✗", "(wrong)")]),
-            Some(Verdict::Open) | None => {}
-        }
+        caption.extend(self.mark.iter().flat_map(Mark::sign));
         caption
     }
 
@@ -196,40 +207,77 @@ impl Step {
             _ => "",
         }
     }
+
+    fn convert<Q>(&self, convert: &mut Convert<'_, P, Q>) -> Result<Step<Q>> {
+        let judgment = convert(&self.judgment, Place::Tree)?;
+        let premise = |premise: &Premise<P>| {
+            Ok(match premise {
+                Premise::Step(child) => Premise::Step(*child),
+                Premise::Condition(text) => Premise::Condition(convert(text, Place::Tree)?),
+                Premise::Constraint(number, text) => Premise::Constraint(*number, convert(text, Place::Tree)?),
+            })
+        };
+        let premises = self.premises.iter().map(premise).collect::<Result<_>>()?;
+        let binding = |(name, value): &(Phrase, P)| Ok((name.clone(), convert(value, Place::Binding)?));
+        let bindings = self.bindings.iter().map(binding).collect::<Result<_>>()?;
+        Ok(Step { judgment, label: self.label.clone(), premises, mark: self.mark.clone(), number: self.number, bindings })
+    }
 }
 
-impl Figure {
-    pub fn of(tree: Tree) -> Figure {
-        Figure { blocks: vec![Block::Tree(tree)], ..Figure::default() }
-    }
-
-    /// Visits every phrase of the blocks that can hold a term.
-    pub fn for_each_phrase(&mut self, visit: &mut dyn FnMut(&mut Phrase)) {
-        for block in &mut self.blocks {
-            match block {
-                Block::Tree(tree) => tree.for_each_phrase(visit),
-                Block::Line(phrase) => visit(phrase),
-                Block::Table(_, rows) => {
-                    for row in rows {
-                        visit(&mut row.body);
-                        visit(&mut row.side);
-                        row.derivation.iter_mut().for_each(|tree| tree.for_each_phrase(visit));
-                    }
-                }
-                Block::Heading(_) | Block::Failure(_) | Block::Rules(_) => {}
-            }
+impl Mark {
+    /// What follows the rule's name.
+    pub(super) fn sign(&self) -> Phrase {
+        match self.verdict {
+            Verdict::Right => vec![Token::Space, phrase::symbol("✓", "(right)")],
+            Verdict::Wrong => vec![Token::Space, phrase::symbol("✗", "(wrong)")],
+            Verdict::Open => Phrase::new(),
         }
     }
 }
 
+impl<P> Row<P> {
+    pub fn new(lead: Phrase, body: P, side: Phrase) -> Row<P> {
+        Row { lead, body, side, remark: Phrase::new(), derivation: None }
+    }
+
+    fn convert<Q>(&self, convert: &mut Convert<'_, P, Q>) -> Result<Row<Q>> {
+        let row = Row::new(self.lead.clone(), convert(&self.body, Place::Row)?, self.side.clone());
+        let derivation = self.derivation.as_ref().map(|tree| tree.convert(convert)).transpose()?;
+        Ok(Row { remark: self.remark.clone(), derivation, ..row })
+    }
+}
+
+impl<P> Figure<P> {
+    pub fn new(blocks: Vec<Block<P>>) -> Figure<P> {
+        Figure { blocks, legend: Vec::new(), schemas: Vec::new() }
+    }
+
+    pub fn convert<Q>(&self, convert: &mut Convert<'_, P, Q>) -> Result<Figure<Q>> {
+        let block = |block: &Block<P>| {
+            Ok(match block {
+                Block::Heading(title) => Block::Heading(title.clone()),
+                Block::Tree(tree) => Block::Tree(tree.convert(convert)?),
+                Block::Table(kind, rows) => {
+                    Block::Table(*kind, rows.iter().map(|row| row.convert(convert)).collect::<Result<_>>()?)
+                }
+                Block::Line(text) => Block::Line(convert(text, Place::Row)?),
+                Block::Failure(reason) => Block::Failure(reason.clone()),
+                Block::Rules(rules) => Block::Rules(rules.clone()),
+            })
+        };
+        let blocks = self.blocks.iter().map(block).collect::<Result<_>>()?;
+        Ok(Figure { blocks, legend: self.legend.clone(), schemas: self.schemas.clone() })
+    }
+}
+
 impl Schema {
-    pub fn tree(&self) -> Tree {
+    pub fn tree(&self) -> Tree<Phrase> {
         let premises = self.premises.iter().cloned().map(Premise::Condition).collect();
         Tree { steps: vec![Step::new(self.conclusion.clone(), Label::Rule(self.name.clone()), premises)] }
     }
 }
 
-pub(super) fn hole(number: usize) -> Token<'static> {
+fn hole(number: usize) -> Token<'static> {
     token(Class::Hole, number.to_string())
 }
 

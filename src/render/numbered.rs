@@ -4,7 +4,7 @@ use super::model::{self, Label, Premise, Row, Tree};
 use super::phrase::{self, Phrase, token};
 use crate::syntax::token::{Class, Token};
 
-pub(super) fn rows(tree: Tree) -> Vec<Row> {
+pub(super) fn rows(tree: Tree<Phrase>) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     let mut add = |body: Phrase, side: Phrase, remark: Phrase| {
         let lead = vec![token(Class::Number, (rows.len() + 1).to_string())];

@@ -13,6 +13,8 @@ pub(crate) struct Options {
     pub width: Option<Width>,
     /// How tall one piece of a tree may be.
     pub height: Option<Width>,
+    /// The size of the type in points; for LaTeX, that of the document's class.
+    pub font_size: Option<f64>,
     /// How many levels of premises are shown above the root.
     pub depth: Option<usize>,
     pub fit: bool,
@@ -69,6 +71,7 @@ impl Default for Options {
             package: Package::Ebproof,
             width: None,
             height: None,
+            font_size: None,
             depth: None,
             fit: true,
             conditions: true,

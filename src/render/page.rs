@@ -69,10 +69,34 @@ impl Page {
         let mut fitter = Fitter { measure, fit: options.fit, room, last_number: 0, effort: Effort::default() };
         let sections = figure.blocks.into_iter().map(|block| fitter.section(block, options.style)).collect();
         fitter.effort.names = figure.legend.len();
-        let definition = |(name, body)| Row { lead: vec![Token::Text(name)], body, ..Row::default() };
+        let definition = |(name, body)| Row::new(vec![Token::Text(name)], body, Phrase::new());
         let rows: Vec<Row> = figure.legend.into_iter().map(definition).collect();
         let legend = (!rows.is_empty()).then(|| fitter.table(TableKind::Legend, rows));
         Page { sections, legend, schemas: figure.schemas, effort: fitter.effort }
+    }
+
+    /// The greatest width and the greatest height of what cannot be broken.
+    pub fn largest_piece(&self, measure: &Measure) -> (Size, Size) {
+        let mut largest = (0, 0);
+        let mut note = |width: Size, height: Size| largest = (width.max(largest.0), height.max(largest.1));
+        let mut forests: Vec<&Forest> = Vec::new();
+        let mut tables: Vec<&Table> = self.legend.iter().collect();
+        for section in &self.sections {
+            match section {
+                Section::Forest(forest) => forests.push(forest),
+                Section::Rules(rules) => forests.extend(rules),
+                Section::Table(table) => tables.push(table),
+                Section::Line(text) | Section::Failure(text) => note(text.width, 0),
+                Section::Heading(_) => {}
+            }
+        }
+        for table in tables {
+            note(table.width(measure), 0);
+            forests.extend(table.rows.iter().filter_map(|row| row.derivation.as_ref()));
+        }
+        let shapes = forests.iter().flat_map(|forest| forest.pieces.iter().map(|&piece| forest.plans[piece].shape));
+        shapes.for_each(|shape| note(shape.width, shape.height));
+        largest
     }
 }
 
@@ -91,6 +115,11 @@ impl Table {
         if kind == TableKind::Legend { measure.hang } else { 0 }
     }
 
+    pub fn width(&self, measure: &Measure) -> Size {
+        let side = if self.kind.has_side_after() && self.side > 0 { measure.gap + self.side } else { 0 };
+        self.body_start(measure) + self.body + side
+    }
+
     /// Where the body's column starts.
     pub fn body_start(&self, measure: &Measure) -> Size {
         let gutter = Table::gutter(self.kind, measure);
@@ -100,6 +129,10 @@ impl Table {
 }
 
 impl TableKind {
+    pub fn has_side_after(self) -> bool {
+        matches!(self, TableKind::Numbered | TableKind::Constraints | TableKind::Grammar)
+    }
+
     pub fn connective(self) -> Option<Token<'static>> {
         match self {
             TableKind::Legend => Some(phrase::symbol("=", "=")),
@@ -136,7 +169,7 @@ impl Fitter<'_> {
         Paragraph::wrapped(tokens, room, self.measure.hang, self.measure)
     }
 
-    fn forest(&mut self, tree: Tree) -> Forest {
+    fn forest(&mut self, tree: Tree<Phrase>) -> Forest {
         let forest = Forest::new(tree, self.fit, self.measure, &mut self.last_number);
         let height: Size = forest.pieces.iter().map(|&piece| forest.plans[piece].shape.height).sum();
         self.effort.lines += (height / self.measure.line) as usize;
@@ -176,7 +209,7 @@ impl Fitter<'_> {
         let mut table = Table { kind, rows, lead, body: 0, side };
         let after_lead = self.room - table.body_start(measure);
         let room = match kind {
-            TableKind::Numbered | TableKind::Constraints => after_lead - side - measure.gap,
+            _ if kind.has_side_after() => after_lead - side - measure.gap,
             // Text writes `def` before a name where other formats only stand it in.
             TableKind::Legend => after_lead - measure.hang,
             _ => after_lead,

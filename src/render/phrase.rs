@@ -8,7 +8,7 @@ use crate::syntax::token::{Class, Text, Token};
 pub(crate) type Phrase = Vec<Token<'static>>;
 
 /// Text that did not come from the printer, such as a line of an answer that could not be parsed.
-pub(crate) fn verbatim(text: &str) -> Phrase {
+pub(super) fn verbatim(text: &str) -> Phrase {
     words(Class::Prose, text)
 }
 
@@ -25,7 +25,7 @@ pub(super) fn symbol(unicode: &'static str, ascii: &'static str) -> Token<'stati
     Token::Text(Text { class: Class::Symbol, unicode: unicode.into(), ascii: Some(ascii.into()), tex: None })
 }
 
-pub(super) fn cross() -> Token<'static> {
+fn cross() -> Token<'static> {
     symbol("✗", "!!")
 }
 

@@ -8,7 +8,7 @@ pub(super) fn lookup(character: char) -> Option<(&'static str, u8)> {
 
 /// Sorted by character. Each width is the greatest that pdflatex gave in article and in beamer.
 #[rustfmt::skip]
-pub(super) const SYMBOLS: &[(char, &str, u8)] = &[
+pub(crate) const SYMBOLS: &[(char, &str, u8)] = &[
     ('¬', r"\neg", 67), ('±', r"\pm", 78), ('·', r"\cdot", 28), ('×', r"\times", 78),
     ('÷', r"\div", 78), ('Γ', r"\Gamma", 63), ('Δ', r"\Delta", 84), ('Θ', r"\Theta", 78),
     ('Λ', r"\Lambda", 70), ('Ξ', r"\Xi", 67), ('Π', r"\Pi", 75), ('Σ', r"\Sigma", 73),

@@ -39,8 +39,8 @@ pub(super) fn measure(options: &Options) -> Measure {
 }
 
 /// Nothing if the grid would have more than `most_cells`, as a deep tree that is not fitted may.
-pub(super) fn write(page: &Page, measure: &Measure, most_cells: usize) -> Option<String> {
-    let bands = frame::bands(page, measure, true);
+pub(super) fn write(page: &Page, options: &Options, measure: &Measure, most_cells: usize) -> Option<String> {
+    let bands = frame::bands(page, options.title.as_deref(), measure, true);
     let cells = bands.iter().fold(0, |cells: Size, band| cells.saturating_add(band.width.saturating_mul(band.height)));
     if usize::try_from(cells).ok()? > most_cells {
         return None;

@@ -63,7 +63,7 @@ struct Writer<'m> {
 }
 
 impl Writer<'_> {
-    fn tree(&mut self, tree: &Tree) {
+    fn tree(&mut self, tree: &Tree<Phrase>) {
         let cited = self.cited(tree);
         let mut fresh_numbers = tree.piece_numbers(0);
         let mut numbers: FxHashMap<StepId, usize> = FxHashMap::default();
@@ -104,7 +104,7 @@ impl Writer<'_> {
     }
 
     /// The steps that get a piece of their own: none if the outline fits, else those that repeat or lie too deep.
-    fn cited(&self, tree: &Tree) -> Vec<bool> {
+    fn cited(&self, tree: &Tree<Phrase>) -> Vec<bool> {
         let mut widths: Vec<Size> = Vec::with_capacity(tree.steps.len());
         for step in &tree.steps {
             let own = self.measure.phrase(&step.judgment) + "  by ".len() as Size + self.measure.phrase(&step.caption());
