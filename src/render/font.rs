@@ -95,7 +95,16 @@ pub(super) fn glyphs(text: &Text<'_>) -> Vec<Glyph> {
 
 pub(super) fn glyph(character: char, face: Face, size: f32) -> Glyph {
     let drawn = if character == '𝒟' { 'D' } else { character };
-    let found = [face, Face::Roman, Face::Sans].into_iter().find_map(|face| Some((face, face.font().characters.map(drawn)?)));
-    let advance = found.and_then(|(face, id)| face.font().widths.advance_width(id)).map_or(size, |width| width * size / 1000.0);
-    Glyph { character, face: found.map_or(face, |found| found.0), id: found.map(|found| found.1), size, drop: 0.0, advance }
+    let found =
+        [face, Face::Roman, Face::Sans].into_iter().find_map(|face| Some((face, face.font().characters.map(drawn)?)));
+    let advance =
+        found.and_then(|(face, id)| face.font().widths.advance_width(id)).map_or(size, |width| width * size / 1000.0);
+    Glyph {
+        character,
+        face: found.map_or(face, |found| found.0),
+        id: found.map(|found| found.1),
+        size,
+        drop: 0.0,
+        advance,
+    }
 }

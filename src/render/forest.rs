@@ -140,6 +140,8 @@ impl Node {
 /// Makes each judgment narrow enough to stand alone on the bar of any step that uses it.
 fn break_judgments(nodes: &mut [Node], measure: &Measure) {
     let margin = |node: &Node| node.caption.width + measure.label_gap + 2 * measure.overhang;
+    // A stack and each premise in it have their own overhang.
+    let room = measure.width - 4 * measure.overhang;
     let mut below = vec![0; nodes.len()];
     for node in nodes.iter() {
         for above in &node.above {
@@ -152,10 +154,10 @@ fn break_judgments(nodes: &mut [Node], measure: &Measure) {
         let own = margin(node);
         // An axiom is not worth a piece of its own, so it must fit with its label too.
         let taken = if node.above.is_empty() { own + below } else { own.max(below) };
-        node.judgment.wrap(measure.width - taken, measure.hang, measure);
+        node.judgment.wrap(room - taken, measure.hang, measure);
         for above in &mut node.above {
             if let Above::Aside(_, text) = above {
-                text.wrap(measure.width - own, measure.hang, measure);
+                text.wrap(room - own, measure.hang, measure);
             }
         }
     }

@@ -213,7 +213,12 @@ impl<'p> Framer<'p, '_> {
         let shape = node.under_name(name_width, self.measure);
         let top = bottom - shape.height;
         self.ink(x, top, Tone::Plain, Stroke::Name(name, shape.width), shape.width);
-        self.paragraph(&node.judgment, x + (shape.width - node.judgment.width) / 2, top + self.measure.line, Tone::Plain);
+        self.paragraph(
+            &node.judgment,
+            x + (shape.width - node.judgment.width) / 2,
+            top + self.measure.line,
+            Tone::Plain,
+        );
     }
 
     fn table(&mut self, table: &'p Table, defines: bool) {

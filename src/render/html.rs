@@ -40,7 +40,8 @@ pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> Str
     let mut writer = Writer { id: &id, opens_steps: options.steps, out: String::new() };
     let size = options.font_size.map(|points| format!("font-size:{points}pt;")).unwrap_or_default();
     let width = page.largest_piece(measure).0 / 100 + 1;
-    let _ = writeln!(writer.out, r#"<figure class="dv" id="{id}" style="{size}--dv-width:{width}"><div class="dv-body">"#);
+    let _ =
+        writeln!(writer.out, r#"<figure class="dv" id="{id}" style="{size}--dv-width:{width}"><div class="dv-body">"#);
     page.sections.iter().for_each(|section| writer.section(section));
     if let Some(legend) = &page.legend {
         writer.table(legend);
@@ -85,7 +86,8 @@ impl Writer<'_> {
         for &piece in &forest.pieces {
             match (forest.numbers.get(&piece), forest.name(piece)) {
                 (Some(number), Some(name)) => {
-                    let _ = write!(self.out, r#"<div class="dv-piece" id="{}-d{number}"><span class="dv-name">"#, self.id);
+                    let _ =
+                        write!(self.out, r#"<div class="dv-piece" id="{}-d{number}"><span class="dv-name">"#, self.id);
                     push_tokens(&mut self.out, &[name]);
                     self.out.push_str(" =</span>");
                 }
@@ -162,7 +164,8 @@ impl Writer<'_> {
     }
 
     fn schema(&mut self, schema: &Schema) {
-        let _ = write!(self.out, r#"<template data-rule="{}"><div class="dv-schema"><div>"#, escape::html(&schema.name));
+        let _ =
+            write!(self.out, r#"<template data-rule="{}"><div class="dv-schema"><div>"#, escape::html(&schema.name));
         schema.premises.iter().for_each(|premise| self.wrapped("<span>", premise, "</span>"));
         self.wrapped("</div><div>", &schema.conclusion, "</div></div>");
         let _ = writeln!(self.out, "<p>{}</p></template>", escape::html(&schema.explanation));
@@ -217,7 +220,13 @@ impl Writer<'_> {
         for (index, line) in text.lines.iter().enumerate() {
             let is_last = index + 1 == text.lines.len();
             let open = if line.indent > 0 { r#"<span class="dv-line dv-hang">"# } else { r#"<span class="dv-line">"# };
-            let close = if line.cut { "\\</span>" } else if is_last { "</span>" } else { " </span>" };
+            let close = if line.cut {
+                "\\</span>"
+            } else if is_last {
+                "</span>"
+            } else {
+                " </span>"
+            };
             let (open, close) = if text.lines.len() == 1 { ("", "") } else { (open, close) };
             self.wrapped(open, &line.tokens, close);
         }

@@ -26,6 +26,8 @@ mod split;
 mod svg;
 pub(crate) mod symbols;
 mod templates;
+#[cfg(test)]
+mod tests;
 mod text;
 mod wrap;
 

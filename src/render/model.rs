@@ -220,7 +220,14 @@ impl<P> Step<P> {
         let premises = self.premises.iter().map(premise).collect::<Result<_>>()?;
         let binding = |(name, value): &(Phrase, P)| Ok((name.clone(), convert(value, Place::Binding)?));
         let bindings = self.bindings.iter().map(binding).collect::<Result<_>>()?;
-        Ok(Step { judgment, label: self.label.clone(), premises, mark: self.mark.clone(), number: self.number, bindings })
+        Ok(Step {
+            judgment,
+            label: self.label.clone(),
+            premises,
+            mark: self.mark.clone(),
+            number: self.number,
+            bindings,
+        })
     }
 }
 

@@ -21,7 +21,8 @@ pub(super) fn write(figure: Figure, options: &Options, measure: &Measure, most_b
     let effort = Effort { names: figure.legend.len(), ..Effort::default() };
     let mut writer = Writer { measure, room, most_bytes, out: String::new(), effort };
     for (name, body) in figure.legend {
-        let head = [token(Class::Prose, "def"), Token::Space, Token::Text(name), Token::Space, phrase::symbol("=", "=")];
+        let head =
+            [token(Class::Prose, "def"), Token::Space, Token::Text(name), Token::Space, phrase::symbol("=", "=")];
         writer.entries(vec![Entry::new(0, [&head[..], &[Token::Space], &body].concat(), Phrase::new(), "")]);
     }
     writer.effort.breaks = 0;
@@ -77,7 +78,7 @@ impl Writer<'_> {
                 self.effort.pieces += 1;
             }
             let mut entries = Vec::new();
-            let start = Premise::Step(root);
+            let start: Premise<Phrase> = Premise::Step(root);
             let mut pending = vec![(&start, 0)];
             while let Some((premise, indent)) = pending.pop() {
                 let (id, step) = match premise {
@@ -107,7 +108,8 @@ impl Writer<'_> {
     fn cited(&self, tree: &Tree<Phrase>) -> Vec<bool> {
         let mut widths: Vec<Size> = Vec::with_capacity(tree.steps.len());
         for step in &tree.steps {
-            let own = self.measure.phrase(&step.judgment) + "  by ".len() as Size + self.measure.phrase(&step.caption());
+            let own =
+                self.measure.phrase(&step.judgment) + "  by ".len() as Size + self.measure.phrase(&step.caption());
             widths.push(step.children().map(|child| widths[child] + INDENT).fold(own, Size::max));
         }
         if widths.last().is_none_or(|&width| width <= self.room) {
@@ -132,7 +134,8 @@ impl Writer<'_> {
         let measure = self.measure;
         let laid_out = |entry: Entry| {
             let rule = Paragraph::new(entry.rule, measure);
-            let rule = if rule.is_empty() { String::new() } else { format!("by {}", text::line(&rule.lines[0].tokens)) };
+            let rule =
+                if rule.is_empty() { String::new() } else { format!("by {}", text::line(&rule.lines[0].tokens)) };
             let rule_width = measure.token(&token(Class::Prose, rule.as_str()));
             let room = self.room - entry.indent - if rule.is_empty() { 0 } else { rule_width + 2 };
             (entry.indent, Paragraph::wrapped(entry.judgment, room, HANG, measure), rule, rule_width, entry.comment)

@@ -63,7 +63,9 @@ impl<'o> Output<'o> {
         let Output { options, measure, limits } = self;
         let written = match (fitted, options.format) {
             (Fitted::Outline(text, _), _) => Some(text).filter(|text| text.len() <= limits.output_bytes),
-            (Fitted::Page(page), Format::Text | Format::Outline) => text::write(&page, options, measure, limits.output_bytes),
+            (Fitted::Page(page), Format::Text | Format::Outline) => {
+                text::write(&page, options, measure, limits.output_bytes)
+            }
             (Fitted::Page(page), Format::Latex) => Some(latex::fragment(&page, options, measure)),
             (Fitted::Page(page), Format::Html) => Some(html::fragment(&page, options, measure)),
             (Fitted::Page(page), Format::Svg) => Some(svg::write(&page, options, measure)),

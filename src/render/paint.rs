@@ -86,7 +86,9 @@ impl Sheet {
             };
             match stroke {
                 Stroke::Tokens(tokens) => self.tokens(tokens, x, y, colour, measure),
-                Stroke::Name(name, width) => self.tokens(name, x + (width - measure.phrase(name)) as f32 / 2.0, y, colour, measure),
+                Stroke::Name(name, width) => {
+                    self.tokens(name, x + (width - measure.phrase(name)) as f32 / 2.0, y, colour, measure)
+                }
                 Stroke::Bar(width) => {
                     let y = y + (measure.bar as f32 - THICKNESS) / 2.0;
                     self.rectangles.push(Rectangle { x, y, width: *width as f32, height: THICKNESS, colour });
@@ -108,10 +110,22 @@ impl Sheet {
                 Token::End => {
                     let width = left + advance(&glyphs) - lit_from;
                     self.rectangles.push(Rectangle { x: lit_from, y: top, width, height, colour: HIGHLIGHT });
-                    self.rectangles.push(Rectangle { x: lit_from, y: top + height - THICKNESS, width, height: THICKNESS, colour });
+                    self.rectangles.push(Rectangle {
+                        x: lit_from,
+                        y: top + height - THICKNESS,
+                        width,
+                        height: THICKNESS,
+                        colour,
+                    });
                 }
                 Token::Text(text) if text.class == Class::Hole => {
-                    self.outline(left + advance(&glyphs), top + THICKNESS, font::HOLE, height - 2.0 * THICKNESS, colour);
+                    self.outline(
+                        left + advance(&glyphs),
+                        top + THICKNESS,
+                        font::HOLE,
+                        height - 2.0 * THICKNESS,
+                        colour,
+                    );
                     let number = font::glyphs(text);
                     let padding = space((font::HOLE - advance(&number)) / 2.0);
                     glyphs.extend([padding].into_iter().chain(number).chain([padding]));

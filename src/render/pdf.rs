@@ -82,7 +82,8 @@ impl Painter<'_> {
     /// A character that the fonts lack is drawn as its code point, on two lines.
     fn code_point(&mut self, missing: &Glyph, x: f32, y: f32) {
         let digits = format!("{:04X}", missing.character as u32);
-        let digits: Vec<Glyph> = digits.chars().map(|digit| font::glyph(digit, Face::Sans, missing.size / 2.0)).collect();
+        let digits: Vec<Glyph> =
+            digits.chars().map(|digit| font::glyph(digit, Face::Sans, missing.size / 2.0)).collect();
         let (upper, lower) = digits.split_at(digits.len() / 2);
         self.run(upper, x, y - missing.size * 0.42);
         self.run(lower, x, y);

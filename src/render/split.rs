@@ -185,6 +185,7 @@ pub(super) fn balanced_rows(shapes: &[Shape], room: Size, gap: Size) -> Vec<usiz
 
 /// Each premise that is a step, with its place among the things above the bar.
 fn children(node: &Node) -> impl DoubleEndedIterator<Item = (usize, StepId)> {
-    let child = |(index, above): (usize, &Above)| if let Above::Step(child) = above { Some((index, *child)) } else { None };
+    let child =
+        |(index, above): (usize, &Above)| if let Above::Step(child) = above { Some((index, *child)) } else { None };
     node.above.iter().enumerate().filter_map(child)
 }

@@ -29,14 +29,25 @@ pub(super) fn write(page: &Page, options: &Options, measure: &Measure) -> String
             width * points,
             height * points,
         );
-        let _ = writeln!(out, "<title>{}</title>\n<defs>", escape::html(options.title.as_deref().unwrap_or("Derivation")));
+        let _ =
+            writeln!(out, "<title>{}</title>\n<defs>", escape::html(options.title.as_deref().unwrap_or("Derivation")));
         let glyphs = sheet.lines.iter().flat_map(|line| &line.glyphs).filter(|glyph| glyph.character != ' ');
         for (face, glyph) in glyphs.filter_map(|glyph| Some((glyph.face, glyph.id?))).collect::<BTreeSet<_>>() {
-            let _ = writeln!(out, r#"<path id="{}" transform="scale({})" d="{}"/>"#, name(&id, face, glyph), 1.0 / DETAIL, outline(face, glyph));
+            let _ = writeln!(
+                out,
+                r#"<path id="{}" transform="scale({})" d="{}"/>"#,
+                name(&id, face, glyph),
+                1.0 / DETAIL,
+                outline(face, glyph)
+            );
         }
         let _ = writeln!(out, "</defs>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>");
         for paint::Rectangle { x, y, width, height, colour } in sheet.rectangles {
-            let _ = writeln!(out, r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{}"/>"#, hex(colour));
+            let _ = writeln!(
+                out,
+                r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{}"/>"#,
+                hex(colour)
+            );
         }
         sheet.lines.iter().for_each(|line| write_line(&mut out, line, &id));
         out.push_str("</svg>\n");
@@ -56,12 +67,19 @@ fn write_line(out: &mut String, line: &Line, id: &str) {
                 write!(out, r##"<use xlink:href="#{name}" transform="translate({x:.0} {drop}) scale({scale:.2})"/>"##)
             }
             // The viewer's own fonts may have it.
-            None => write!(out, r#"<text x="{x:.0}" aria-hidden="true">{}</text>"#, escape::html(&glyph.character.to_string())),
+            None => write!(
+                out,
+                r#"<text x="{x:.0}" aria-hidden="true">{}</text>"#,
+                escape::html(&glyph.character.to_string())
+            ),
         };
         x += glyph.advance;
     }
     let text = escape::html(&line.glyphs.iter().map(|glyph| glyph.character).collect::<String>());
-    let _ = writeln!(out, r#"<text fill-opacity="0" textLength="{x:.0}" lengthAdjust="spacingAndGlyphs">{text}</text></g>"#);
+    let _ = writeln!(
+        out,
+        r#"<text fill-opacity="0" textLength="{x:.0}" lengthAdjust="spacingAndGlyphs">{text}</text></g>"#
+    );
 }
 
 fn name(id: &str, face: Face, glyph: GlyphId) -> String {
@@ -84,7 +102,8 @@ struct Pen(String);
 impl Pen {
     /// A font's y runs upwards, and SVG's downwards.
     fn command(&mut self, letter: char, points: &[(f32, f32)]) {
-        let points: Vec<String> = points.iter().map(|(x, y)| format!("{} {}", x.round() as i32, -y.round() as i32)).collect();
+        let points: Vec<String> =
+            points.iter().map(|(x, y)| format!("{} {}", x.round() as i32, -y.round() as i32)).collect();
         let _ = write!(self.0, "{letter}{}", points.join(" "));
     }
 }

@@ -95,10 +95,19 @@ fn symbol(text: &Text<'_>, is_operator: bool) -> String {
 
 fn word(text: &Text<'_>) -> String {
     if let Some(tex) = &text.tex {
-        let is_command = tex.strip_prefix('\\').is_some_and(|name| name.chars().all(|letter| letter.is_ascii_alphabetic()));
-        return if is_command && text.unicode.chars().all(char::is_alphabetic) { tex.to_string() } else { format!("{{{tex}}}") };
+        let is_command =
+            tex.strip_prefix('\\').is_some_and(|name| name.chars().all(|letter| letter.is_ascii_alphabetic()));
+        return if is_command && text.unicode.chars().all(char::is_alphabetic) {
+            tex.to_string()
+        } else {
+            format!("{{{tex}}}")
+        };
     }
     let Parts { stem, subscript, primes } = Parts::of(text);
+    let (stem, primes) = match stem.trim_end_matches('\'') {
+        unprimed if text.class == Class::Variable && !unprimed.is_empty() => stem.split_at(unprimed.len()),
+        _ => (stem, primes),
+    };
     let only = stem.chars().next().filter(|first| first.len_utf8() == stem.len());
     let mut out = match (text.class, only) {
         (Class::Hole, _) => format!(r"\dvhole{{{}}}", escape::tex(stem)),
@@ -127,9 +136,11 @@ fn characters(text: &str) -> String {
             '~' => r"\sim".into(),
             '^' | '"' | '`' | '\'' => format!(r"\dvtext{{{}}}", escape::tex(&own)),
             _ if character.is_ascii_graphic() => own,
-            _ => symbols::lookup(character).map_or_else(|| format!(r"\dvtext{{{}}}", escape::tex(&own)), |found| found.0.into()),
+            _ => symbols::lookup(character)
+                .map_or_else(|| format!(r"\dvtext{{{}}}", escape::tex(&own)), |found| found.0.into()),
         };
-        let needs_braces = text.len() > character.len_utf8() && !character.is_alphanumeric() && !ORDINARY.contains(character);
+        let needs_braces =
+            text.len() > character.len_utf8() && !character.is_alphanumeric() && !ORDINARY.contains(character);
         push_apart(&mut out, &if needs_braces { format!("{{{tex}}}") } else { tex });
     }
     out

@@ -77,7 +77,8 @@ pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> Str
 pub(super) fn file(page: &Page, options: &Options, measure: &Measure, templates: &Templates) -> Result<String> {
     let drawing = fragment(page, options, measure);
     if options.fragment {
-        let title = options.title.iter().map(|title| format!("\\dvheading{{{}}}\n", escape::tex(&title.replace('\n', " "))));
+        let title =
+            options.title.iter().map(|title| format!("\\dvheading{{{}}}\n", escape::tex(&title.replace('\n', " "))));
         let (packages, macros) = (packages(options.package), macros(options.package, templates)?);
         return Ok(format!("% Needs {packages}\n{macros}\n{}{drawing}", title.collect::<String>()));
     }
@@ -161,7 +162,8 @@ impl Writer {
 
     fn table(&mut self, table: &Table, measure: &Measure) {
         let em = |size: Size| format!("{}.{:02}em", size / 100, size % 100);
-        let open = format!(r"\begin{{dvtable}}{{{}}}{{{}}}{{{}}}", em(table.lead), em(table.side), em(table.width(measure)));
+        let open =
+            format!(r"\begin{{dvtable}}{{{}}}{{{}}}{{{}}}", em(table.lead), em(table.side), em(table.width(measure)));
         self.line(&open);
         self.indented(1, |writer| {
             writer.line(if table.kind == TableKind::Trace { r"\dvtracehead" } else { "" });
@@ -171,7 +173,10 @@ impl Writer {
                     TableKind::Trace => format!(r"\dvstate{{{lead}}}{{{side}}}{{{body}}}"),
                     TableKind::Numbered => format!(r"\dvline{{{lead}}}{{{body}}}{{{side}}}"),
                     TableKind::Constraints => {
-                        format!(r"\dvconstraint{{{}}}{{{body}}}{{{side}}}", lead.replace(|digit: char| !digit.is_ascii_digit(), ""))
+                        format!(
+                            r"\dvconstraint{{{}}}{{{body}}}{{{side}}}",
+                            lead.replace(|digit: char| !digit.is_ascii_digit(), "")
+                        )
                     }
                     TableKind::Legend => format!(r"\dvdef{{{lead}}}{{{body}}}"),
                     TableKind::Grammar => format!(r"\dvsort{{{lead}}}{{{body}}}{{{side}}}"),

@@ -48,7 +48,8 @@ impl Writer {
             }
             Package::Bussproofs => {
                 self.indented(1, premises);
-                let (axiom, inference) = if count == 0 { (r"\AxiomC{}", INFERENCES[0]) } else { ("", INFERENCES[count - 1]) };
+                let (axiom, inference) =
+                    if count == 0 { (r"\AxiomC{}", INFERENCES[0]) } else { ("", INFERENCES[count - 1]) };
                 self.line(&format!(r"{axiom}\RightLabel{{{label}}}\{inference}InfC{{${conclusion}$}}"));
             }
             Package::Mathpartir => {
@@ -85,7 +86,13 @@ impl Writer {
         self.indented(1, |writer| {
             for (position, row) in rows.iter().enumerate() {
                 for (index, &part) in row.iter().enumerate() {
-                    writer.append(if index > 0 { r" \dvand" } else if position > 0 { r" \\" } else { "" });
+                    writer.append(if index > 0 {
+                        r" \dvand"
+                    } else if position > 0 {
+                        r" \\"
+                    } else {
+                        ""
+                    });
                     match part {
                         Part::Step(child) if !forest.nodes[child].is_folded() => writer.tree(forest, child, true),
                         _ => writer.line(&leaf(forest, part)),

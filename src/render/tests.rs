@@ -1,0 +1,141 @@
+//! The fitting pass, on seeded trees of every shape.
+
+use rand_pcg::Pcg32;
+use rand_pcg::rand_core::Rng;
+use unicode_width::UnicodeWidthStr;
+
+use super::forest::{Forest, Part};
+use super::model::{Block, Figure};
+use super::output::{Fitted, Output};
+use super::page::Section;
+use super::phrase::{Phrase, token};
+use super::wrap::Paragraph;
+use super::*;
+use crate::limits::Limits;
+use crate::syntax::token::{Class, Token, plain};
+
+fn below(random: &mut Pcg32, bound: usize) -> usize {
+    random.next_u32() as usize % bound
+}
+
+fn judgment(random: &mut Pcg32, longest: usize) -> Phrase {
+    let words = [
+        (Class::Keyword, "let"),
+        (Class::Keyword, "λ"),
+        (Class::Variable, "x"),
+        (Class::Variable, "a_b'"),
+        (Class::Type, "Int"),
+        (Class::TypeVariable, "X12"),
+        (Class::Number, "42"),
+        (Class::Hole, "1"),
+    ];
+    let mut tokens = Phrase::new();
+    for _ in 0..=below(random, longest) {
+        let (class, word) = words[below(random, words.len())];
+        tokens.extend([token(class, word), Token::Break(1 + below(random, 3) as u16)]);
+        if let Some(&operator) = ["+", "→", "::", "="].get(below(random, 8)) {
+            tokens.extend([token(Class::Symbol, operator), Token::Space]);
+        }
+    }
+    tokens.extend([token(Class::Number, "0"), Token::Break(0), token(Class::Symbol, "⇓"), Token::Space]);
+    tokens.push(token(Class::Number, "7".repeat(if below(random, 40) == 0 { 150 } else { 1 })));
+    tokens
+}
+
+fn tree(seed: u64) -> Tree<Phrase> {
+    let random = &mut Pcg32::new(seed, 0);
+    let (steps, most_premises, longest) = (1 + below(random, 60), 1 + below(random, 8), 1 + below(random, 30));
+    let mut tree = Tree::default();
+    let mut unused: Vec<StepId> = Vec::new();
+    while tree.steps.len() < steps || unused.len() > 1 {
+        let count = below(random, most_premises + 1).max(2 * usize::from(tree.steps.len() >= steps));
+        let mut premises: Vec<_> = unused.drain(unused.len().saturating_sub(count)..).map(Premise::Step).collect();
+        match below(random, 12) {
+            0 => premises.push(Premise::Condition(judgment(random, longest))),
+            1 if !tree.steps.is_empty() => premises.push(Premise::Step(below(random, tree.steps.len()))),
+            _ => {}
+        }
+        let label = Label::Rule(["App", "T-Lambda", "W"][below(random, 3)].into());
+        unused.push(tree.add(Step::new(judgment(random, longest), label, premises)));
+    }
+    tree
+}
+
+fn fitted(tree: Tree<Phrase>, output: &Output<'_>) -> Fitted {
+    output.fit(Figure::new(vec![Block::Tree(tree)]))
+}
+
+fn whole(tree: &Tree<Phrase>, step: StepId) -> String {
+    let premise = |premise: &Premise<Phrase>| match premise {
+        Premise::Step(child) => whole(tree, *child),
+        Premise::Condition(tokens) | Premise::Constraint(_, tokens) => plain(tokens, false),
+    };
+    let premises: Vec<String> = tree.steps[step].premises.iter().map(premise).collect();
+    format!("{} {{{}}}", plain(&tree.steps[step].judgment, false), premises.join("; "))
+}
+
+/// What a reader gets by joining the lines of each judgment and looking up each piece by its name.
+fn rejoined(forest: &Forest, step: StepId) -> String {
+    let joined = |text: &Paragraph| {
+        let lines = text.lines.iter().map(|line| {
+            let words: String = line.tokens.iter().map(|token| plain(std::slice::from_ref(token), false)).collect();
+            words + if line.cut { "" } else { " " }
+        });
+        lines.collect::<String>().trim_end().to_string()
+    };
+    let premise = |part: Part<'_>| match part {
+        Part::Step(child) => rejoined(forest, child),
+        Part::Citation(child) => {
+            let named = forest.pieces.iter().find(|&&piece| forest.name(piece) == forest.name(child));
+            rejoined(forest, *named.unwrap())
+        }
+        Part::Aside(_, text) => joined(text),
+    };
+    let premises: Vec<String> = forest.rows(step).into_iter().flatten().map(premise).collect();
+    format!("{} {{{}}}", joined(&forest.nodes[step].judgment), premises.join("; "))
+}
+
+#[test]
+fn pieces_fit_their_room_and_join_to_the_whole_tree() {
+    let formats = [Format::Text, Format::Latex, Format::Html, Format::Svg];
+    let packages = [Package::Ebproof, Package::Bussproofs, Package::Mathpartir];
+    for seed in 0..120 {
+        let (format, package) = (formats[seed % 4], packages[seed % 3]);
+        let options = Options { format, package, width: Some(Width::Columns(50 + seed % 60)), ..Options::default() };
+        let output = Output::new(&options, false, Limits::default());
+        let tree = tree(seed as u64);
+        let Fitted::Page(page) = fitted(tree.clone(), &output) else { panic!("no page") };
+        let [Section::Forest(forest)] = &page.sections[..] else { panic!("no tree") };
+        assert_eq!(rejoined(forest, forest.pieces[0]), whole(&tree, tree.steps.len() - 1), "seed {seed}");
+        assert!(page.largest_piece(&output.measure).0 <= output.measure.width, "seed {seed}");
+    }
+}
+
+#[test]
+fn text_stays_within_its_columns() {
+    for seed in 0..90 {
+        let (format, style) =
+            [(Format::Text, Style::Tree), (Format::Text, Style::Numbered), (Format::Outline, Style::Tree)][seed % 3];
+        let columns = 40 + seed;
+        let options =
+            Options { format, style, ascii: seed % 2 == 0, width: Some(Width::Columns(columns)), ..Options::default() };
+        let output = Output::new(&options, false, Limits::default());
+        let text = output.fragment(fitted(tree(seed as u64), &output)).unwrap();
+        assert!(text.lines().all(|line| line.width() <= columns), "seed {seed}:\n{text}");
+    }
+}
+
+#[test]
+fn a_tree_that_fits_is_left_alone() {
+    let mut tree = Tree::default();
+    let leaf = tree.add(Step::new(Content::verbatim("1 ⇓ 1"), Label::Rule("Int".into()), Vec::new()));
+    let premises = vec![Premise::Step(leaf), Premise::Step(leaf), Premise::Condition(Content::verbatim("2 = 1 + 1"))];
+    tree.add(Step::new(Content::verbatim("1 + 1 ⇓ 2"), Label::Rule("Arith".into()), premises));
+    let expected = "\
+───── Int   ───── Int
+1 ⇓ 1       1 ⇓ 1       2 = 1 + 1
+───────────────────────────────── Arith
+            1 + 1 ⇓ 2
+";
+    assert_eq!(Drawing::tree(tree).fragment_of_tokens(&Options::default()).unwrap(), expected);
+}
