@@ -10,6 +10,7 @@ mod grade;
 mod limits;
 mod marking;
 mod render;
+mod soft;
 mod syntax;
 mod table;
 mod text;

@@ -1,0 +1,5 @@
+//! Soft typing, after Mike Fagan's thesis (Rice, 1991): the one part of Derivant that is not rule search.
+
+mod budget;
+mod inference;
+mod regular;

@@ -1,0 +1,12 @@
+//! Regular types, with unions and `fix`, and the order on them.
+
+pub(super) mod graph;
+pub(super) mod inclusion;
+pub(super) mod instance;
+pub(super) mod proof;
+pub(super) mod subtype;
+pub(super) mod types;
+pub(super) mod writer;
+
+#[cfg(test)]
+mod tests;
