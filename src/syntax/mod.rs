@@ -1,1 +1,15 @@
+//! A grammar, and the one parser and the one printer that it drives.
+
+mod grammar;
+mod lexer;
+mod lexicon;
+mod parser;
+mod printer;
+pub(crate) mod spelling;
 pub(crate) mod token;
+
+pub(crate) use grammar::*;
+pub(crate) use lexer::{Lexeme, LexemeKind, Metavariable, Subscript, Vocabulary, lex};
+pub(crate) use lexicon::{Comment, Key, Lexicon, Literal, keys};
+pub(crate) use parser::{Call, Definitions, Parsed, Parser, PhraseId, PhraseKind, Place};
+pub(crate) use printer::{Printer, Style, is_binder_symbol, metavariable_token, push_index};
