@@ -219,7 +219,7 @@ impl Grammar {
     /// The sort in which the names of a class are variables.
     pub fn host(&self, names: SortId) -> Option<SortId> {
         let lists = |sort: &Sort| sort.alternatives.iter().any(|it| matches!(it, Alternative::Sort(inner) if *inner == names));
-        self.root_sorts().find(|&id| !self.sort(id).is_hidden && lists(self.sort(id)))
+        self.root_sorts().find(|&id| matches!(self.sort(id).kind, SortKind::Phrase) && !self.sort(id).is_hidden && lists(self.sort(id)))
     }
 
     /// The class of names that stands for an unknown of this sort.

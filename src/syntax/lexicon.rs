@@ -149,6 +149,11 @@ impl Lexicon {
         literal
     }
 
+    /// How many indices follow the keyword.
+    pub fn index_count(&self, key: Key) -> usize {
+        self.indexed.iter().find(|it| it.1 == key).map_or(0, |it| it.2)
+    }
+
     /// How a keyword or symbol is drawn.
     pub fn display(&self, written: &str) -> Text<'static> {
         let is_word = |text: &str| text.starts_with(|it: char| it.is_alphabetic() && !super::spelling::is_greek(it));

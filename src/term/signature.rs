@@ -74,7 +74,7 @@ pub(crate) struct Binder {
     pub scopes: u32,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Collection {
     pub kind: CollectionKind,
     /// Whether each entry starts with the name that it binds.

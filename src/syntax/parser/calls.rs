@@ -22,6 +22,8 @@ pub(crate) enum Call {
     Lookup,
     /// `Γ \ x`
     Remove,
+    /// `Γ, Δ`: the entries of the first, then those of the second.
+    Append,
     /// What the earlier premises emitted.
     Emitted,
     Function(u16),

@@ -1,0 +1,136 @@
+//! The words and symbols of a production, and the attributes after it.
+
+use crate::error::Result;
+use crate::language::file::{Snippet, is_quote};
+use crate::syntax::spelling::is_greek;
+use crate::syntax::{Associativity, Lexicon};
+
+const MAX_LEVEL: u16 = 9999;
+
+#[rustfmt::skip]
+const ATTRIBUTES: [&str; 19] = [
+    "left", "right", "nonassoc", "binds", "annotated", "parenthesised", "quantifier", "unordered", "distinct", "hidden", "ordered",
+    "unique", "empty", "brackets", "lowercase", "capitalised", "quoted", "greek", "fresh",
+];
+
+#[derive(Clone, Debug)]
+pub(in crate::language) struct Word {
+    pub snippet: Snippet,
+    /// In quotes it is a token even if it looks like a metavariable or a separator.
+    pub is_quoted: bool,
+    pub has_space_before: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::language) struct Attributes {
+    pub precedence: Option<(u16, Associativity)>,
+    /// The binders, and where they are bound.
+    pub binds: Vec<(Vec<Snippet>, Vec<Snippet>)>,
+    flags: Vec<String>,
+    pub empty: Option<String>,
+    pub brackets: Option<[String; 2]>,
+    pub fresh: Option<String>,
+}
+
+impl Word {
+    pub fn text(&self) -> &str {
+        self.snippet.text()
+    }
+
+    pub fn is(&self, symbol: &str) -> bool {
+        !self.is_quoted && self.text() == symbol
+    }
+
+    pub fn is_ellipsis(&self) -> bool {
+        self.is("...") || self.is("…")
+    }
+
+    pub fn split(text: &Snippet, lexicon: &Lexicon) -> Result<Vec<Word>> {
+        let (mut words, mut at, mut has_space_before) = (Vec::new(), 0, false);
+        while let Some(first) = text.text()[at..].chars().next() {
+            let rest = &text.text()[at..];
+            let after = &rest[first.len_utf8()..];
+            let run = |goes_on: &dyn Fn(char) -> bool| first.len_utf8() + after.find(|it| !goes_on(it)).unwrap_or(after.len());
+            let is_operator = |it: char| "+-*/<>=!&|:~^@#%.?\\".contains(it);
+            let length = match lexicon.spelt_prefix(rest).filter(|_| !first.is_ascii_alphabetic()) {
+                Some(length) => length,
+                None if is_quote(first) => after.char_indices().find(|it| is_quote(it.1)).map_or(rest.len(), |(end, close)| first.len_utf8() + end + close.len_utf8()),
+                None if is_greek(first) => run(&|it| it.is_numeric() || it == '\''),
+                None if first.is_alphanumeric() || first == '_' => run(&|it| (it.is_alphanumeric() && !is_greek(it)) || "_'".contains(it)),
+                None if is_operator(first) => run(&is_operator),
+                None => first.len_utf8() + usize::from(!first.is_ascii() && !first.is_whitespace() && after.starts_with('*')),
+            };
+            if !first.is_whitespace() {
+                let snippet = text.slice(at, at + length);
+                let is_quoted = is_quote(first);
+                let snippet = if is_quoted { snippet.quotation()? } else { snippet };
+                if snippet.is_empty() || snippet.text().contains(char::is_whitespace) {
+                    return Err(snippet.error("a token in quotes is one symbol or word, with no spaces"));
+                }
+                words.push(Word { snippet, is_quoted, has_space_before });
+            }
+            has_space_before = first.is_whitespace();
+            at += length;
+        }
+        Ok(words)
+    }
+}
+
+impl Attributes {
+    pub fn has(&self, flag: &str) -> bool {
+        self.flags.iter().any(|it| it == flag)
+    }
+
+    /// Takes the attributes from the end of a line, where they follow two or more spaces.
+    pub fn split_off(line: &Snippet) -> Result<(Snippet, Attributes)> {
+        let columns = line.columns();
+        let start = columns.iter().skip(1).position(|column| ATTRIBUTES.contains(&column.first_word())).map(|it| it + 1);
+        let Some(start) = start else { return Ok((line.clone(), Attributes::default())) };
+        let words: Vec<Snippet> = columns[start..].iter().flat_map(Snippet::words).collect();
+        Ok((columns[0].through(&columns[start - 1]), Attributes::read(&words)?))
+    }
+
+    pub fn is_attribute(word: &str) -> bool {
+        ATTRIBUTES.contains(&word)
+    }
+
+    pub fn read(words: &[Snippet]) -> Result<Attributes> {
+        let mut attributes = Attributes::default();
+        let mut words = words.iter().peekable();
+        while let Some(word) = words.next() {
+            let mut value = |example: &str| {
+                words.next().ok_or_else(|| word.error(format!("`{}` needs a value", word.text())).with_hint(format!("write `{example}`")))
+            };
+            match word.text() {
+                side @ ("left" | "right" | "nonassoc") => {
+                    let number = value("left 50")?;
+                    let level = number.text().parse().ok().filter(|level| (1..=MAX_LEVEL).contains(level));
+                    let level = level.ok_or_else(|| number.error(format!("a precedence is a number from 1 to {MAX_LEVEL}")))?;
+                    let associativity = match side {
+                        "left" => Associativity::Left,
+                        "right" => Associativity::Right,
+                        _ => Associativity::Neither,
+                    };
+                    attributes.precedence = Some((level, associativity));
+                }
+                "empty" => attributes.empty = Some(value("empty \"Id\"")?.quotation()?.text().into()),
+                "fresh" => attributes.fresh = Some(value("fresh X0")?.text().into()),
+                "brackets" => {
+                    let mut bracket = || Ok(value("brackets \"[\" \"]\"")?.quotation()?.text().to_string()) as Result<String>;
+                    attributes.brackets = Some([bracket()?, bracket()?]);
+                }
+                "binds" => {
+                    let binders: Vec<Snippet> = words.by_ref().take_while(|it| it.text() != "in").cloned().collect();
+                    let scopes: Vec<Snippet> = std::iter::from_fn(|| words.next_if(|it| !ATTRIBUTES.contains(&it.text()))).cloned().collect();
+                    if binders.is_empty() || scopes.is_empty() {
+                        return Err(word.error("`binds` names a variable and its scope").with_hint("write `binds x in e`"));
+                    }
+                    attributes.binds.push((binders, scopes));
+                }
+                flag if ATTRIBUTES.contains(&flag) => attributes.flags.push(flag.into()),
+                other => return Err(word.locate(crate::error::unknown_name("attribute", other, &ATTRIBUTES))),
+            }
+        }
+        Ok(attributes)
+    }
+}

@@ -1,0 +1,157 @@
+//! Rule files: loading them, and giving meaning to their patterns and side conditions.
+
+mod assemble;
+mod compile;
+mod evaluator;
+pub(crate) mod file;
+mod grammar;
+mod pattern;
+mod plan;
+mod rule;
+mod system;
+
+use std::sync::{Arc, OnceLock};
+
+use crate::error::{Result, unknown_name};
+use crate::syntax::Grammar;
+pub(crate) use evaluator::{Cursor, Evaluator, Mark, Obstacle, Unbound, Wait, WaitKind};
+use file::{RuleFile, Snippet};
+pub(crate) use pattern::*;
+pub(crate) use rule::*;
+pub(crate) use system::{Guide, System};
+
+/// The built-in languages: name, extension of programs, and rule file. The first is the default.
+pub(crate) const BUILT_IN: &[(&str, &str, &str)] = &[
+    ("lambda-plus", "lp", include_str!("../languages/lambda-plus.rules")),
+    ("fun", "fun", include_str!("../languages/fun.rules")),
+    ("mini-ml", "mml", include_str!("../languages/mini-ml.rules")),
+    ("copl", "copl", include_str!("../languages/copl.rules")),
+];
+
+/// Rule files are typed by hand, and some checks on them take more than linear time.
+const MAX_RULE_FILE_BYTES: usize = 1 << 20;
+
+/// A language with its systems of rules, as a rule file gives them.
+pub struct Language {
+    source: Snippet,
+    file: RuleFile,
+    pub(crate) grammar: Grammar,
+    functions: Arc<Vec<Function>>,
+    sugars: Vec<Arc<Function>>,
+    /// Sugar whose expansion is not a phrase, and so may be a judgment of some system.
+    judgment_sugars: Vec<Snippet>,
+    /// By position in the file. Each is compiled when it is first asked for.
+    systems: Vec<OnceLock<Result<System>>>,
+}
+
+impl Language {
+    /// One of the languages that come with Derivant, such as `lambda-plus` or `fun`.
+    pub fn builtin(name: &str) -> Result<Language> {
+        let source = built_in_source(name)?;
+        Ok(Language::build(RuleFile::read(&source)?, source)?.0)
+    }
+
+    /// Reads a rule file and checks all of its systems. `file_name` is what errors call it.
+    pub fn load(file_name: &str, text: &str) -> Result<Language> {
+        let source = Snippet::whole(file_name, text.trim_start_matches('\u{FEFF}'));
+        if text.len() > MAX_RULE_FILE_BYTES {
+            return Err(source.slice(0, 0).error(format!("a rule file has at most {MAX_RULE_FILE_BYTES} bytes")));
+        }
+        let mut file = RuleFile::read(&source)?;
+        if let Some(base) = file.header.extends.clone() {
+            file = file.extending(RuleFile::read(&built_in_source(base.text()).map_err(|it| base.locate(it))?)?);
+        }
+        let (language, unplaced) = Language::build(file, source)?;
+        let systems = (0..language.systems.len()).filter(|&index| language.is_current(index)).map(|index| language.compiled(index)).collect::<Result<Vec<_>>>()?;
+        for (line, error) in language.judgment_sugars.iter().zip(unplaced) {
+            let is_used = |system: &&System| compile::add_sugar(&mut system.grammar.clone(), &mut system.sugars.clone(), line, &system.forms).is_ok_and(|it| it.is_ok());
+            if !systems.iter().any(is_used) {
+                return Err(error);
+            }
+        }
+        if systems.is_empty() {
+            return Err(language.file.header.name.error("this language has no system of rules").with_hint("start one with `system NAME \"title\"` at the left margin"));
+        }
+        Ok(language)
+    }
+
+    pub fn name(&self) -> &str {
+        self.file.header.name.text()
+    }
+
+    pub fn title(&self) -> &str {
+        &self.file.header.title
+    }
+
+    /// The extension of its programs' files, without the dot.
+    pub fn extension(&self) -> Option<&str> {
+        self.file.extension.as_deref()
+    }
+
+    /// The names and titles of its systems, in the order declared.
+    pub fn systems(&self) -> Vec<(&str, &str)> {
+        let mut names: Vec<&str> = Vec::new();
+        for header in self.file.systems.iter().map(|it| &it.header) {
+            if !header.is_hidden && !names.contains(&header.name.text()) {
+                names.push(header.name.text());
+            }
+        }
+        names.into_iter().map(|name| (name, self.title_of(name))).collect()
+    }
+
+    /// The text of its rule file.
+    pub fn source(&self) -> &str {
+        self.source.text()
+    }
+
+    pub(crate) fn system(&self, name: &str) -> Result<&System> {
+        match self.file.systems.iter().rposition(|it| it.header.name.text().eq_ignore_ascii_case(name)) {
+            Some(index) => self.compiled(index),
+            None => Err(unknown_name(&format!("system of {}", self.name()), name, &self.systems().iter().map(|it| it.0).collect::<Vec<_>>())),
+        }
+    }
+
+    /// The language, and why each of its `judgment_sugars` is not sugar for a phrase.
+    fn build(file: RuleFile, source: Snippet) -> Result<(Language, Vec<crate::error::Error>)> {
+        let (mut grammar, sugar_lines) = grammar::build(&file.syntax)?;
+        compile::declare_functions(&mut grammar, &file.functions)?;
+        let (mut sugars, mut judgment_sugars, mut unplaced) = (Vec::new(), Vec::new(), Vec::new());
+        for line in sugar_lines {
+            if let Err(error) = compile::add_sugar(&mut grammar, &mut sugars, &line, &[])? {
+                judgment_sugars.push(line);
+                unplaced.push(error);
+            }
+        }
+        let functions = Arc::new(compile::compile_functions(&grammar, &sugars, &file.functions)?);
+        let systems = file.systems.iter().map(|_| OnceLock::new()).collect();
+        Ok((Language { source, file, grammar, functions, sugars, judgment_sugars, systems }, unplaced))
+    }
+
+    fn compiled(&self, index: usize) -> Result<&System> {
+        self.systems[index].get_or_init(|| assemble::assemble(self, index)).as_ref().map_err(Clone::clone)
+    }
+
+    /// Whether no later declaration adds to this one.
+    fn is_current(&self, index: usize) -> bool {
+        let name = self.file.systems[index].header.name.text();
+        self.file.systems[index + 1..].iter().all(|it| !it.header.name.text().eq_ignore_ascii_case(name))
+    }
+
+    fn title_of(&self, system: &str) -> &str {
+        let headers = self.file.systems.iter().rev().map(|it| &it.header);
+        headers.filter(|it| it.name.text() == system).map(|it| it.title.as_str()).find(|it| !it.is_empty()).unwrap_or_default()
+    }
+}
+
+impl std::fmt::Debug for Language {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_tuple("Language").field(&self.name()).finish()
+    }
+}
+
+fn built_in_source(name: &str) -> Result<Snippet> {
+    match BUILT_IN.iter().find(|it| it.0.eq_ignore_ascii_case(name)) {
+        Some((name, _, text)) => Ok(Snippet::whole(&format!("{name}.rules"), text)),
+        None => Err(unknown_name("language", name, &BUILT_IN.iter().map(|it| it.0).collect::<Vec<_>>())),
+    }
+}

@@ -1,0 +1,165 @@
+//! Terms with metavariables, and the conditions and messages made of them.
+
+use crate::syntax::token::Token;
+use crate::syntax::{Call, Key, Place};
+use crate::term::{Collection, Head, SortId};
+
+/// The number of a metavariable in its rule.
+pub(crate) type SlotId = u16;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slot {
+    /// As written. It is empty if the rule does not show the slot.
+    pub name: String,
+    pub sort: SortId,
+    /// For a family such as `e1, ..., en`, the slot that holds `n`.
+    pub count: Option<SlotId>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Pattern {
+    Slot { slot: SlotId, sort: SortId },
+    /// One member of a family.
+    Element { family: SlotId, count: SlotId, index: Index, sort: SortId },
+    Integer(i64),
+    /// `?`
+    Anything,
+    Node(Head, Vec<Pattern>),
+    /// A form with or without its annotation. The slot holds the annotation, or `?` if there is none.
+    Annotated { plain: Head, annotated: Head, position: usize, slot: SlotId, arguments: Vec<Pattern> },
+    /// `e1, ..., en`
+    Each { head: Head, count: SlotId, item: Box<Pattern> },
+    /// `Struct {..., l : τ, ...}`: the production, the head of its sequence, and the item.
+    Having { head: Head, list: Head, item: Box<Pattern> },
+    /// An entry and the rest of a collection.
+    Extend { collection: Collection, entry: Box<Pattern>, rest: Box<Pattern> },
+    /// `Γ, x1 : τ1, ..., xn : τn`
+    ExtendEach { collection: Collection, count: SlotId, grows_right: bool, entry: Box<Pattern>, rest: Box<Pattern> },
+    Call(Call, SortId, Vec<Pattern>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Index {
+    /// Inside an ellipsis.
+    Current,
+    Previous,
+    At(usize),
+    /// The value of a slot, less 0 or 1.
+    Slot(SlotId, usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub check: Check,
+    /// How it is shown.
+    pub form: Vec<FormPiece>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Check {
+    Equal(Pattern, Pattern),
+    /// `e is not v`
+    Unlike(Pattern, Pattern),
+    Test { test: Test, is_negated: bool, operands: Vec<Pattern> },
+    Fresh(Vec<Pattern>),
+    /// An entry, or a collection of them.
+    Emit(Pattern),
+    /// `σ = gen(Γ, τ)` if it is full, and otherwise `σ generalises τ in Γ`.
+    Generalise { scheme: Pattern, context: Pattern, body: Pattern, is_full: bool, quantifier: Quantifier },
+    /// `τ = inst(σ)` if it is fresh, and otherwise `σ ≥ τ`.
+    Instance { scheme: Pattern, instance: Pattern, is_fresh: bool, quantifier: Quantifier },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Test {
+    Equal,
+    /// `<`, `>`, `≤` or `≥` on integers.
+    Compare(Key),
+    /// The first operand is free in one of the others.
+    FreeIn,
+    InDomain,
+    Member,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quantifier {
+    pub head: Head,
+    pub names: SortId,
+    /// The sort of what may be put for a quantified name.
+    pub instances: SortId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum FormPiece {
+    /// A word or symbol with its key, or a space.
+    Token(Token<'static>, Key),
+    Hole { pattern: Pattern, sort: SortId, place: Place },
+}
+
+/// A sentence with terms in it.
+pub(crate) type Message = Vec<MessagePart>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum MessagePart {
+    Words(String),
+    Term(Pattern),
+}
+
+/// A function defined by equations, or the expansion of a sugar. The first equation that applies counts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Function {
+    pub equations: Vec<Equation>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Equation {
+    pub parameters: Vec<Pattern>,
+    pub conditions: Vec<Condition>,
+    pub result: Pattern,
+    pub slots: Vec<Slot>,
+}
+
+impl Pattern {
+    pub fn children(&self) -> Vec<&Pattern> {
+        match self {
+            Pattern::Node(_, parts) | Pattern::Call(_, _, parts) | Pattern::Annotated { arguments: parts, .. } => parts.iter().collect(),
+            Pattern::Each { item, .. } | Pattern::Having { item, .. } => vec![item],
+            Pattern::Extend { entry, rest, .. } | Pattern::ExtendEach { entry, rest, .. } => vec![entry, rest],
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn children_mut(&mut self) -> Vec<&mut Pattern> {
+        match self {
+            Pattern::Node(_, parts) | Pattern::Call(_, _, parts) | Pattern::Annotated { arguments: parts, .. } => parts.iter_mut().collect(),
+            Pattern::Each { item, .. } | Pattern::Having { item, .. } => vec![item],
+            Pattern::Extend { entry, rest, .. } | Pattern::ExtendEach { entry, rest, .. } => vec![entry, rest],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The slots and families that it mentions, inside calls too if `enters_calls`.
+    pub fn slots(&self, enters_calls: bool) -> Vec<SlotId> {
+        match self {
+            Pattern::Slot { slot, .. } | Pattern::Element { family: slot, .. } => vec![*slot],
+            Pattern::Call(..) if !enters_calls => Vec::new(),
+            _ => self.children().into_iter().flat_map(|child| child.slots(enters_calls)).collect(),
+        }
+    }
+
+    pub fn is_call(&self) -> bool {
+        matches!(self, Pattern::Call(..))
+    }
+}
+
+impl Check {
+    pub fn patterns(&self) -> Vec<&Pattern> {
+        match self {
+            Check::Equal(left, right) | Check::Unlike(left, right) => vec![left, right],
+            Check::Test { operands: all, .. } | Check::Fresh(all) => all.iter().collect(),
+            Check::Emit(emitted) => vec![emitted],
+            Check::Generalise { scheme, context, body, .. } => vec![scheme, context, body],
+            Check::Instance { scheme, instance, .. } => vec![scheme, instance],
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Judgments and rules, as the search and the checker use them.
+
+use std::sync::Arc;
+
+use super::compile::schema_tokens;
+use super::file::Snippet;
+use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
+use crate::syntax::Grammar;
+use crate::syntax::token::Token;
+use crate::term::{Head, SortId};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Judgment {
+    pub head: Head,
+    /// As declared: `Γ ⊢ e : T`.
+    pub form: String,
+    /// These three have an element for each place.
+    pub metavariables: Vec<String>,
+    pub sorts: Vec<SortId>,
+    pub is_given: Vec<bool>,
+    /// The given place that a program goes in.
+    pub subject: usize,
+    /// The found place that `-f result` shows.
+    pub result: Option<usize>,
+    /// How to say it in words. Slot `k` is place `k`.
+    pub reads: Option<Message>,
+    /// For the repetition of a one-step judgment, that judgment.
+    pub repeats: Option<usize>,
+    /// For a one-step judgment, its repetition.
+    pub repetition: Option<usize>,
+    pub stuck_cases: Vec<StuckCase>,
+    /// Its rules, as positions in the system's list, and those that can apply for each head of the subject.
+    pub(super) rules: Vec<u16>,
+    pub(super) rules_by_head: Vec<Vec<u16>>,
+}
+
+/// What to say of goals of some shape when no rule applies.
+#[derive(Clone, Debug)]
+pub(crate) struct StuckCase {
+    pub claim: Claim,
+    pub message: Message,
+    pub slots: Vec<Slot>,
+}
+
+/// A judgment with patterns in its places.
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    pub judgment: usize,
+    pub places: Vec<Pattern>,
+}
+
+/// One variant of a written rule: `e1 ⊕ e2` has one for each operator.
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub written: Arc<Written>,
+    pub role: Role,
+    pub conclusion: Claim,
+    pub items: Vec<Item>,
+    pub slots: Vec<Slot>,
+    /// What to say when a condition fails.
+    pub otherwise: Option<Message>,
+    /// What to say when what it waits for is never known.
+    pub undecided: Option<Message>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Ordinary,
+    /// The two rules that make a trace of a one-step judgment.
+    Step,
+    Done,
+}
+
+/// What the variants of a rule share.
+#[derive(Debug)]
+pub(crate) struct Written {
+    pub name: String,
+    pub case: Option<String>,
+    pub aliases: Vec<String>,
+    pub explanation: String,
+    /// Its conditions are bookkeeping, and are not drawn.
+    pub is_quiet: bool,
+    /// The system that it is a rule of, which may be one that this system uses.
+    pub system: String,
+    /// Its name in the rule file.
+    pub label: Snippet,
+    pub(super) item_texts: Vec<String>,
+    pub(super) conclusion_text: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Item {
+    pub kind: ItemKind,
+    pub repeat: Option<Repeat>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ItemKind {
+    Premise(Claim),
+    Condition(Condition),
+}
+
+/// The items from `first` to `last` stand once for each number up to the one in the slot `count`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Repeat {
+    pub count: SlotId,
+    pub first: usize,
+    pub last: usize,
+}
+
+/// A rule as written, in tokens.
+pub(crate) struct Schema {
+    /// Each with whether it is a condition.
+    pub items: Vec<(Vec<Token<'static>>, bool)>,
+    pub conclusion: Vec<Token<'static>>,
+}
+
+impl std::ops::Deref for Rule {
+    type Target = Written;
+
+    fn deref(&self) -> &Written {
+        &self.written
+    }
+}
+
+impl Written {
+    pub fn schema(&self, grammar: &Grammar) -> Schema {
+        let item = |text: &String| {
+            let bare = text.strip_prefix("where ").or_else(|| text.strip_prefix("emit ")).unwrap_or(text);
+            (schema_tokens(grammar, bare), super::compile::Scope::is_condition(text))
+        };
+        Schema { items: self.item_texts.iter().map(item).collect(), conclusion: schema_tokens(grammar, &self.conclusion_text) }
+    }
+
+    /// Letter case, hyphens and spaces make no difference.
+    pub fn is_called(&self, word: &str) -> bool {
+        [&self.name].into_iter().chain(&self.aliases).any(|name| is_same_name(name, word))
+    }
+}
+
+impl Rule {
+    pub fn premises(&self) -> impl Iterator<Item = &Claim> {
+        self.items.iter().filter_map(|item| if let ItemKind::Premise(claim) = &item.kind { Some(claim) } else { None })
+    }
+}
+
+pub(crate) fn is_same_name(left: &str, right: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|it| !matches!(it, '-' | '_' | ' ' | '‐'..='—' | '−')).flat_map(char::to_lowercase)
+    }
+    left == right || letters(left).eq(letters(right))
+}
