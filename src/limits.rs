@@ -51,6 +51,8 @@ pub(crate) enum Limit {
     Steps,
     /// Work on terms, which is allowed in proportion to the steps.
     Work,
+    /// Calls of a rule file's functions inside each other, which are allowed in proportion to the nesting.
+    Calls,
     Digits,
     Nodes,
     TermSize,
@@ -71,6 +73,10 @@ impl Limits {
             Limit::Work => {
                 (format!("the terms grew past what the limit of {} rule applications allows", self.steps), endless())
             }
+            Limit::Calls => (
+                format!("a function of the rule file calls itself deeper than the nesting limit of {} allows", self.nesting),
+                format!("its equations may never finish; if they do, {}", raise("nesting")),
+            ),
             Limit::Digits => (format!("an integer has more than the limit of {} digits", self.digits), raise("digits")),
             Limit::Nodes => {
                 (format!("written out, the tree has more than the limit of {} nodes", self.nodes), smaller("nodes"))

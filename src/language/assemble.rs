@@ -149,7 +149,7 @@ impl Assembly<'_> {
         let (stuck_cases, rules, rules_by_head) = Default::default();
         let is_given = vec![false; sorts.len()];
         let (form, result, repeats, repetition) = (form.text().into(), None, None, None);
-        let mut judgment = Judgment { head, form, metavariables, sorts, is_given, subject: 0, result, reads: None, repeats, repetition, stuck_cases, rules, rules_by_head };
+        let mut judgment = Judgment { head, form, metavariables, sorts, is_given, subject: 0, result, reads: None, state: None, repeats, repetition, stuck_cases, rules, rules_by_head };
         for name in given.words() {
             let place = place_named(&judgment, &name)?;
             judgment.is_given[place] = true;
@@ -217,6 +217,8 @@ impl Assembly<'_> {
         let more = rule("Step", premises, format!("{before} {arrow}* {after}"), "Take one step, then the rest.")?;
         self.judgment(&declaration, readings).map_err(|error| form.error(error.message()))?;
         let last = self.system.judgments.len() - 1;
+        let state = Some(self.form(&text(before), readings)?);
+        (self.system.judgments[last].state, self.system.judgments[step].state) = (state, state);
         self.system.judgments[last].repeats = Some(step);
         self.system.judgments[step].repetition = Some(last);
         Ok([done, more])

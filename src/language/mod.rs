@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::error::{Result, unknown_name};
 use crate::syntax::Grammar;
-pub(crate) use evaluator::{Cursor, Evaluator, Mark, Obstacle, Unbound, Wait, WaitKind};
+pub(crate) use evaluator::{Binders, Cursor, Evaluator, Mark, Obstacle, Picks, WaitKind};
 use file::{RuleFile, Snippet};
 pub(crate) use pattern::*;
 pub(crate) use rule::*;

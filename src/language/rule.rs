@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::compile::schema_tokens;
 use super::file::Snippet;
 use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
-use crate::syntax::Grammar;
+use crate::syntax::{Call, Grammar};
 use crate::syntax::token::Token;
 use crate::term::{Head, SortId};
 
@@ -28,6 +28,8 @@ pub(crate) struct Judgment {
     pub repeats: Option<usize>,
     /// For a one-step judgment, its repetition.
     pub repetition: Option<usize>,
+    /// For both of those, the form of one state.
+    pub state: Option<Head>,
     pub stuck_cases: Vec<StuckCase>,
     /// Its rules, as positions in the system's list, and those that can apply for each head of the subject.
     pub(super) rules: Vec<u16>,
@@ -139,6 +141,18 @@ impl Written {
 }
 
 impl Rule {
+    /// Whether it mentions `emitted`.
+    pub fn reads_emitted(&self) -> bool {
+        fn reads(pattern: &Pattern) -> bool {
+            matches!(pattern, Pattern::Call(Call::Emitted, ..)) || pattern.children().into_iter().any(reads)
+        }
+        let in_item = |item: &Item| match &item.kind {
+            ItemKind::Premise(claim) => claim.places.iter().any(reads),
+            ItemKind::Condition(condition) => condition.check.patterns().into_iter().any(reads),
+        };
+        self.conclusion.places.iter().any(reads) || self.items.iter().any(in_item)
+    }
+
     pub fn premises(&self) -> impl Iterator<Item = &Claim> {
         self.items.iter().filter_map(|item| if let ItemKind::Premise(claim) = &item.kind { Some(claim) } else { None })
     }

@@ -278,7 +278,7 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
     /// `e1 + e2` is a term, because expressions have that form; `v1 + v2` is a sum.
     fn is_syntax(&self, operand: Parsed, key: Key) -> bool {
         let grammar = self.scope.grammar;
-        let has_key = |head| grammar.production(head).is_some_and(|it| it.key_at(1) == key);
+        let has_key = |head| grammar.production(head).is_some_and(|it| key != keys::NONE && it.key_at(usize::from(it.is_infix)) == key);
         grammar.sort(self.parser.get(operand.id).sort).alternatives.iter().any(|it| matches!(it, Alternative::Production(head, _) if has_key(*head)))
     }
 
@@ -287,7 +287,7 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         let inner = match () {
             () if self.depth > MAX_BRACKETS => None,
             () if matches!(&*self.parser.word(at), "not" | "¬") => {
-                self.primary(at + 1).filter(|it| self.scope.grammar.booleans.is_some() && !self.is_syntax(*it, keys::NONE)).map(|it| self.parser.combine(Call::Not, at, &[it]))
+                self.primary(at + 1).filter(|it| self.scope.grammar.booleans.is_some() && !self.is_syntax(*it, self.parser.key(at))).map(|it| self.parser.combine(Call::Not, at, &[it]))
             }
             () if self.parser.key(at) == keys::OPEN => {
                 self.computation(at + 1, 0).filter(|it| self.parser.key(it.end) == keys::CLOSE).map(|mut it| {

@@ -86,10 +86,10 @@ pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snipp
 /// Adds a judgment's form, or the left side of a sugar, as a production.
 pub(super) fn add_form(grammar: &mut Grammar, sort: SortId, form: &Snippet, attributes: &Attributes) -> Result<Head> {
     let words = Word::split(form, &grammar.lexicon)?;
-    if words.iter().all(|word| hole_sort(grammar, word, false).is_some()) && words.len() < 2 || words.iter().all(Word::is_ellipsis) {
+    let is_reserved = !matches!(grammar.sort(sort).kind, SortKind::Judgment);
+    if words.iter().all(Word::is_ellipsis) || (is_reserved && injection(grammar, &words).is_some()) {
         return Err(form.error("this form needs a keyword or a symbol"));
     }
-    let is_reserved = !matches!(grammar.sort(sort).kind, SortKind::Judgment);
     let head = Draft::read(grammar, &words, sort, is_reserved)?.add(grammar, sort, attributes)?;
     grammar.sorts[usize::from(sort)].alternatives.pop();
     grammar.signature.constructors[usize::from(head)].sorts = 1 << sort;

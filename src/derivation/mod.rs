@@ -1,0 +1,164 @@
+//! The proof-tree arena. Every rule application is a node, and a shared node stands once.
+
+mod goal;
+mod showing;
+mod trace;
+mod walk;
+
+use crate::language::{Evaluator, Judgment, Rule, System};
+use crate::limits::Limits;
+use crate::syntax::token::Token;
+use crate::syntax::{Grammar, Place};
+use crate::term::Term;
+pub(crate) use goal::{Goal, Want};
+pub(crate) use showing::Shown;
+pub(crate) use trace::TraceRow;
+pub(crate) use walk::{Constraint, NodeId, distinct_nodes};
+
+#[derive(Default)]
+pub(crate) struct Arena<'a> {
+    nodes: typed_arena::Arena<Node<'a>>,
+    premises: typed_arena::Arena<&'a Node<'a>>,
+    bindings: typed_arena::Arena<Term>,
+    reasons: typed_arena::Arena<Reason>,
+}
+
+pub(crate) struct Node<'a> {
+    pub conclusion: Term,
+    /// The nodes of its tree written out. It saturates.
+    pub size: u32,
+    pub premises: &'a [&'a Node<'a>],
+    pub step: Step<'a>,
+    /// Whether it or a node above it is stuck or open. Premises after such a one may be missing.
+    pub is_partial: bool,
+    /// Whether an unknown may stand in it or above it.
+    pub has_unknown: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Step<'a> {
+    /// A rule, with the values of its slots. Those are empty if nobody has worked them out.
+    Rule(&'a Rule, &'a [Term]),
+    Stuck(&'a Reason),
+    Open,
+}
+
+/// Why a goal has no derivation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reason {
+    pub fragments: Vec<Fragment>,
+    /// The part of the program to point at, if it is not the goal's subject.
+    pub culprit: Option<Term>,
+}
+
+/// A piece of a side condition or of a sentence.
+#[derive(Clone, Debug)]
+pub(crate) enum Fragment {
+    Words(String),
+    Token(Token<'static>),
+    Term(Term, Place),
+}
+
+/// The terms and nodes of one goal or one answer. It is an [`Evaluator`] too.
+pub(crate) struct Workspace<'a> {
+    evaluator: Evaluator<'a>,
+    pub grammar: &'a Grammar,
+    arena: &'a Arena<'a>,
+}
+
+impl<'a> Workspace<'a> {
+    pub fn new(system: &'a System, arena: &'a Arena<'a>, limits: Limits) -> Workspace<'a> {
+        Workspace { evaluator: Evaluator::new(system, limits), grammar: &system.grammar, arena }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.terms.limits
+    }
+
+    pub fn by_rule(&self, conclusion: Term, rule: &'a Rule, bindings: &[Term], premises: &[&'a Node<'a>]) -> &'a Node<'a> {
+        let has_unknown = self.terms.unknown_count() > 0 && bindings.iter().any(|&it| it != Term::NONE && self.terms.has_unknown(it));
+        self.node(conclusion, Step::Rule(rule, self.arena.bindings.alloc_extend(bindings.iter().copied())), premises, has_unknown)
+    }
+
+    pub fn stuck(&self, conclusion: Term, reason: Reason, premises: &[&'a Node<'a>]) -> &'a Node<'a> {
+        self.node(conclusion, Step::Stuck(self.arena.reasons.alloc(reason)), premises, true)
+    }
+
+    pub fn open(&self, conclusion: Term, premises: &[&'a Node<'a>]) -> &'a Node<'a> {
+        self.node(conclusion, Step::Open, premises, false)
+    }
+
+    /// The form of a term that is a judgment.
+    pub fn judgment(&self, term: Term) -> Option<&'a Judgment> {
+        let system = self.system;
+        system.judgment_with(self.terms.head(term)).map(|index| &system.judgments[index])
+    }
+
+    /// The program, or whatever else a judgment is about.
+    pub fn subject(&self, judgment: Term) -> Option<Term> {
+        Some(self.terms.argument(judgment, self.judgment(judgment)?.subject))
+    }
+
+    /// The value, type or substitution that a judgment finds. One that finds nothing is its own result.
+    pub fn result(&self, judgment: Term) -> Term {
+        self.judgment(judgment).and_then(|it| it.result).map_or(judgment, |place| self.terms.argument(judgment, place))
+    }
+
+    /// The judgment with `?` in its found places.
+    pub fn question(&mut self, judgment: Term) -> Term {
+        let Some(form) = self.judgment(judgment) else { return judgment };
+        let places = self.terms.arguments(judgment).iter().zip(&form.is_given);
+        let places: Vec<Term> = places.map(|(&place, &is_given)| if is_given { place } else { Term::HOLE }).collect();
+        self.terms.node(form.head, &places)
+    }
+
+    #[inline]
+    fn node(&self, conclusion: Term, step: Step<'a>, premises: &[&'a Node<'a>], has_unknown: bool) -> &'a Node<'a> {
+        let mut node = Node {
+            conclusion,
+            size: 1,
+            premises: if premises.is_empty() { &[] } else { self.arena.premises.alloc_extend(premises.iter().copied()) },
+            step,
+            is_partial: !matches!(step, Step::Rule(..)),
+            has_unknown: has_unknown || self.terms.has_unknown(conclusion),
+        };
+        for premise in premises {
+            node.size = node.size.saturating_add(premise.size);
+            node.is_partial |= premise.is_partial;
+            node.has_unknown |= premise.has_unknown;
+        }
+        self.arena.nodes.alloc(node)
+    }
+}
+
+impl<'a> Node<'a> {
+    pub fn rule(&self) -> Option<&'a Rule> {
+        if let Step::Rule(rule, _) = self.step { Some(rule) } else { None }
+    }
+}
+
+impl Fragment {
+    pub fn words(words: impl Into<String>) -> Fragment {
+        Fragment::Words(words.into())
+    }
+
+    pub fn term(term: Term) -> Fragment {
+        Fragment::Term(term, Place::FREE)
+    }
+}
+
+impl<'a> std::ops::Deref for Workspace<'a> {
+    type Target = Evaluator<'a>;
+
+    #[inline]
+    fn deref(&self) -> &Evaluator<'a> {
+        &self.evaluator
+    }
+}
+
+impl std::ops::DerefMut for Workspace<'_> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.evaluator
+    }
+}

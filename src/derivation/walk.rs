@@ -1,0 +1,64 @@
+//! Walks over a derivation, none of which recurses.
+
+use rustc_hash::FxHashSet;
+
+use super::{Node, Shown, Workspace};
+use crate::language::{Check, ItemKind};
+use crate::term::Term;
+
+/// The identity of a node, for maps and sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NodeId(usize);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Constraint<'a> {
+    pub term: Term,
+    /// The node that emitted it.
+    pub origin: &'a Node<'a>,
+}
+
+impl Node<'_> {
+    pub fn id(&self) -> NodeId {
+        NodeId(std::ptr::from_ref(self).addr())
+    }
+}
+
+/// Each node once, premises before their conclusion. It does not go into a node for which `enter` is false.
+pub(crate) fn distinct_nodes<'a>(root: &'a Node<'a>, enter: impl Fn(&Node<'a>) -> bool) -> Vec<&'a Node<'a>> {
+    let (mut seen, mut order) = (FxHashSet::default(), Vec::new());
+    let mut pending = if enter(root) { vec![(root, 0)] } else { Vec::new() };
+    while let Some((node, next)) = pending.pop() {
+        let Some(&premise) = node.premises.get(next) else {
+            order.push(node);
+            continue;
+        };
+        pending.push((node, next + 1));
+        if enter(premise) && seen.insert(premise.id()) {
+            pending.push((premise, 0));
+        }
+    }
+    order
+}
+
+impl<'a> Workspace<'a> {
+    /// Whether any of the system's rules emits.
+    pub fn has_constraints(&self) -> bool {
+        let emits = |kind: &ItemKind| matches!(kind, ItemKind::Condition(condition) if matches!(condition.check, Check::Emit(_)));
+        self.system.rules().iter().any(|rule| rule.items.iter().any(|item| emits(&item.kind)))
+    }
+
+    /// What a derivation emits, in order. A node that stands twice emits twice, and the work counts toward the limit.
+    pub fn constraints(&mut self, root: &'a Node<'a>) -> Vec<Constraint<'a>> {
+        let mut constraints = Vec::new();
+        let mut pending = if self.has_constraints() { vec![(Shown::Premise(root), root)] } else { Vec::new() };
+        while let Some((shown, origin)) = pending.pop().filter(|_| self.terms.spend(4)) {
+            match shown {
+                Shown::Premise(node) if self.judgment(node.conclusion).is_some_and(|it| it.repeats.is_some()) => {}
+                Shown::Premise(node) => pending.extend(self.items(node).into_iter().rev().map(|shown| (shown, node))),
+                Shown::Constraint(term) => constraints.push(Constraint { term, origin }),
+                Shown::Condition(_) => {}
+            }
+        }
+        constraints
+    }
+}

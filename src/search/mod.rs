@@ -1,0 +1,162 @@
+//! From a goal to its derivation, or to the partial one that shows where it is stuck.
+
+mod explain;
+mod finish;
+mod guided;
+mod locate;
+mod machine;
+
+use crate::derivation::{Fragment, Goal, Node, Reason, Workspace};
+use crate::error::{Error, Result, Span};
+use crate::term::{Arguments, Term};
+use explain::Failure;
+use machine::{Machine, Next};
+
+pub(crate) struct Outcome<'a> {
+    pub root: &'a Node<'a>,
+    pub stuck: Option<Stuck<'a>>,
+}
+
+pub(crate) struct Stuck<'a> {
+    pub node: &'a Node<'a>,
+    /// [`Workspace::sentence`] makes text of it.
+    pub reason: &'a [Fragment],
+    /// The part of the goal's text that is at fault.
+    pub span: Option<Span>,
+}
+
+/// Fails only if a limit is reached, the goal loops, or the system cannot be searched to the end.
+pub(crate) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal) -> Result<Outcome<'a>> {
+    ws.reserved.clear();
+    ws.reserve_names(goal.judgment);
+    let system = ws.system;
+    let is_main = ws.terms.head(goal.judgment) == system.main_judgment().head;
+    let root = match system.guide.as_ref().filter(|_| is_main) {
+        Some(guide) => guided::derive(ws, guide, goal.judgment)?,
+        None => {
+            let root = search(ws, goal.judgment)?;
+            let root = finish::name_unknowns(ws, root)?;
+            if ws.took_risk { require_valid(ws, root)? } else { root }
+        }
+    };
+    Ok(Outcome { root, stuck: locate::stuck(ws, goal, root) })
+}
+
+/// The tree may hold unknowns, whose values are those that the workspace is left with.
+fn search<'a>(ws: &mut Workspace<'a>, goal: Term) -> Result<&'a Node<'a>> {
+    let outer = ws.enter(&[], 0);
+    let slots = ws.base;
+    let root = search_in_every_way(ws, goal);
+    (ws.base, ws.closes_early) = (slots, false);
+    ws.preset.clear();
+    ws.leave(outer);
+    root
+}
+
+fn search_in_every_way<'a>(ws: &mut Workspace<'a>, goal: Term) -> Result<&'a Node<'a>> {
+    let start = ws.terms.moment();
+    let mut attempt = |ws: &mut Workspace<'a>, explains| {
+        ws.terms.restore(start);
+        Attempt::run(ws, goal, explains)
+    };
+    let first = attempt(ws, false)?;
+    if let Some(root) = first.root {
+        return Ok(root);
+    }
+    // The goal may name its fresh variables otherwise, or need a record that is closed before it is generalised.
+    if let Some(found) = first.other_result {
+        ws.preset = finish::fresh_renaming(ws, found, goal);
+    }
+    ws.closes_early = ws.has_pinned;
+    if (ws.closes_early || !ws.preset.is_empty())
+        && let Some(root) = attempt(ws, false)?.root
+    {
+        return Ok(root);
+    }
+    ws.closes_early = false;
+    ws.preset.clear();
+    let failure = attempt(ws, true)?.failure.ok_or_else(|| Error::limit("the search cannot tell whether this goal has a derivation"))?;
+    ws.undo(failure.mark);
+    Ok(failure.node)
+}
+
+#[derive(Default)]
+struct Attempt<'a> {
+    root: Option<&'a Node<'a>>,
+    /// The first judgment found that is not the one asked for.
+    other_result: Option<Term>,
+    failure: Option<Failure<'a>>,
+}
+
+impl<'a> Attempt<'a> {
+    fn run(ws: &mut Workspace<'a>, goal: Term, explains: bool) -> Result<Attempt<'a>> {
+        ws.terms.renew_budget();
+        let system = ws.system;
+        let depths = system.depth.map_or(usize::MAX..=usize::MAX, |depth| 1..=depth);
+        for depth in depths {
+            ws.reset();
+            let mut machine = Machine::new(ws, explains);
+            machine.max_depth = depth;
+            let attempt = Attempt::answers(&mut machine, goal)?;
+            match machine.looping.filter(|_| system.depth.is_none()) {
+                _ if attempt.root.is_some() => return Ok(attempt),
+                Some(question) => {
+                    let places = machine.places(question);
+                    let looping = ws.terms.node(system.judgments[question.judgment as usize].head, &places);
+                    let error = Error::limit(format!("the goal loops: to derive `{}`, the rules need that same goal", ws.brief(looping, true)));
+                    return Err(error.with_hint("a program that never finishes has no derivation, however high --max-steps is"));
+                }
+                None if !machine.was_cut => return Ok(attempt),
+                None => {}
+            }
+        }
+        let error = Error::limit(format!("there is no derivation within the search depth of {}", system.depth.unwrap_or_default()));
+        Err(error.with_hint("there may be a deeper one: raise `search depth` in the rule file, or write it and have `derivant check` judge it"))
+    }
+
+    /// Goes through the answers until one is what the goal asks for.
+    fn answers(machine: &mut Machine<'_, 'a>, goal: Term) -> Result<Attempt<'a>> {
+        let mut attempt = Attempt::default();
+        let Some(index) = machine.system.judgment_with(machine.ws.terms.head(goal)) else { return Ok(attempt) };
+        let places = machine.ws.terms.arguments(goal).iter().zip(&machine.system.judgments[index].is_given);
+        let givens: Arguments = places.filter(|it| *it.1).map(|it| *it.0).collect();
+        let is_open = machine.ws.question(goal) == goal;
+        let wanted = if is_open { goal } else { machine.ws.terms.open_holes(goal) };
+        let question = machine.question(index, &givens);
+        let mut next = machine.ask(question, 0);
+        loop {
+            let (node, retry) = match machine.run(next)? {
+                Next::Answer(node, retry) => (node, retry),
+                Next::Fail(failure) => return Ok(Attempt { failure: attempt.failure.or(failure), ..attempt }),
+                _ => return Ok(attempt),
+            };
+            let ws = &mut *machine.ws;
+            let mark = ws.mark();
+            let reason = if is_open || ws.terms.unify(wanted, node.conclusion) {
+                let Err(obstacle) = ws.settle() else { return ws.terms.within_limits().map(|()| Attempt { root: Some(node), ..attempt }) };
+                explain::obstacle_reason(ws, obstacle)
+            } else {
+                attempt.other_result.get_or_insert(node.conclusion);
+                let mut fragments = ws.in_words(node.conclusion);
+                fragments.extend([Fragment::words(", not "), Fragment::term(ws.result(goal))]);
+                Reason { fragments, culprit: None }
+            };
+            ws.terms.within_limits()?;
+            attempt.failure.get_or_insert_with(|| Failure { node: ws.stuck(goal, reason, &[]), mark: ws.mark() });
+            ws.undo(mark);
+            let Some(retry) = retry else { return Ok(attempt) };
+            next = machine.retry(retry);
+        }
+    }
+}
+
+/// Where the search has had to decide early, the checker has the last word, so that no wrong tree is ever shown.
+fn require_valid<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<&'a Node<'a>> {
+    match if root.is_partial { None } else { crate::check::tree(ws, root)? } {
+        None => Ok(root),
+        Some((node, _)) => {
+            let error = Error::limit(format!("the search cannot decide `{}`", ws.brief(node.conclusion, true)));
+            Err(error.with_hint("a side condition there depends on a type that is found only later; more annotations may settle it"))
+        }
+    }
+}
