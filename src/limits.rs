@@ -74,7 +74,10 @@ impl Limits {
                 (format!("the terms grew past what the limit of {} rule applications allows", self.steps), endless())
             }
             Limit::Calls => (
-                format!("a function of the rule file calls itself deeper than the nesting limit of {} allows", self.nesting),
+                format!(
+                    "a function of the rule file calls itself deeper than the nesting limit of {} allows",
+                    self.nesting
+                ),
                 format!("its equations may never finish; if they do, {}", raise("nesting")),
             ),
             Limit::Digits => (format!("an integer has more than the limit of {} digits", self.digits), raise("digits")),

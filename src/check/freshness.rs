@@ -11,7 +11,9 @@ use crate::term::Term;
 pub(super) fn holds(ws: &mut Workspace<'_>, check: &Check, fresh: &mut Vec<Term>) -> Option<bool> {
     Some(match check {
         Check::Fresh(names) => names.iter().all(|pattern| {
-            ws.for_each_name(pattern, &mut |evaluator, name, _| evaluator.build(name).map(|name| fresh.push(name)).is_some())
+            ws.for_each_name(pattern, &mut |evaluator, name, _| {
+                evaluator.build(name).map(|name| fresh.push(name)).is_some()
+            })
         }),
         Check::Instance { scheme, instance, is_fresh, quantifier } => {
             let (scheme, instance) = (ws.build(scheme)?, ws.build(instance)?);
@@ -19,14 +21,16 @@ pub(super) fn holds(ws: &mut Workspace<'_>, check: &Check, fresh: &mut Vec<Term>
                 return Some(true);
             }
             let special = ws.instantiate(scheme, *quantifier, |evaluator| {
-                let unknown = evaluator.terms.unknown(Some(if *is_fresh { quantifier.names } else { quantifier.instances }));
+                let unknown =
+                    evaluator.terms.unknown(Some(if *is_fresh { quantifier.names } else { quantifier.instances }));
                 fresh.extend(is_fresh.then_some(unknown));
                 unknown
             });
             ws.terms.unify(special, instance)
         }
         Check::Generalise { scheme, context, body, is_full, quantifier } => {
-            let [scheme, context, body] = [ws.build(scheme)?, ws.build(context)?, ws.build(body)?].map(|it| ws.terms.resolve(it));
+            let [scheme, context, body] =
+                [ws.build(scheme)?, ws.build(context)?, ws.build(body)?].map(|it| ws.terms.resolve(it));
             if [scheme, context, body].iter().any(|&it| ws.terms.has_unknown(it)) {
                 return Some(true);
             }
@@ -41,7 +45,11 @@ pub(super) fn holds(ws: &mut Workspace<'_>, check: &Check, fresh: &mut Vec<Term>
                 unused if unused == unknown => !is_full,
                 name => names.insert(name) && !ws.terms.is_free_in(name, context) && !ws.terms.is_free_in(name, scheme),
             });
-            let left_out = ws.terms.free_names(scheme).into_iter().any(|name| ws.terms.has_sort(name, quantifier.names) && !ws.terms.is_free_in(name, context));
+            let left_out = ws
+                .terms
+                .free_names(scheme)
+                .into_iter()
+                .any(|name| ws.terms.has_sort(name, quantifier.names) && !ws.terms.is_free_in(name, context));
             is_sound && !(*is_full && left_out)
         }
         _ => ws.holds(check),
@@ -70,6 +78,7 @@ pub(crate) fn stale_names(ws: &mut Workspace<'_>, goal: Term, fresh_by_step: &[V
     }
     let question = ws.question(goal);
     let mut taken: FxHashSet<Term> = ws.terms.free_names(question).into_iter().collect();
-    let names = fresh_by_step.iter().enumerate().flat_map(|(position, names)| names.iter().map(move |&name| (position, name)));
+    let names =
+        fresh_by_step.iter().enumerate().flat_map(|(position, names)| names.iter().map(move |&name| (position, name)));
     names.map(|(position, name)| (position, ws.terms.follow(name))).filter(|it| !taken.insert(it.1)).collect()
 }

@@ -39,17 +39,28 @@ pub(crate) struct Instance<'r> {
 pub(crate) enum Fault {
     /// The rule is not about the conclusion's given places. Nothing else is then judged.
     Shape,
-    Count { expected: usize },
+    Count {
+        expected: usize,
+    },
     /// `expected` is what the rule needs there, with unknowns where anything would do, or `?` if that is undefined.
-    Premise { position: usize, expected: Term },
+    Premise {
+        position: usize,
+        expected: Term,
+    },
     Condition(Cursor),
     /// The name occurs in the conclusion's given places, or twice among the fresh ones.
     NotFresh(Term),
-    Conclusion { expected: Term },
+    Conclusion {
+        expected: Term,
+    },
 }
 
 /// Judges a step against the variants and cases of a rule, and gives the best fit. None if `rules` is empty.
-pub(crate) fn step<'r>(ws: &mut Workspace<'_>, rules: &[&'r Rule], written: Written<'_>) -> Result<Option<Instance<'r>>> {
+pub(crate) fn step<'r>(
+    ws: &mut Workspace<'_>,
+    rules: &[&'r Rule],
+    written: Written<'_>,
+) -> Result<Option<Instance<'r>>> {
     let conclusion = written.conclusion;
     let has_holes = ws.terms.has_hole(conclusion) || written.premises.iter().any(|&it| ws.terms.has_hole(it));
     let premises: Vec<Term> = written.premises.iter().map(|&it| ws.terms.open_holes(it)).collect();
@@ -92,7 +103,16 @@ pub(crate) fn tree<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Opt
                 let premises: Vec<Term> = node.premises.iter().map(|it| it.conclusion).collect();
                 let emitters = node.premises.iter().filter(|_| rule.reads_emitted());
                 let emitted: Vec<Term> = emitters.flat_map(|it| ws.constraints(it)).map(|it| it.term).collect();
-                step(ws, &[rule], Written { conclusion: node.conclusion, premises: &premises, emitted: &emitted, may_stop_early: node.is_partial })?
+                step(
+                    ws,
+                    &[rule],
+                    Written {
+                        conclusion: node.conclusion,
+                        premises: &premises,
+                        emitted: &emitted,
+                        may_stop_early: node.is_partial,
+                    },
+                )?
             }
             _ => None,
         };
@@ -101,7 +121,9 @@ pub(crate) fn tree<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Opt
         }
         fresh.push(instance.map(|it| it.fresh).unwrap_or_default());
     }
-    Ok(stale_names(ws, root.conclusion, &fresh).first().map(|&(position, name)| (nodes[position], Fault::NotFresh(name))))
+    Ok(stale_names(ws, root.conclusion, &fresh)
+        .first()
+        .map(|&(position, name)| (nodes[position], Fault::NotFresh(name))))
 }
 
 impl Fault {
@@ -116,7 +138,8 @@ impl Fault {
 
 fn binds_in_conclusion(ws: &Workspace<'_>, rule: &Rule) -> bool {
     let binds = |head| !ws.grammar.signature.constructor(head).binders.is_empty();
-    !rule.items.is_empty() && rule.conclusion.places.iter().any(|it| matches!(it, crate::language::Pattern::Node(head, _) if binds(*head)))
+    !rule.items.is_empty()
+        && rule.conclusion.places.iter().any(|it| matches!(it, crate::language::Pattern::Node(head, _) if binds(*head)))
 }
 
 struct Judge<'t> {
@@ -136,14 +159,26 @@ impl Judge<'_> {
         self.verify(ws, &mut instance);
         let count = ws.picks.count;
         let bindings = ws.bindings().to_vec();
-        instance.bindings = bindings.into_iter().map(|it| if it == Term::NONE { it } else { ws.terms.resolve(it) }).collect();
+        instance.bindings =
+            bindings.into_iter().map(|it| if it == Term::NONE { it } else { ws.terms.resolve(it) }).collect();
         ws.leave(outer);
         (instance, count)
     }
 
     fn guess(&self, ws: &mut Workspace<'_>, rule: &Rule, renames: bool) {
-        extract(ws, &rule.conclusion, self.conclusion, true, if renames { Binders::Skipped } else { Binders::AsWritten });
-        let repeated = rule.items.iter().filter(|it| matches!(it.kind, ItemKind::Premise(_))).filter_map(|it| it.repeat).collect::<Vec<_>>();
+        extract(
+            ws,
+            &rule.conclusion,
+            self.conclusion,
+            true,
+            if renames { Binders::Skipped } else { Binders::AsWritten },
+        );
+        let repeated = rule
+            .items
+            .iter()
+            .filter(|it| matches!(it.kind, ItemKind::Premise(_)))
+            .filter_map(|it| it.repeat)
+            .collect::<Vec<_>>();
         if let Some(repeat) = repeated.first().filter(|it| ws.slot(it.count) == Term::NONE) {
             let others = rule.premises().count() - repeated.len();
             ws.set_count(repeat.count, self.premises.len().saturating_sub(others) / repeated.len());
@@ -161,7 +196,13 @@ impl Judge<'_> {
         if renames {
             extract(ws, &rule.conclusion, self.conclusion, true, Binders::Picked);
         }
-        extract(ws, &rule.conclusion, self.conclusion, false, if renames { Binders::Picked } else { Binders::AsWritten });
+        extract(
+            ws,
+            &rule.conclusion,
+            self.conclusion,
+            false,
+            if renames { Binders::Picked } else { Binders::AsWritten },
+        );
     }
 
     fn verify(&self, ws: &mut Workspace<'_>, instance: &mut Instance<'_>) {
@@ -170,7 +211,8 @@ impl Judge<'_> {
             return instance.faults.push(Fault::Shape);
         }
         let cursors = ws.cursors(rule);
-        let expected = cursors.iter().filter(|it| matches!(rule.items[it.item as usize].kind, ItemKind::Premise(_))).count();
+        let expected =
+            cursors.iter().filter(|it| matches!(rule.items[it.item as usize].kind, ItemKind::Premise(_))).count();
         let is_short = self.premises.len() < expected;
         if self.premises.len() > expected || (is_short && !self.written.may_stop_early) {
             instance.faults.push(Fault::Count { expected });
@@ -182,7 +224,9 @@ impl Judge<'_> {
             match (&rule.items[cursor.item as usize].kind, self.premises.get(position)) {
                 (ItemKind::Premise(_), None) => return,
                 (ItemKind::Premise(claim), Some(&premise)) => {
-                    instance.faults.extend(agree(ws, claim, premise, None).err().map(|expected| Fault::Premise { position, expected }));
+                    instance.faults.extend(
+                        agree(ws, claim, premise, None).err().map(|expected| Fault::Premise { position, expected }),
+                    );
                     position += 1;
                 }
                 (ItemKind::Condition(condition), _) => {
@@ -195,7 +239,11 @@ impl Judge<'_> {
                 }
             }
         }
-        instance.faults.extend(agree(ws, &rule.conclusion, self.conclusion, Some(false)).err().map(|expected| Fault::Conclusion { expected }));
+        instance.faults.extend(
+            agree(ws, &rule.conclusion, self.conclusion, Some(false))
+                .err()
+                .map(|expected| Fault::Conclusion { expected }),
+        );
         // What still waits is about a `?`, or about a metavariable that may be anything.
         if instance.faults.is_empty() && !self.has_holes && ws.settle().is_err() {
             instance.faults.push(last_condition.map_or(Fault::Conclusion { expected: Term::HOLE }, Fault::Condition));
@@ -205,7 +253,9 @@ impl Judge<'_> {
 
     fn condition(&self, ws: &mut Workspace<'_>, check: &Check, instance: &mut Instance<'_>) -> bool {
         match check {
-            Check::Fresh(_) | Check::Generalise { .. } | Check::Instance { .. } => freshness::holds(ws, check, &mut instance.fresh).unwrap_or(false),
+            Check::Fresh(_) | Check::Generalise { .. } | Check::Instance { .. } => {
+                freshness::holds(ws, check, &mut instance.fresh).unwrap_or(false)
+            }
             _ => ws.holds(check),
         }
     }

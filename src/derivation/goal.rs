@@ -36,9 +36,15 @@ impl Workspace<'_> {
         let main = system.main_judgment();
         let mut parser = Parser::new(self.grammar, text, Vocabulary::Programs, self.limits());
         if parser.is_at_end(0) && text.len() <= self.limits().input_bytes {
-            return Err(Error::input("the input is empty").with_hint(format!("give {}, or a judgment of the form `{}`", self.grammar.a(main.sorts[main.subject]), main.form)));
+            return Err(Error::input("the input is empty").with_hint(format!(
+                "give {}, or a judgment of the form `{}`",
+                self.grammar.a(main.sorts[main.subject]),
+                main.form
+            )));
         }
-        let stands_alone = (0..main.sorts.len()).all(|it| it == main.subject || !main.is_given[it] || self.grammar.collection_form(main.sorts[it]).is_some());
+        let stands_alone = (0..main.sorts.len()).all(|it| {
+            it == main.subject || !main.is_given[it] || self.grammar.collection_form(main.sorts[it]).is_some()
+        });
         // Trying the commonest input first spares a large program from being read twice.
         let subject = stands_alone.then(|| parser.phrase(main.sorts[main.subject], 0, Place::FREE)).flatten();
         let mut spans = Some(Vec::new());
@@ -48,7 +54,9 @@ impl Workspace<'_> {
             (id, self.goal_for(subject))
         } else {
             let own = [&system.own_forms[..], &system.inputs].concat();
-            let id = first_whole(&mut parser, &own, &own).or_else(|| first_whole(&mut parser, &system.forms, &[])).ok_or_else(|| parser.error())?;
+            let id = first_whole(&mut parser, &own, &own)
+                .or_else(|| first_whole(&mut parser, &system.forms, &[]))
+                .ok_or_else(|| parser.error())?;
             (id, self.read(&parser, id, &mut spans)?)
         };
         if let Some(form) = self.judgment(judgment) {
@@ -58,8 +66,10 @@ impl Workspace<'_> {
                 self.require_sort(&parser, child, places[at], form.sorts[at])?;
             }
             if let Some(at) = (0..places.len()).find(|&at| form.is_given[at] && self.terms.has_hole(places[at])) {
-                let hole = parser.lexemes.iter().find(|it| it.key == keys::QUESTION).map_or(parser.span(id), |it| it.span());
-                let error = Error::input(format!("`?` cannot stand in `{}`, which must be given", form.metavariables[at]));
+                let hole =
+                    parser.lexemes.iter().find(|it| it.key == keys::QUESTION).map_or(parser.span(id), |it| it.span());
+                let error =
+                    Error::input(format!("`?` cannot stand in `{}`, which must be given", form.metavariables[at]));
                 return Err(error.at(hole).with_hint(format!("the judgment is `{}`", form.form)));
             }
         }
@@ -81,9 +91,11 @@ impl Workspace<'_> {
     /// Reads a term in any of its spellings. `?` becomes [`Term::HOLE`].
     pub fn parse(&mut self, text: &str, want: Want, definitions: &Definitions) -> Result<Term> {
         let system = self.system;
-        let mut parser = Parser::new(self.grammar, text, Vocabulary::Programs, self.limits()).with_definitions(definitions);
+        let mut parser =
+            Parser::new(self.grammar, text, Vocabulary::Programs, self.limits()).with_definitions(definitions);
         let id = match want {
-            Want::Judgment => first_whole(&mut parser, &system.forms, &system.forms).or_else(|| first_whole(&mut parser, &system.inputs, &system.inputs)),
+            Want::Judgment => first_whole(&mut parser, &system.forms, &system.forms)
+                .or_else(|| first_whole(&mut parser, &system.inputs, &system.inputs)),
             Want::Form(head) => first_whole(&mut parser, &[head], &[head]),
             Want::Sort(sort) => {
                 let parsed = parser.phrase(sort, 0, Place::FREE);
@@ -100,7 +112,8 @@ impl Workspace<'_> {
 
     /// Lets a name stand for a text, in each sort that the text can be read in.
     pub fn define(&mut self, definitions: &mut Definitions, name: &str, text: &str) -> Result<()> {
-        let mut parser = Parser::new(self.grammar, text, Vocabulary::Programs, self.limits()).with_definitions(definitions);
+        let mut parser =
+            Parser::new(self.grammar, text, Vocabulary::Programs, self.limits()).with_definitions(definitions);
         let (mut readings, mut refusal) = (Vec::new(), None);
         for sort in self.grammar.root_sorts().filter(|&it| !self.grammar.sort(it).is_hidden).collect::<Vec<_>>() {
             let parsed = parser.phrase(sort, 0, Place::FREE);
@@ -122,13 +135,20 @@ impl Workspace<'_> {
     }
 
     /// Reads a text as this side condition, and gives the term for each hole of its form. Its parentheses are optional.
-    pub fn parse_condition(&mut self, condition: &Condition, text: &str, definitions: &Definitions) -> Option<Vec<Term>> {
-        let mut parser = Parser::new(self.grammar, text, Vocabulary::Conditions, self.limits()).with_definitions(definitions);
+    pub fn parse_condition(
+        &mut self,
+        condition: &Condition,
+        text: &str,
+        definitions: &Definitions,
+    ) -> Option<Vec<Term>> {
+        let mut parser =
+            Parser::new(self.grammar, text, Vocabulary::Conditions, self.limits()).with_definitions(definitions);
         let (mut at, mut parts) = (usize::from(matches!(&*parser.word(0), "where" | "emit")), Vec::new());
         for piece in &condition.form {
             match piece {
                 FormPiece::Token(crate::syntax::token::Token::Text(word), key) => {
-                    let is_here = if *key == keys::NONE { parser.word(at) == word.unicode } else { parser.key(at) == *key };
+                    let is_here =
+                        if *key == keys::NONE { parser.word(at) == word.unicode } else { parser.key(at) == *key };
                     (is_here || matches!(*key, keys::OPEN | keys::CLOSE)).then_some(())?;
                     at += usize::from(is_here);
                 }

@@ -75,9 +75,21 @@ impl<'a> Workspace<'a> {
         self.terms.limits
     }
 
-    pub fn by_rule(&self, conclusion: Term, rule: &'a Rule, bindings: &[Term], premises: &[&'a Node<'a>]) -> &'a Node<'a> {
-        let has_unknown = self.terms.unknown_count() > 0 && bindings.iter().any(|&it| it != Term::NONE && self.terms.has_unknown(it));
-        self.node(conclusion, Step::Rule(rule, self.arena.bindings.alloc_extend(bindings.iter().copied())), premises, has_unknown)
+    pub fn by_rule(
+        &self,
+        conclusion: Term,
+        rule: &'a Rule,
+        bindings: &[Term],
+        premises: &[&'a Node<'a>],
+    ) -> &'a Node<'a> {
+        let has_unknown =
+            self.terms.unknown_count() > 0 && bindings.iter().any(|&it| it != Term::NONE && self.terms.has_unknown(it));
+        self.node(
+            conclusion,
+            Step::Rule(rule, self.arena.bindings.alloc_extend(bindings.iter().copied())),
+            premises,
+            has_unknown,
+        )
     }
 
     pub fn stuck(&self, conclusion: Term, reason: Reason, premises: &[&'a Node<'a>]) -> &'a Node<'a> {
@@ -117,7 +129,11 @@ impl<'a> Workspace<'a> {
         let mut node = Node {
             conclusion,
             size: 1,
-            premises: if premises.is_empty() { &[] } else { self.arena.premises.alloc_extend(premises.iter().copied()) },
+            premises: if premises.is_empty() {
+                &[]
+            } else {
+                self.arena.premises.alloc_extend(premises.iter().copied())
+            },
             step,
             is_partial: !matches!(step, Step::Rule(..)),
             has_unknown: has_unknown || self.terms.has_unknown(conclusion),

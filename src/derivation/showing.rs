@@ -63,7 +63,9 @@ impl<'a> Workspace<'a> {
                 self.index = cursor.index as usize;
                 match &rule.items[cursor.item as usize].kind {
                     ItemKind::Premise(_) => match premises.next() {
-                        Some(premise) if !premise.is_partial || premises.len() > 0 => shown.push(Shown::Premise(premise)),
+                        Some(premise) if !premise.is_partial || premises.len() > 0 => {
+                            shown.push(Shown::Premise(premise))
+                        }
                         last => {
                             shown.extend(last.map(Shown::Premise));
                             break;
@@ -74,7 +76,9 @@ impl<'a> Workspace<'a> {
                         shown.extend(self.emitted_entries(emitted).into_iter().map(Shown::Constraint));
                     }
                     ItemKind::Condition(_) if rule.is_quiet => {}
-                    ItemKind::Condition(condition) => shown.push(Shown::Condition(self.condition_fragments(condition, &rule.slots))),
+                    ItemKind::Condition(condition) => {
+                        shown.push(Shown::Condition(self.condition_fragments(condition, &rule.slots)))
+                    }
                 }
             }
             self.leave(outer);
@@ -86,21 +90,40 @@ impl<'a> Workspace<'a> {
     /// Each item of the rule under the current slots, up to a repeat whose count is not known.
     pub fn cursors(&self, rule: &Rule) -> Vec<Cursor> {
         let is_item = |cursor: &Cursor| (cursor.item as usize) < rule.items.len();
-        std::iter::successors(self.item_from(rule, 0).filter(is_item), |&cursor| self.item_after(rule, cursor).filter(is_item)).collect()
+        std::iter::successors(self.item_from(rule, 0).filter(is_item), |&cursor| {
+            self.item_after(rule, cursor).filter(is_item)
+        })
+        .collect()
     }
 
     /// What each metavariable of a node's rule stands for.
     pub fn metavariables(&self, rule: &Rule, bindings: &[Term]) -> Vec<(String, Term)> {
-        let number = |slot: usize| bindings.get(slot).filter(|&&it| it != Term::NONE).and_then(|&it| self.terms.small_integer(it)).map(|it| it as usize);
+        let number = |slot: usize| {
+            bindings
+                .get(slot)
+                .filter(|&&it| it != Term::NONE)
+                .and_then(|&it| self.terms.small_integer(it))
+                .map(|it| it as usize)
+        };
         let mut named = Vec::new();
-        for (at, slot) in rule.slots.iter().enumerate().filter(|it| !it.1.name.is_empty() && !it.1.name.starts_with('#')) {
+        for (at, slot) in
+            rule.slots.iter().enumerate().filter(|it| !it.1.name.is_empty() && !it.1.name.starts_with('#'))
+        {
             let Some(count) = slot.count else {
                 named.extend(bindings.get(at).map(|&value| (slot.name.clone(), value)));
                 continue;
             };
-            let members = number(at).zip(number(usize::from(count))).and_then(|(first, count)| bindings.get(first..=first + count));
+            let members = number(at)
+                .zip(number(usize::from(count)))
+                .and_then(|(first, count)| bindings.get(first..=first + count));
             let stem = slot.name.trim_end_matches('\'');
-            named.extend(members.unwrap_or_default().iter().enumerate().map(|(index, &value)| (format!("{stem}{index}{}", &slot.name[stem.len()..]), value)));
+            named.extend(
+                members
+                    .unwrap_or_default()
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &value)| (format!("{stem}{index}{}", &slot.name[stem.len()..]), value)),
+            );
         }
         named.retain(|it| it.1 != Term::NONE);
         named
@@ -126,7 +149,9 @@ impl<'a> Workspace<'a> {
 
     /// A judgment in the words of its `reads`, or else as it is written.
     pub fn in_words(&mut self, judgment: Term) -> Vec<Fragment> {
-        let Some(reads) = self.judgment(judgment).and_then(|it| it.reads.as_ref()) else { return vec![Fragment::term(judgment)] };
+        let Some(reads) = self.judgment(judgment).and_then(|it| it.reads.as_ref()) else {
+            return vec![Fragment::term(judgment)];
+        };
         let places = self.terms.arguments(judgment).to_vec();
         let outer = self.enter(&places, places.len() + 8);
         let fragments = self.message_fragments(reads, &[]);

@@ -37,7 +37,9 @@ impl<'a> Workspace<'a> {
     pub fn redex(&self, mut node: &'a Node<'a>) -> (&'a Node<'a>, Vec<usize>) {
         let Some(form) = self.judgment(node.conclusion) else { return (node, Vec::new()) };
         let terms = &self.terms;
-        let sides = |node: &Node<'_>| [form.subject, form.subject + form.sorts.len() / 2].map(|place| terms.argument(node.conclusion, place));
+        let sides = |node: &Node<'_>| {
+            [form.subject, form.subject + form.sorts.len() / 2].map(|place| terms.argument(node.conclusion, place))
+        };
         let mut path = vec![form.subject];
         while let Some(&inner) = node.premises.iter().find(|it| terms.head(it.conclusion) == form.head) {
             let ([before, after], [inner_before, inner_after]) = (sides(node), sides(inner));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Language;
 use super::compile::{RuleSetting, Scope, add_sugar};
 use super::file::{RuleText, Snippet};
 use super::grammar::{Attributes, Word, add_form, add_sort, find_sort, plain_sort};
@@ -9,7 +10,6 @@ use super::pattern::{Equation, Function, Pattern, SlotId};
 use super::plan::{Plan, find_system, judgment_parts};
 use super::rule::{Judgment, Role};
 use super::system::{Guide, System};
-use super::Language;
 use crate::error::Result;
 use crate::syntax::{Metavariable, Part, SortKind};
 use crate::term::{Head, SortId, heads};
@@ -81,7 +81,11 @@ impl Assembly<'_> {
         let readings = self.readings(&plan)?;
         let first = self.system.judgments.len();
         plan.judgments.iter().try_for_each(|line| self.judgment(line, &readings))?;
-        let trace_rules = plan.until.as_ref().map(|until| self.repetition(first, &plan.judgments[0], until, &readings)).transpose()?;
+        let trace_rules = plan
+            .until
+            .as_ref()
+            .map(|until| self.repetition(first, &plan.judgments[0], until, &readings))
+            .transpose()?;
         let main = if trace_rules.is_some() { self.system.judgments.len() - 1 } else { first };
         if let Some(result) = &plan.result {
             let judgment = &mut self.system.judgments[main];
@@ -100,7 +104,13 @@ impl Assembly<'_> {
         Ok(self.parts[self.parts.len() - 1].clone())
     }
 
-    fn rules(&mut self, plan: &Plan, readings: &[(SortId, SortId)], heads: &[Head], trace_rules: Option<[RuleText; 2]>) -> Result<()> {
+    fn rules(
+        &mut self,
+        plan: &Plan,
+        readings: &[(SortId, SortId)],
+        heads: &[Head],
+        trace_rules: Option<[RuleText; 2]>,
+    ) -> Result<()> {
         let setting = RuleSetting {
             grammar: &self.system.grammar,
             sugars: &self.system.sugars,
@@ -115,11 +125,17 @@ impl Assembly<'_> {
             self.system.rules.extend(setting.rule(text, carried, Role::Ordinary)?);
         }
         if let (Some([done, step]), Some(until)) = (trace_rules, &plan.until) {
-            let about_until = |error: crate::error::Error| until.error(format!("this is not a state of the trace: {}", error.message()));
+            let about_until = |error: crate::error::Error| {
+                until.error(format!("this is not a state of the trace: {}", error.message()))
+            };
             self.system.rules.extend(setting.rule(&done, &[], Role::Done).map_err(about_until)?);
             self.system.rules.extend(setting.rule(&step, &[], Role::Step).map_err(about_until)?);
         }
-        let cases = plan.stuck_cases.iter().map(|(line, carried)| setting.stuck_cases(line, carried)).collect::<Result<Vec<_>>>()?;
+        let cases = plan
+            .stuck_cases
+            .iter()
+            .map(|(line, carried)| setting.stuck_cases(line, carried))
+            .collect::<Result<Vec<_>>>()?;
         for case in cases.into_iter().flatten() {
             self.system.judgments[case.claim.judgment].stuck_cases.push(case);
         }
@@ -141,26 +157,50 @@ impl Assembly<'_> {
         let grammar = &self.system.grammar;
         let (metavariables, sorts): (Vec<String>, Vec<SortId>) = self.places(head).into_iter().unzip();
         if let Some(twice) = metavariables.iter().enumerate().find(|&(at, it)| metavariables[..at].contains(it)) {
-            return Err(form.error(format!("two places of this judgment are called `{}`", twice.1)).with_hint("tell them apart with a digit or a prime"));
+            return Err(form
+                .error(format!("two places of this judgment are called `{}`", twice.1))
+                .with_hint("tell them apart with a digit or a prime"));
         }
         let given = given.filter(|it| !it.is_empty()).ok_or_else(|| {
-            line.error("this judgment does not say which places are given").with_hint("list the inputs after it, as in `judgment Γ ⊢ e : T    given Γ, e`")
+            line.error("this judgment does not say which places are given")
+                .with_hint("list the inputs after it, as in `judgment Γ ⊢ e : T    given Γ, e`")
         })?;
         let (stuck_cases, rules, rules_by_head) = Default::default();
         let is_given = vec![false; sorts.len()];
         let (form, result, repeats, repetition) = (form.text().into(), None, None, None);
-        let mut judgment = Judgment { head, form, metavariables, sorts, is_given, subject: 0, result, reads: None, state: None, repeats, repetition, stuck_cases, rules, rules_by_head };
+        let mut judgment = Judgment {
+            head,
+            form,
+            metavariables,
+            sorts,
+            is_given,
+            subject: 0,
+            result,
+            reads: None,
+            state: None,
+            repeats,
+            repetition,
+            stuck_cases,
+            rules,
+            rules_by_head,
+        };
         for name in given.words() {
             let place = place_named(&judgment, &name)?;
             judgment.is_given[place] = true;
         }
         let givens = || (0..judgment.sorts.len()).filter(|&place| judgment.is_given[place]);
-        let subject = givens().rfind(|&place| grammar.collection_form(judgment.sorts[place]).is_none()).or_else(|| givens().next());
+        let subject = givens()
+            .rfind(|&place| grammar.collection_form(judgment.sorts[place]).is_none())
+            .or_else(|| givens().next());
         judgment.subject = subject.unwrap_or_default();
         judgment.result = judgment.is_given.iter().rposition(|given| !given);
         if let Some(reads) = reads {
             let mut scope = Scope::new(grammar, &self.system.sugars, readings, &[]);
-            judgment.metavariables.iter().zip(&judgment.sorts).for_each(|(name, &sort)| _ = scope.slot(name, sort, None));
+            judgment
+                .metavariables
+                .iter()
+                .zip(&judgment.sorts)
+                .for_each(|(name, &sort)| _ = scope.slot(name, sort, None));
             judgment.reads = Some(scope.message(&reads.quotation()?)?);
         }
         self.system.judgments.push(judgment);
@@ -182,12 +222,24 @@ impl Assembly<'_> {
 
     fn places(&self, head: Head) -> Vec<(String, SortId)> {
         let pieces = self.system.grammar.production(head).into_iter().flat_map(|it| &it.pieces);
-        let holes = pieces.filter_map(|it| if let Part::Hole { metavariable, sort, .. } = &it.part { Some((metavariable.clone(), *sort)) } else { None });
+        let holes = pieces.filter_map(|it| {
+            if let Part::Hole { metavariable, sort, .. } = &it.part {
+                Some((metavariable.clone(), *sort))
+            } else {
+                None
+            }
+        });
         holes.collect()
     }
 
     /// Declares `a →* b` for the judgment `a → b`, and writes its two rules.
-    fn repetition(&mut self, step: usize, line: &Snippet, until: &Snippet, readings: &[(SortId, SortId)]) -> Result<[RuleText; 2]> {
+    fn repetition(
+        &mut self,
+        step: usize,
+        line: &Snippet,
+        until: &Snippet,
+        readings: &[(SortId, SortId)],
+    ) -> Result<[RuleText; 2]> {
         let form = judgment_parts(line).0;
         let grammar = &self.system.grammar;
         let judgment = &self.system.judgments[step];
@@ -199,20 +251,32 @@ impl Assembly<'_> {
             && judgment.sorts[..count] == judgment.sorts[count..]
             && judgment.is_given.iter().enumerate().all(|(place, &given)| given == (place < count));
         if !is_symmetric || Metavariable::read(grammar, words[left.len()].text()).is_some() {
-            return Err(form.error("a trace needs a judgment with a given state, an arrow, and a found state of the same form").with_hint("write it as in `judgment e → e'    given e`"));
+            return Err(form
+                .error("a trace needs a judgment with a given state, an arrow, and a found state of the same form")
+                .with_hint("write it as in `judgment e → e'    given e`"));
         }
         let spell = |words: &[Word], mark: &str| {
-            let word = |it: &Word| format!("{}{}{}", if it.has_space_before { " " } else { "" }, it.text(), if Metavariable::read(grammar, it.text()).is_some() { mark } else { "" });
+            let word = |it: &Word| {
+                format!(
+                    "{}{}{}",
+                    if it.has_space_before { " " } else { "" },
+                    it.text(),
+                    if Metavariable::read(grammar, it.text()).is_some() { mark } else { "" }
+                )
+            };
             words.iter().map(word).collect::<String>().trim().to_string()
         };
-        let (before, between, after, arrow) = (spell(left, ""), spell(right, ""), spell(right, "'"), words[left.len()].text());
+        let (before, between, after, arrow) =
+            (spell(left, ""), spell(right, ""), spell(right, "'"), words[left.len()].text());
         let text = |text: String| Snippet::whole("the rules of a trace", &text);
-        let declaration = text(format!("{before} {arrow}* {between}  given {}", judgment.metavariables[..count].join(", ")));
+        let declaration =
+            text(format!("{before} {arrow}* {between}  given {}", judgment.metavariables[..count].join(", ")));
         let rule = |name: &str, items: Vec<String>, conclusion: String, explanation: &str| {
             let rule = RuleText::new(line, text(name.into()), items.into_iter().map(text).collect(), text(conclusion))?;
             Ok(RuleText { explanation: explanation.into(), ..rule }) as Result<RuleText>
         };
-        let done = rule("Done", Vec::new(), format!("{0} {arrow}* {0}", until.text()), "A final state takes no more steps.")?;
+        let done =
+            rule("Done", Vec::new(), format!("{0} {arrow}* {0}", until.text()), "A final state takes no more steps.")?;
         let premises = vec![format!("{before} {arrow} {between}"), format!("{between} {arrow}* {after}")];
         let more = rule("Step", premises, format!("{before} {arrow}* {after}"), "Take one step, then the rest.")?;
         self.judgment(&declaration, readings).map_err(|error| form.error(error.message()))?;
@@ -233,14 +297,23 @@ impl Assembly<'_> {
             return Err(form.error(format!("`{stranger}` is not a place of `{}`", judgment.form)));
         }
         let slot = |at: usize| Pattern::Slot { slot: at as SlotId, sort: places[at].1 };
-        let argument = |place: usize| match (places.iter().position(|it| it.0 == judgment.metavariables[place]), self.system.grammar.collection_form(judgment.sorts[place])) {
+        let argument = |place: usize| match (
+            places.iter().position(|it| it.0 == judgment.metavariables[place]),
+            self.system.grammar.collection_form(judgment.sorts[place]),
+        ) {
             (Some(at), _) => slot(at),
-            (None, Some(collection)) if judgment.is_given[place] => Pattern::Node(collection.collection.empty, Vec::new()),
+            (None, Some(collection)) if judgment.is_given[place] => {
+                Pattern::Node(collection.collection.empty, Vec::new())
+            }
             _ => Pattern::Anything,
         };
         let result = Pattern::Node(judgment.head, (0..judgment.sorts.len()).map(argument).collect());
-        let slots = places.iter().map(|(name, sort)| super::pattern::Slot { name: name.clone(), sort: *sort, count: None }).collect();
-        let equation = Equation { parameters: (0..places.len()).map(slot).collect(), conditions: Vec::new(), result, slots };
+        let slots = places
+            .iter()
+            .map(|(name, sort)| super::pattern::Slot { name: name.clone(), sort: *sort, count: None })
+            .collect();
+        let equation =
+            Equation { parameters: (0..places.len()).map(slot).collect(), conditions: Vec::new(), result, slots };
         if let Some(production) = self.system.grammar.production_mut(head) {
             production.sugar = Some(self.system.sugars.len());
         }
@@ -253,24 +326,33 @@ impl Assembly<'_> {
         let mut columns = line.columns();
         let is_complete = columns.pop_if(|it| it.text() == "incomplete").is_none();
         let malformed = || line.error("write it as in `via hm-directed with σ = gen(Γ, τ)`");
-        let body = columns.first().zip(columns.last()).map(|(first, last)| first.through(last)).ok_or_else(malformed)?;
+        let body =
+            columns.first().zip(columns.last()).map(|(first, last)| first.through(last)).ok_or_else(malformed)?;
         let (name, condition) = body.split_once(" with ").map_or((body.clone(), None), |(name, it)| (name, Some(it)));
         let systems = &self.language.file.systems;
         let judgment = self.part(find_system(systems, &name, systems.len())?, &name)?.main;
         let (own, guide) = (&self.system.judgments[self.system.main], &self.system.judgments[judgment]);
         let grammar = &self.system.grammar;
         let place_of = |at: usize| {
-            let fits = |&place: &usize| own.is_given[place] == guide.is_given[at] && grammar.admits(own.sorts[place], guide.sorts[at]);
+            let fits = |&place: &usize| {
+                own.is_given[place] == guide.is_given[at] && grammar.admits(own.sorts[place], guide.sorts[at])
+            };
             (0..own.sorts.len()).find(fits).filter(|_| judgment != self.system.main)
         };
         let places = (0..guide.sorts.len()).map(place_of).collect::<Option<Vec<usize>>>().ok_or_else(|| {
-            name.error(format!("`{}` cannot guide `{}`: each of its places needs one of that sort here", guide.form, own.form))
+            name.error(format!(
+                "`{}` cannot guide `{}`: each of its places needs one of that sort here",
+                guide.form, own.form
+            ))
         })?;
         let mut scope = Scope::new(grammar, &self.system.sugars, &[], &[]);
         guide.metavariables.iter().zip(&guide.sorts).for_each(|(name, &sort)| _ = scope.slot(name, sort, None));
         let condition = condition.map(|it| scope.condition(it.text()).map_err(|error| it.locate(error))).transpose()?;
         if condition.is_some() && scope.slots.len() != guide.sorts.len() + 1 {
-            return Err(line.error(format!("the condition must find the result of `{}` from the places of `{}`", plan.name, guide.form)));
+            return Err(line.error(format!(
+                "the condition must find the result of `{}` from the places of `{}`",
+                plan.name, guide.form
+            )));
         }
         Ok(Guide { name: name.text().into(), judgment, places, condition, slots: scope.slots, is_complete })
     }
@@ -302,6 +384,9 @@ impl Assembly<'_> {
 fn place_named(judgment: &Judgment, name: &Snippet) -> Result<usize> {
     judgment.metavariables.iter().position(|it| it == name.text()).ok_or_else(|| {
         let error = name.error(format!("`{}` is not a place of `{}`", name.text(), judgment.form));
-        error.with_hint(format!("its places are {}; a metavariable must be declared under `syntax`", judgment.metavariables.join(", ")))
+        error.with_hint(format!(
+            "its places are {}; a metavariable must be declared under `syntax`",
+            judgment.metavariables.join(", ")
+        ))
     })
 }

@@ -62,15 +62,26 @@ impl Language {
             file = file.extending(RuleFile::read(&built_in_source(base.text()).map_err(|it| base.locate(it))?)?);
         }
         let (language, unplaced) = Language::build(file, source)?;
-        let systems = (0..language.systems.len()).filter(|&index| language.is_current(index)).map(|index| language.compiled(index)).collect::<Result<Vec<_>>>()?;
+        let systems = (0..language.systems.len())
+            .filter(|&index| language.is_current(index))
+            .map(|index| language.compiled(index))
+            .collect::<Result<Vec<_>>>()?;
         for (line, error) in language.judgment_sugars.iter().zip(unplaced) {
-            let is_used = |system: &&System| compile::add_sugar(&mut system.grammar.clone(), &mut system.sugars.clone(), line, &system.forms).is_ok_and(|it| it.is_ok());
+            let is_used = |system: &&System| {
+                compile::add_sugar(&mut system.grammar.clone(), &mut system.sugars.clone(), line, &system.forms)
+                    .is_ok_and(|it| it.is_ok())
+            };
             if !systems.iter().any(is_used) {
                 return Err(error);
             }
         }
         if systems.is_empty() {
-            return Err(language.file.header.name.error("this language has no system of rules").with_hint("start one with `system NAME \"title\"` at the left margin"));
+            return Err(language
+                .file
+                .header
+                .name
+                .error("this language has no system of rules")
+                .with_hint("start one with `system NAME \"title\"` at the left margin"));
         }
         Ok(language)
     }
@@ -107,7 +118,11 @@ impl Language {
     pub(crate) fn system(&self, name: &str) -> Result<&System> {
         match self.file.systems.iter().rposition(|it| it.header.name.text().eq_ignore_ascii_case(name)) {
             Some(index) => self.compiled(index),
-            None => Err(unknown_name(&format!("system of {}", self.name()), name, &self.systems().iter().map(|it| it.0).collect::<Vec<_>>())),
+            None => Err(unknown_name(
+                &format!("system of {}", self.name()),
+                name,
+                &self.systems().iter().map(|it| it.0).collect::<Vec<_>>(),
+            )),
         }
     }
 
@@ -139,7 +154,11 @@ impl Language {
 
     fn title_of(&self, system: &str) -> &str {
         let headers = self.file.systems.iter().rev().map(|it| &it.header);
-        headers.filter(|it| it.name.text() == system).map(|it| it.title.as_str()).find(|it| !it.is_empty()).unwrap_or_default()
+        headers
+            .filter(|it| it.name.text() == system)
+            .map(|it| it.title.as_str())
+            .find(|it| !it.is_empty())
+            .unwrap_or_default()
     }
 }
 

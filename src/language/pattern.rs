@@ -18,23 +18,55 @@ pub(crate) struct Slot {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pattern {
-    Slot { slot: SlotId, sort: SortId },
+    Slot {
+        slot: SlotId,
+        sort: SortId,
+    },
     /// One member of a family.
-    Element { family: SlotId, count: SlotId, index: Index, sort: SortId },
+    Element {
+        family: SlotId,
+        count: SlotId,
+        index: Index,
+        sort: SortId,
+    },
     Integer(i64),
     /// `?`
     Anything,
     Node(Head, Vec<Pattern>),
     /// A form with or without its annotation. The slot holds the annotation, or `?` if there is none.
-    Annotated { plain: Head, annotated: Head, position: usize, slot: SlotId, arguments: Vec<Pattern> },
+    Annotated {
+        plain: Head,
+        annotated: Head,
+        position: usize,
+        slot: SlotId,
+        arguments: Vec<Pattern>,
+    },
     /// `e1, ..., en`
-    Each { head: Head, count: SlotId, item: Box<Pattern> },
+    Each {
+        head: Head,
+        count: SlotId,
+        item: Box<Pattern>,
+    },
     /// `Struct {..., l : τ, ...}`: the production, the head of its sequence, and the item.
-    Having { head: Head, list: Head, item: Box<Pattern> },
+    Having {
+        head: Head,
+        list: Head,
+        item: Box<Pattern>,
+    },
     /// An entry and the rest of a collection.
-    Extend { collection: Collection, entry: Box<Pattern>, rest: Box<Pattern> },
+    Extend {
+        collection: Collection,
+        entry: Box<Pattern>,
+        rest: Box<Pattern>,
+    },
     /// `Γ, x1 : τ1, ..., xn : τn`
-    ExtendEach { collection: Collection, count: SlotId, grows_right: bool, entry: Box<Pattern>, rest: Box<Pattern> },
+    ExtendEach {
+        collection: Collection,
+        count: SlotId,
+        grows_right: bool,
+        entry: Box<Pattern>,
+        rest: Box<Pattern>,
+    },
     Call(Call, SortId, Vec<Pattern>),
 }
 
@@ -60,14 +92,29 @@ pub(crate) enum Check {
     Equal(Pattern, Pattern),
     /// `e is not v`
     Unlike(Pattern, Pattern),
-    Test { test: Test, is_negated: bool, operands: Vec<Pattern> },
+    Test {
+        test: Test,
+        is_negated: bool,
+        operands: Vec<Pattern>,
+    },
     Fresh(Vec<Pattern>),
     /// An entry, or a collection of them.
     Emit(Pattern),
     /// `σ = gen(Γ, τ)` if it is full, and otherwise `σ generalises τ in Γ`.
-    Generalise { scheme: Pattern, context: Pattern, body: Pattern, is_full: bool, quantifier: Quantifier },
+    Generalise {
+        scheme: Pattern,
+        context: Pattern,
+        body: Pattern,
+        is_full: bool,
+        quantifier: Quantifier,
+    },
     /// `τ = inst(σ)` if it is fresh, and otherwise `σ ≥ τ`.
-    Instance { scheme: Pattern, instance: Pattern, is_fresh: bool, quantifier: Quantifier },
+    Instance {
+        scheme: Pattern,
+        instance: Pattern,
+        is_fresh: bool,
+        quantifier: Quantifier,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +140,11 @@ pub(crate) struct Quantifier {
 pub(crate) enum FormPiece {
     /// A word or symbol with its key, or a space.
     Token(Token<'static>, Key),
-    Hole { pattern: Pattern, sort: SortId, place: Place },
+    Hole {
+        pattern: Pattern,
+        sort: SortId,
+        place: Place,
+    },
 }
 
 /// A sentence with terms in it.
@@ -122,7 +173,9 @@ pub(crate) struct Equation {
 impl Pattern {
     pub fn children(&self) -> Vec<&Pattern> {
         match self {
-            Pattern::Node(_, parts) | Pattern::Call(_, _, parts) | Pattern::Annotated { arguments: parts, .. } => parts.iter().collect(),
+            Pattern::Node(_, parts) | Pattern::Call(_, _, parts) | Pattern::Annotated { arguments: parts, .. } => {
+                parts.iter().collect()
+            }
             Pattern::Each { item, .. } | Pattern::Having { item, .. } => vec![item],
             Pattern::Extend { entry, rest, .. } | Pattern::ExtendEach { entry, rest, .. } => vec![entry, rest],
             _ => Vec::new(),
@@ -131,7 +184,9 @@ impl Pattern {
 
     pub fn children_mut(&mut self) -> Vec<&mut Pattern> {
         match self {
-            Pattern::Node(_, parts) | Pattern::Call(_, _, parts) | Pattern::Annotated { arguments: parts, .. } => parts.iter_mut().collect(),
+            Pattern::Node(_, parts) | Pattern::Call(_, _, parts) | Pattern::Annotated { arguments: parts, .. } => {
+                parts.iter_mut().collect()
+            }
             Pattern::Each { item, .. } | Pattern::Having { item, .. } => vec![item],
             Pattern::Extend { entry, rest, .. } | Pattern::ExtendEach { entry, rest, .. } => vec![entry, rest],
             _ => Vec::new(),

@@ -46,7 +46,11 @@ impl Plan {
         let mut plan = Plan { name: systems[index].header.name.text().into(), ..Plan::default() };
         line.into_iter().rev().try_for_each(|index| plan.add(grammar, &systems[index]))?;
         if plan.judgments.is_empty() {
-            return Err(systems[index].header.name.error("this system has no judgment").with_hint("declare one, as in `judgment e ⇓ v    given e`"));
+            return Err(systems[index]
+                .header
+                .name
+                .error("this system has no judgment")
+                .with_hint("declare one, as in `judgment e ⇓ v    given e`"));
         }
         Ok(plan)
     }
@@ -57,7 +61,10 @@ impl Plan {
         for line in &system.directives {
             let rest = line.after(line.first_word().len());
             let words = rest.words();
-            let malformed = |example: &str| line.error(format!("this `{}` is malformed", line.first_word())).with_hint(format!("write it as in `{example}`"));
+            let malformed = |example: &str| {
+                line.error(format!("this `{}` is malformed", line.first_word()))
+                    .with_hint(format!("write it as in `{example}`"))
+            };
             match (line.first_word(), &words.iter().map(Snippet::text).collect::<Vec<_>>()[..]) {
                 (_, []) => return Err(line.error(format!("`{}` needs something after it", line.first_word()))),
                 ("judgment", _) => self.add_judgment(grammar, rest, inherited)?,
@@ -71,13 +78,20 @@ impl Plan {
                 ("trace", _) => return Err(malformed("trace until v")),
                 ("ignore", ["annotations"]) => self.ignores_annotations = true,
                 ("ignore", _) => return Err(malformed("ignore annotations")),
-                ("search", ["depth", number]) => self.depth = Some(number.parse().ok().filter(|&it| it > 0).ok_or_else(|| malformed("search depth 8"))?),
+                ("search", ["depth", number]) => {
+                    self.depth =
+                        Some(number.parse().ok().filter(|&it| it > 0).ok_or_else(|| malformed("search depth 8"))?)
+                }
                 ("search", _) => return Err(malformed("search depth 8")),
                 ("rename", [from, "to", to]) => self.rename(&words[0], from, to)?,
                 ("rename", _) => return Err(malformed("rename T-* to CT-*")),
                 ("remove", _) => rest.between_commas().iter().try_for_each(|name| self.remove(name))?,
                 _ => {
-                    let carriers = self.rules.iter_mut().map(|it| &mut it.1).chain(self.stuck_cases.iter_mut().map(|it| &mut it.1));
+                    let carriers = self
+                        .rules
+                        .iter_mut()
+                        .map(|it| &mut it.1)
+                        .chain(self.stuck_cases.iter_mut().map(|it| &mut it.1));
                     carriers.for_each(|carried| carried.push(rest.text().into()));
                 }
             }
@@ -87,7 +101,10 @@ impl Plan {
             let is_twin = |other: &RuleText| is_same_name(&other.name, &rule.name) && other.case == rule.case;
             if system.rules[..at].iter().any(is_twin) {
                 let error = rule.label.error(format!("this system already has a rule called {}", rule.name));
-                return Err(error.with_hint(format!("if they are two cases of one rule, tell them apart, as in `{} (second)`", rule.name)));
+                return Err(error.with_hint(format!(
+                    "if they are two cases of one rule, tell them apart, as in `{} (second)`",
+                    rule.name
+                )));
             }
             match self.rules.iter_mut().find(|it| is_twin(&it.0)) {
                 Some(replaced) => *replaced = (rule.clone(), Vec::new()),
@@ -101,7 +118,11 @@ impl Plan {
     fn add_judgment(&mut self, grammar: &Grammar, line: Snippet, inherited: usize) -> Result<()> {
         let symbols = |line: &Snippet| -> Result<Vec<String>> {
             let words = Word::split(&judgment_parts(line).0, &grammar.lexicon)?;
-            Ok(words.iter().map(|it| it.text().to_string()).filter(|it| Metavariable::read(grammar, it).is_none()).collect())
+            Ok(words
+                .iter()
+                .map(|it| it.text().to_string())
+                .filter(|it| Metavariable::read(grammar, it).is_none())
+                .collect())
         };
         let own = symbols(&line)?;
         match self.judgments[..inherited].iter_mut().find(|old| symbols(old).is_ok_and(|old| own.ends_with(&old))) {
@@ -127,7 +148,8 @@ impl Plan {
     fn remove(&mut self, name: &Snippet) -> Result<()> {
         let before = self.rules.len();
         let full_name = |rule: &RuleText| format!("{} ({})", rule.name, rule.case.as_deref().unwrap_or_default());
-        self.rules.retain(|(rule, _)| !is_same_name(&rule.name, name.text()) && !is_same_name(&full_name(rule), name.text()));
+        self.rules
+            .retain(|(rule, _)| !is_same_name(&rule.name, name.text()) && !is_same_name(&full_name(rule), name.text()));
         if self.rules.len() < before { Ok(()) } else { Err(self.no_such_rule(name)) }
     }
 

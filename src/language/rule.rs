@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::compile::schema_tokens;
 use super::file::Snippet;
 use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
-use crate::syntax::{Call, Grammar};
 use crate::syntax::token::Token;
+use crate::syntax::{Call, Grammar};
 use crate::term::{Head, SortId};
 
 #[derive(Clone, Debug)]
@@ -131,7 +131,10 @@ impl Written {
             let bare = text.strip_prefix("where ").or_else(|| text.strip_prefix("emit ")).unwrap_or(text);
             (schema_tokens(grammar, bare), super::compile::Scope::is_condition(text))
         };
-        Schema { items: self.item_texts.iter().map(item).collect(), conclusion: schema_tokens(grammar, &self.conclusion_text) }
+        Schema {
+            items: self.item_texts.iter().map(item).collect(),
+            conclusion: schema_tokens(grammar, &self.conclusion_text),
+        }
     }
 
     /// Letter case, hyphens and spaces make no difference.

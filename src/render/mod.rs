@@ -9,6 +9,7 @@ mod font;
 mod forest;
 mod frame;
 mod html;
+pub(crate) mod json;
 mod latex;
 mod measure;
 mod metrics;

@@ -45,9 +45,16 @@ struct Attempt<'a> {
 enum End<'a> {
     Premise(&'a Node<'a>),
     /// What was found, the judgment needed if only one will do, and all that would do, in words.
-    Mismatch { found: &'a Node<'a>, needed: Option<Term>, needs: Vec<Fragment> },
+    Mismatch {
+        found: &'a Node<'a>,
+        needed: Option<Term>,
+        needs: Vec<Fragment>,
+    },
     /// A vague reason gives way to what the rule file says of such goals.
-    Here { reason: Reason, is_vague: bool },
+    Here {
+        reason: Reason,
+        is_vague: bool,
+    },
 }
 
 impl<'a> Explanation<'a> {
@@ -86,12 +93,14 @@ impl<'a> Machine<'_, 'a> {
             Snag::Undefined => (0, failed_condition(self.ws, rule, None)),
         };
         let premises = self.premises[frame.premises as usize..].to_vec();
-        let attempt = Attempt { rule, bindings, progress: (premises.len(), frame.cursor.item, rank), premises, mark, end };
+        let attempt =
+            Attempt { rule, bindings, progress: (premises.len(), frame.cursor.item, rank), premises, mark, end };
         let Some(explanation) = &mut self.explanation else { return };
         match (explanation.attempts.get_mut(&depth), attempt) {
-            (Some(Attempt { end: End::Mismatch { found, needed, needs }, progress, rule: earlier, .. }), Attempt { end: End::Mismatch { found: same, needs: more, .. }, progress: now, .. })
-                if *progress == now && found.conclusion == same.conclusion && !std::ptr::eq(*earlier, rule) =>
-            {
+            (
+                Some(Attempt { end: End::Mismatch { found, needed, needs }, progress, rule: earlier, .. }),
+                Attempt { end: End::Mismatch { found: same, needs: more, .. }, progress: now, .. },
+            ) if *progress == now && found.conclusion == same.conclusion && !std::ptr::eq(*earlier, rule) => {
                 *needed = None;
                 if self.ws.sentence(needs, false) != self.ws.sentence(&more, false) {
                     needs.push(Fragment::words(" or "));
@@ -122,7 +131,11 @@ impl<'a> Machine<'_, 'a> {
                     }
                     End::Mismatch { found, needed, needs } => {
                         let mut fragments = ws.in_words(found.conclusion);
-                        fragments.extend([Fragment::words(", but "), construct(ws, goal, rule), Fragment::words(" needs ")]);
+                        fragments.extend([
+                            Fragment::words(", but "),
+                            construct(ws, goal, rule),
+                            Fragment::words(" needs "),
+                        ]);
                         fragments.extend(needs);
                         let reason = Reason { fragments, culprit: ws.subject(found.conclusion) };
                         match needed {
@@ -138,7 +151,8 @@ impl<'a> Machine<'_, 'a> {
             }
             (_, declared) => {
                 let subject = ws.subject(goal).filter(|_| ws.result(goal) != goal).unwrap_or(goal);
-                let fragments = declared.unwrap_or_else(|| vec![Fragment::words("no rule applies to "), Fragment::term(subject)]);
+                let fragments =
+                    declared.unwrap_or_else(|| vec![Fragment::words("no rule applies to "), Fragment::term(subject)]);
                 Failure { node: ws.stuck(goal, Reason { fragments, culprit: None }, &[]), mark: ws.mark() }
             }
         };
@@ -203,17 +217,29 @@ fn mismatch<'a>(ws: &mut Workspace<'a>, rule: &Rule, claim: &Claim, found: &'a N
     }
     let needed = ws.terms.node(judgment.head, &places);
     let mut needs = match &claim.places[result] {
-        Pattern::Slot { sort, .. } if ws.terms.head(places[result]) == heads::META => vec![Fragment::words(ws.grammar.a(*sort))],
+        Pattern::Slot { sort, .. } if ws.terms.head(places[result]) == heads::META => {
+            vec![Fragment::words(ws.grammar.a(*sort))]
+        }
         Pattern::Having { head, item, .. } => {
-            let keyword = ws.grammar.production(*head).and_then(|it| it.literals().next()).map(|it| it.text.unicode.to_string()).unwrap_or_default();
+            let keyword = ws
+                .grammar
+                .production(*head)
+                .and_then(|it| it.literals().next())
+                .map(|it| it.text.unicode.to_string())
+                .unwrap_or_default();
             vec![Fragment::words(format!("a {keyword} with ")), Fragment::term(ws.show_with_names(item, &rule.slots))]
         }
         _ if places[result] == Term::HOLE => vec![Fragment::words("something else")],
-        _ if ws.terms.has_hole(places[result]) => vec![Fragment::words("something of the form "), Fragment::term(places[result])],
+        _ if ws.terms.has_hole(places[result]) => {
+            vec![Fragment::words("something of the form "), Fragment::term(places[result])]
+        }
         _ => vec![Fragment::term(places[result])],
     };
     let (actual, wanted) = (ws.terms.follow(actual), ws.terms.follow(places[result]));
-    if [(actual, wanted), (wanted, actual)].into_iter().any(|(inner, outer)| ws.terms.is_unknown(inner) && ws.terms.unknowns_in(outer).contains(&inner)) {
+    if [(actual, wanted), (wanted, actual)]
+        .into_iter()
+        .any(|(inner, outer)| ws.terms.is_unknown(inner) && ws.terms.unknowns_in(outer).contains(&inner))
+    {
         needs.push(Fragment::words(", and nothing finite contains itself (occurs check)"));
     }
     End::Mismatch { found, needed: (!ws.terms.has_hole(needed)).then_some(needed), needs }
@@ -224,7 +250,9 @@ fn failed_condition<'a>(ws: &mut Workspace<'a>, rule: &Rule, condition: Option<&
     if let Some(message) = &rule.otherwise {
         return here(ws.message_fragments(message, &rule.slots), false);
     }
-    let Some(condition) = condition else { return here(vec![Fragment::words(format!("{} needs a term that is not defined here", rule.name))], true) };
+    let Some(condition) = condition else {
+        return here(vec![Fragment::words(format!("{} needs a term that is not defined here", rule.name))], true);
+    };
     let mut shown = ws.condition_fragments(condition, &rule.slots);
     if let Check::Equal(left, right) = &condition.check
         && let Some(call @ Pattern::Call(kind, _, arguments)) = [left, right].into_iter().find(|it| it.is_call())
@@ -234,7 +262,11 @@ fn failed_condition<'a>(ws: &mut Workspace<'a>, rule: &Rule, condition: Option<&
             let words = format!(" is not bound in the {}", ws.grammar.sort(*sort).description);
             return here(vec![Fragment::term(ws.show(key)), Fragment::words(words)], false);
         }
-        let equals = condition.form.iter().position(|it| matches!(it, crate::language::FormPiece::Token(_, keys::EQUAL))).unwrap_or_default();
+        let equals = condition
+            .form
+            .iter()
+            .position(|it| matches!(it, crate::language::FormPiece::Token(_, keys::EQUAL)))
+            .unwrap_or_default();
         let mut call = if left.is_call() { shown.drain(..equals).collect() } else { shown.split_off(equals + 1) };
         call.retain({
             let mut is_first = true;
@@ -268,13 +300,33 @@ pub(super) fn obstacle_reason(ws: &mut Workspace<'_>, obstacle: Obstacle) -> Rea
             ws.leave(outer);
             fragments
         }
-        (Obstacle::Undecided(_), ..) => vec![Fragment::words(format!("nothing determines what {name} needs for ")), about],
-        (_, WaitKind::Having { whole, item, .. }, _) if !ws.terms.is_unknown(ws.terms.follow(*whole)) => {
-            vec![about, Fragment::words(" needs "), Fragment::term(*item), Fragment::words(", which is not in "), Fragment::term(*whole)]
+        (Obstacle::Undecided(_), ..) => {
+            vec![Fragment::words(format!("nothing determines what {name} needs for ")), about]
         }
-        (_, WaitKind::Having { item, .. }, _) => vec![about, Fragment::words(" needs "), Fragment::term(*item), Fragment::words(", which does not agree with the other uses")],
-        (_, WaitKind::Call { result, .. }, _) => vec![Fragment::words(format!("{name} does not fit ")), about, Fragment::words(" with "), Fragment::term(*result)],
-        (_, WaitKind::Test { .. }, _) => vec![Fragment::words(format!("a side condition of {name} does not hold for ")), about],
+        (_, WaitKind::Having { whole, item, .. }, _) if !ws.terms.is_unknown(ws.terms.follow(*whole)) => {
+            vec![
+                about,
+                Fragment::words(" needs "),
+                Fragment::term(*item),
+                Fragment::words(", which is not in "),
+                Fragment::term(*whole),
+            ]
+        }
+        (_, WaitKind::Having { item, .. }, _) => vec![
+            about,
+            Fragment::words(" needs "),
+            Fragment::term(*item),
+            Fragment::words(", which does not agree with the other uses"),
+        ],
+        (_, WaitKind::Call { result, .. }, _) => vec![
+            Fragment::words(format!("{name} does not fit ")),
+            about,
+            Fragment::words(" with "),
+            Fragment::term(*result),
+        ],
+        (_, WaitKind::Test { .. }, _) => {
+            vec![Fragment::words(format!("a side condition of {name} does not hold for ")), about]
+        }
     };
     Reason { fragments, culprit }
 }

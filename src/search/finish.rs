@@ -24,7 +24,8 @@ pub(super) fn name_unknowns<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> R
     let mut memo = FxHashMap::default();
     let mut copies: FxHashMap<NodeId, &'a Node<'a>> = FxHashMap::default();
     for node in nodes {
-        let premises: Vec<&'a Node<'a>> = node.premises.iter().map(|&it| copies.get(&it.id()).copied().unwrap_or(it)).collect();
+        let premises: Vec<&'a Node<'a>> =
+            node.premises.iter().map(|&it| copies.get(&it.id()).copied().unwrap_or(it)).collect();
         let conclusion = ws.terms.resolve_with(node.conclusion, &mut memo);
         let (bindings, reason) = map_terms(node, &mut |term| ws.terms.resolve_with(term, &mut memo));
         let copy = match node.step {
@@ -41,7 +42,9 @@ pub(super) fn name_unknowns<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> R
 /// A node's bindings or its reason, with each term changed.
 fn map_terms(node: &Node<'_>, change: &mut dyn FnMut(Term) -> Term) -> (Vec<Term>, Reason) {
     match node.step {
-        Step::Rule(_, bindings) => (bindings.iter().map(|&it| if it == Term::NONE { it } else { change(it) }).collect(), Reason::default()),
+        Step::Rule(_, bindings) => {
+            (bindings.iter().map(|&it| if it == Term::NONE { it } else { change(it) }).collect(), Reason::default())
+        }
         Step::Stuck(reason) => {
             let fragment = |fragment: &Fragment| match fragment {
                 Fragment::Term(term, place) => Fragment::Term(change(*term), *place),
@@ -64,7 +67,12 @@ pub(super) fn fresh_renaming(ws: &mut Workspace<'_>, found: Term, goal: Term) ->
         if terms.head(drawn) != terms.head(wanted) || !seen.insert((drawn, wanted)) {
             continue;
         }
-        if terms.is_name(drawn) && !ws.reserved.contains(&drawn) && !taken.contains(&wanted) && !renaming.contains_key(&drawn) && used.insert(wanted) {
+        if terms.is_name(drawn)
+            && !ws.reserved.contains(&drawn)
+            && !taken.contains(&wanted)
+            && !renaming.contains_key(&drawn)
+            && used.insert(wanted)
+        {
             renaming.insert(drawn, wanted);
         }
         pending.extend(terms.arguments(drawn).iter().copied().zip(terms.arguments(wanted).iter().copied()));

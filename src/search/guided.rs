@@ -24,9 +24,12 @@ pub(super) fn derive<'a>(ws: &mut Workspace<'a>, guide: &'a Guide, goal: Term) -
     let system = ws.system;
     let main = system.main_judgment();
     let (structural, building, dismantling) = Default::default();
-    let mut elaborator = Elaborator { ws, guide, main, result: main.result.unwrap_or(main.subject), structural, building, dismantling };
+    let mut elaborator =
+        Elaborator { ws, guide, main, result: main.result.unwrap_or(main.subject), structural, building, dismantling };
     for rule in system.rules_of(system.main) {
-        let keeps_subject = |claim: &&Claim| claim.judgment == system.main && claim.places[main.subject] == rule.conclusion.places[main.subject];
+        let keeps_subject = |claim: &&Claim| {
+            claim.judgment == system.main && claim.places[main.subject] == rule.conclusion.places[main.subject]
+        };
         let is_form = |claim: &Claim| matches!(claim.places[elaborator.result], Pattern::Node(..));
         match rule.premises().next().filter(keeps_subject) {
             None => elaborator.structural.push(rule),
@@ -37,7 +40,10 @@ pub(super) fn derive<'a>(ws: &mut Workspace<'a>, guide: &'a Guide, goal: Term) -
     }
     let root = elaborator.derive(goal)?;
     if root.is_none_or(|it| it.is_partial && !guide.is_complete) {
-        let error = Error::limit(format!("`{}` is searched only by way of `{}`, which finds no derivation; there may be one all the same", system.name, guide.name));
+        let error = Error::limit(format!(
+            "`{}` is searched only by way of `{}`, which finds no derivation; there may be one all the same",
+            system.name, guide.name
+        ));
         return Err(error.with_hint(format!("write it yourself, and `derivant check {}` will judge it", system.name)));
     }
     require_valid(ws, root.unwrap_or_else(|| ws.open(goal, &[])))
@@ -75,7 +81,8 @@ impl<'a> Elaborator<'_, 'a> {
         let condition = self.guide.condition.as_ref()?;
         let places = self.ws.terms.arguments(conclusion).to_vec();
         self.ws.emitted_before = Term::HOLE;
-        self.ws.with_slots(&places, places.len() + 1, |it| it.holds(&condition.check).then(|| it.bindings()[places.len()]))
+        self.ws
+            .with_slots(&places, places.len() + 1, |it| it.holds(&condition.check).then(|| it.bindings()[places.len()]))
     }
 
     fn with_result(&mut self, judgment: Term, result: Term) -> Term {
@@ -129,8 +136,11 @@ impl<'a> Elaborator<'_, 'a> {
         let target = self.with_result(target, result);
         let head = self.main.head;
         self.ws.with_slots(&[], rule.slots.len(), |it| {
-            (0..rule.conclusion.places.len()).all(|at| it.matches(&rule.conclusion.places[at], it.terms.argument(target, at))).then_some(())?;
-            let places = rule.premises().next()?.places.iter().map(|place| it.build(place)).collect::<Option<Vec<Term>>>()?;
+            (0..rule.conclusion.places.len())
+                .all(|at| it.matches(&rule.conclusion.places[at], it.terms.argument(target, at)))
+                .then_some(())?;
+            let places =
+                rule.premises().next()?.places.iter().map(|place| it.build(place)).collect::<Option<Vec<Term>>>()?;
             Some((rule, it.bindings().to_vec(), it.terms.node(head, &places)))
         })
     }
@@ -152,7 +162,8 @@ impl<'a> Elaborator<'_, 'a> {
         for are_given in [true, false] {
             for (&(index, claim), premise) in guided.iter().zip(outline.premises) {
                 self.ws.index = index;
-                for (at, &place) in self.guide.places.iter().enumerate().filter(|it| main.is_given[*it.1] == are_given) {
+                for (at, &place) in self.guide.places.iter().enumerate().filter(|it| main.is_given[*it.1] == are_given)
+                {
                     let value = self.ws.terms.argument(premise.conclusion, at);
                     if value != Term::HOLE {
                         self.ws.extract(&claim.places[place], value, Binders::AsWritten);
@@ -214,12 +225,18 @@ impl<'a> Elaborator<'_, 'a> {
         let (mut conclusion, mut steps) = (first.conclusion, Vec::new());
         loop {
             let result = self.ws.terms.argument(conclusion, self.result);
-            let fits = |rule: &&&Rule| rule.premises().next().is_some_and(|it| matches!(it.places[self.result], Pattern::Node(head, _) if head == self.ws.terms.head(result)));
+            let fits = |rule: &&&Rule| {
+                rule.premises().next().is_some_and(
+                    |it| matches!(it.places[self.result], Pattern::Node(head, _) if head == self.ws.terms.head(result)),
+                )
+            };
             let Some(&rule) = self.dismantling.iter().find(fits) else { break };
             let head = self.main.head;
             let step = self.ws.with_slots(&[], rule.slots.len(), |it| {
                 let premise = rule.premises().next()?;
-                (0..premise.places.len()).all(|at| it.matches(&premise.places[at], it.terms.argument(conclusion, at))).then_some(())?;
+                (0..premise.places.len())
+                    .all(|at| it.matches(&premise.places[at], it.terms.argument(conclusion, at)))
+                    .then_some(())?;
                 it.is_forcing = true;
                 let places = rule.conclusion.places.iter().map(|place| it.build(place)).collect::<Option<Vec<Term>>>();
                 it.is_forcing = false;
@@ -236,7 +253,8 @@ impl<'a> Elaborator<'_, 'a> {
         let mut node = first;
         for (rule, conclusion, bindings) in steps {
             let outer = self.ws.enter(&bindings, 0);
-            let sides: Result<Option<Vec<&'a Node<'a>>>> = rule.premises().skip(1).map(|claim| self.side_premise(claim)).collect();
+            let sides: Result<Option<Vec<&'a Node<'a>>>> =
+                rule.premises().skip(1).map(|claim| self.side_premise(claim)).collect();
             self.ws.leave(outer);
             let Some(sides) = sides? else { return Ok(None) };
             node = self.ws.by_rule(conclusion, rule, &bindings, &[vec![node], sides].concat());

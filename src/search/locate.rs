@@ -35,10 +35,15 @@ pub(super) fn stuck<'a>(ws: &mut Workspace<'a>, goal: &Goal, root: &'a Node<'a>)
 /// Where on the path a trace over a worklist starts, and which of its first entries the failed one comes from.
 fn failed_equation<'a>(ws: &Workspace<'a>, path: &Path<'a>) -> Option<(usize, usize)> {
     let depth = path.iter().position(|it| ws.judgment(it.0.conclusion).is_some_and(|it| it.repeats.is_some()))?;
-    let length = |node: &Node<'_>| ws.subject(node.conclusion).filter(|&it| ws.terms.collection_of(it).is_some()).map(|it| ws.terms.entries(it).len());
+    let length = |node: &Node<'_>| {
+        ws.subject(node.conclusion)
+            .filter(|&it| ws.terms.collection_of(it).is_some())
+            .map(|it| ws.terms.entries(it).len())
+    };
     // What a step puts in the place of an entry has that entry's origin, so the untouched entries are those at the end.
     let first = length(path[depth].0)?;
-    let states = path[depth..].iter().filter(|it| ws.terms.head(it.0.conclusion) == ws.terms.head(path[depth].0.conclusion));
+    let states =
+        path[depth..].iter().filter(|it| ws.terms.head(it.0.conclusion) == ws.terms.head(path[depth].0.conclusion));
     let shortest = states.filter_map(|it| length(it.0)).min()?;
     Some((depth, first - shortest))
 }
@@ -58,8 +63,12 @@ impl Places {
     /// The first place of the term inside the current one and after an offset, or else its only place anywhere.
     fn find(&self, term: Term, after: usize) -> Option<Span> {
         let (spans, current) = (self.spans.get(&term)?, self.current?);
-        let from = |start: usize| spans.get(spans.partition_point(|it| it.start < start)).filter(|it| current.contains(**it));
-        from(after.max(current.start)).or_else(|| from(current.start)).or(spans.first().filter(|_| spans.len() == 1)).copied()
+        let from =
+            |start: usize| spans.get(spans.partition_point(|it| it.start < start)).filter(|it| current.contains(**it));
+        from(after.max(current.start))
+            .or_else(|| from(current.start))
+            .or(spans.first().filter(|_| spans.len() == 1))
+            .copied()
     }
 
     fn enter(&mut self, term: Term, after: usize) {
@@ -71,16 +80,25 @@ impl Places {
         let subject = |node: &Node<'_>| ws.subject(node.conclusion).unwrap_or(Term::HOLE);
         self.enter(subject(path.first().map_or(last, |it| it.0)), 0);
         for &(node, position) in path {
-            let after = node.premises[..position].iter().fold(0, |after, it| self.find(subject(it), after).map_or(after, |span| span.end));
+            let after = node.premises[..position]
+                .iter()
+                .fold(0, |after, it| self.find(subject(it), after).map_or(after, |span| span.end));
             let premise = node.premises[position];
-            if ws.grammar.production(ws.terms.head(subject(premise))).is_none_or(|it| !ws.grammar.sort(it.sort).is_type) {
+            if ws.grammar.production(ws.terms.head(subject(premise))).is_none_or(|it| !ws.grammar.sort(it.sort).is_type)
+            {
                 self.enter(subject(premise), after);
             }
         }
     }
 
     /// The place of the node that emitted an equation, or of the equation itself if the goal lists it.
-    fn of_equation<'a>(&mut self, ws: &mut Workspace<'a>, goal: &Goal, path: &[(&'a Node<'a>, usize)], equation: usize) -> Option<Span> {
+    fn of_equation<'a>(
+        &mut self,
+        ws: &mut Workspace<'a>,
+        goal: &Goal,
+        path: &[(&'a Node<'a>, usize)],
+        equation: usize,
+    ) -> Option<Span> {
         let root = path[0].0;
         if path.len() == 1 {
             let entry = *ws.terms.entries(ws.subject(goal.judgment)?).get(equation)?;

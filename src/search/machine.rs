@@ -101,7 +101,21 @@ impl<'w, 'a> Machine<'w, 'a> {
     pub fn new(ws: &'w mut Workspace<'a>, explains: bool) -> Machine<'w, 'a> {
         let (frames, premises, choices, suspended, table, later_answers) = Default::default();
         let (system, explanation) = (ws.system, explains.then(Explanation::default));
-        Machine { ws, system, frames, premises, choices, suspended, table, later_answers, explanation, steps: 0, max_depth: usize::MAX, was_cut: false, looping: None }
+        Machine {
+            ws,
+            system,
+            frames,
+            premises,
+            choices,
+            suspended,
+            table,
+            later_answers,
+            explanation,
+            steps: 0,
+            max_depth: usize::MAX,
+            was_cut: false,
+            looping: None,
+        }
     }
 
     /// Runs until the outermost goal has an answer or has failed.
@@ -134,7 +148,11 @@ impl<'w, 'a> Machine<'w, 'a> {
     #[inline]
     pub fn places(&self, question: Question) -> Arguments {
         let terms = &self.ws.terms;
-        let givens = if terms.head(question.givens) == heads::SEQUENCE { terms.arguments(question.givens) } else { std::slice::from_ref(&question.givens) };
+        let givens = if terms.head(question.givens) == heads::SEQUENCE {
+            terms.arguments(question.givens)
+        } else {
+            std::slice::from_ref(&question.givens)
+        };
         let mut givens = givens.iter().copied();
         let mut places = Arguments::new();
         for &is_given in &self.system.judgments[question.judgment as usize].is_given {
@@ -157,13 +175,17 @@ impl<'w, 'a> Machine<'w, 'a> {
                     let Tabled { first, state } = *entry.get();
                     let later = if self.later_answers.is_empty() { None } else { self.later_answers.get(&question) };
                     let count = usize::from(first.is_some()) + later.map_or(0, Vec::len);
-                    if let Some(node) = first.into_iter().chain(later.into_iter().flatten().copied()).nth(number as usize) {
+                    if let Some(node) =
+                        first.into_iter().chain(later.into_iter().flatten().copied()).nth(number as usize)
+                    {
                         let has_more = state != State::Complete || number as usize + 1 < count;
                         return Next::Answer(node, has_more.then_some(Retry::Tabled(question, number + 1)));
                     }
                     match state {
                         State::Open => entry.get_mut().state = State::Running,
-                        State::Complete => return Next::Fail(self.explanation.as_ref().and_then(|it| it.known(question))),
+                        State::Complete => {
+                            return Next::Fail(self.explanation.as_ref().and_then(|it| it.known(question)));
+                        }
                         State::Running => {
                             self.looping.get_or_insert(question);
                             return Next::Fail(None);
@@ -197,9 +219,18 @@ impl<'w, 'a> Machine<'w, 'a> {
             Retry::Tabled(question, number) => self.ask(question, number),
             Retry::Pick(pick) => self.condition(pick),
             Retry::Suspended(number) => {
-                let Some(Suspended { frame, premises, choices }) = self.suspended[number as usize].take() else { return Next::Fail(None) };
-                let (slots, first_premise, first_choice) = (self.ws.slots.len() as u32, self.premises.len() as u32, self.choices.len() as u32);
-                self.frames.push(Frame { slots, premises: first_premise, choices: first_choice, is_tabled: false, ..frame });
+                let Some(Suspended { frame, premises, choices }) = self.suspended[number as usize].take() else {
+                    return Next::Fail(None);
+                };
+                let (slots, first_premise, first_choice) =
+                    (self.ws.slots.len() as u32, self.premises.len() as u32, self.choices.len() as u32);
+                self.frames.push(Frame {
+                    slots,
+                    premises: first_premise,
+                    choices: first_choice,
+                    is_tabled: false,
+                    ..frame
+                });
                 self.premises.extend(premises);
                 self.choices.extend(choices);
                 Next::Backtrack
@@ -224,7 +255,8 @@ impl<'w, 'a> Machine<'w, 'a> {
         let frame = *self.top();
         let rule = self.system.rule(frame.rule);
         let evaluator = &mut **self.ws;
-        (evaluator.base, evaluator.index, evaluator.emitted_before) = (frame.slots as usize, frame.cursor.index as usize, frame.mark.emitted);
+        (evaluator.base, evaluator.index, evaluator.emitted_before) =
+            (frame.slots as usize, frame.cursor.index as usize, frame.mark.emitted);
         evaluator.origin = Some((rule, frame.question.givens));
         evaluator.picks = Picks::new(0, true);
         rule
@@ -250,7 +282,8 @@ impl<'w, 'a> Machine<'w, 'a> {
             evaluator.slots.truncate(frame.slots as usize);
             evaluator.slots.resize(frame.slots as usize + rule.slots.len(), Term::NONE);
             evaluator.picks.choice = frame.next_pick as usize;
-            let is_match = (0..places.len()).all(|at| !modes[at] || evaluator.matches(&rule.conclusion.places[at], places[at]));
+            let is_match =
+                (0..places.len()).all(|at| !modes[at] || evaluator.matches(&rule.conclusion.places[at], places[at]));
             (frame.next_candidate, frame.next_pick) = match frame.next_pick as usize + 1 < evaluator.picks.count {
                 true => (frame.next_candidate, frame.next_pick + 1),
                 false => (frame.next_candidate + 1, 0),
@@ -258,7 +291,12 @@ impl<'w, 'a> Machine<'w, 'a> {
             if let Some(cursor) = evaluator.item_from(rule, 0).filter(|_| is_match) {
                 // A final state is not stepped from, and what is left needs no second look at the index.
                 let is_last = rule.role == Role::Done || usize::from(frame.next_candidate) == candidates.len();
-                *self.top_mut() = Frame { rule: number, cursor, next_candidate: if is_last { u16::MAX } else { frame.next_candidate }, ..frame };
+                *self.top_mut() = Frame {
+                    rule: number,
+                    cursor,
+                    next_candidate: if is_last { u16::MAX } else { frame.next_candidate },
+                    ..frame
+                };
                 return Next::Advance;
             }
             evaluator.undo(frame.mark);
@@ -284,7 +322,9 @@ impl<'w, 'a> Machine<'w, 'a> {
             Some(ItemKind::Condition(_)) => self.condition(0),
             Some(ItemKind::Premise(claim)) => {
                 let mut givens = Arguments::new();
-                for (pattern, _) in claim.places.iter().zip(&self.system.judgments[claim.judgment].is_given).filter(|it| *it.1) {
+                for (pattern, _) in
+                    claim.places.iter().zip(&self.system.judgments[claim.judgment].is_given).filter(|it| *it.1)
+                {
                     let Some(given) = self.ws.build(pattern) else {
                         self.note(Snag::Undefined);
                         return Next::Backtrack;
@@ -299,13 +339,21 @@ impl<'w, 'a> Machine<'w, 'a> {
 
     fn condition(&mut self, pick: u32) -> Next<'a> {
         let rule = self.focus();
-        let ItemKind::Condition(condition) = &rule.items[self.top().cursor.item as usize].kind else { return Next::Backtrack };
+        let ItemKind::Condition(condition) = &rule.items[self.top().cursor.item as usize].kind else {
+            return Next::Backtrack;
+        };
         let (mark, slots) = (self.ws.mark(), smallvec::SmallVec::from_slice(self.ws.bindings()));
         self.ws.picks.choice = pick as usize;
         let holds = self.ws.holds(&condition.check);
         if pick as usize + 1 < self.ws.picks.count {
             let premises = self.premises.len() as u32 - self.top().premises;
-            self.choices.push(Choice { cursor: self.top().cursor, premises, mark, slots: slots.clone(), retry: Retry::Pick(pick + 1) });
+            self.choices.push(Choice {
+                cursor: self.top().cursor,
+                premises,
+                mark,
+                slots: slots.clone(),
+                retry: Retry::Pick(pick + 1),
+            });
         }
         if holds {
             return self.step_on(rule);
@@ -324,7 +372,8 @@ impl<'w, 'a> Machine<'w, 'a> {
         let ItemKind::Premise(claim) = &rule.items[frame.cursor.item as usize].kind else { return Next::Backtrack };
         // A trace keeps the step that it has taken.
         if let Some(retry) = retry.filter(|_| rule.role != Role::Step) {
-            let (premises, slots) = (self.premises.len() as u32 - frame.premises, smallvec::SmallVec::from_slice(self.ws.bindings()));
+            let (premises, slots) =
+                (self.premises.len() as u32 - frame.premises, smallvec::SmallVec::from_slice(self.ws.bindings()));
             self.choices.push(Choice { cursor: frame.cursor, premises, mark: self.ws.mark(), slots, retry });
         }
         let before = self.explanation.is_some().then(|| (self.ws.mark(), self.ws.bindings().to_vec()));
@@ -344,7 +393,8 @@ impl<'w, 'a> Machine<'w, 'a> {
     fn match_found(&mut self, claim: &Claim, conclusion: Term) -> bool {
         let evaluator = &mut **self.ws;
         let modes = &self.system.judgments[claim.judgment].is_given;
-        (0..modes.len()).all(|at| modes[at] || evaluator.matches(&claim.places[at], evaluator.terms.argument(conclusion, at)))
+        (0..modes.len())
+            .all(|at| modes[at] || evaluator.matches(&claim.places[at], evaluator.terms.argument(conclusion, at)))
     }
 
     #[inline]
@@ -359,7 +409,11 @@ impl<'w, 'a> Machine<'w, 'a> {
         let judgment = &self.system.judgments[frame.question.judgment as usize];
         let mut places = self.places(frame.question);
         for at in (0..places.len()).filter(|&at| !judgment.is_given[at]) {
-            let Some(found) = self.ws.build(&rule.conclusion.places[at]).filter(|&it| self.ws.terms.fits_sort(it, self.system.grammar.sort(judgment.sorts[at]).root)) else {
+            let Some(found) = self
+                .ws
+                .build(&rule.conclusion.places[at])
+                .filter(|&it| self.ws.terms.fits_sort(it, self.system.grammar.sort(judgment.sorts[at]).root))
+            else {
                 self.note(Snag::Undefined);
                 return Next::Backtrack;
             };
@@ -367,7 +421,10 @@ impl<'w, 'a> Machine<'w, 'a> {
         }
         let conclusion = self.ws.terms.node(judgment.head, &places);
         let is_pure = self.ws.mark() == frame.mark && self.ws.terms.unknown_count() == frame.unknowns;
-        let is_settled = frame.is_tabled && judgment.result.is_none() && self.ws.mark().emitted == frame.mark.emitted && self.ws.waits.is_empty();
+        let is_settled = frame.is_tabled
+            && judgment.result.is_none()
+            && self.ws.mark().emitted == frame.mark.emitted
+            && self.ws.waits.is_empty();
         let has_more = !is_settled && (frame.next_candidate != u16::MAX || self.choices.len() > frame.choices as usize);
         let (mut tabled, mut known) = (if frame.is_tabled { self.table.get_mut(&frame.question) } else { None }, 0);
         if let Some(first) = tabled.as_ref().and_then(|it| it.first) {
@@ -383,7 +440,11 @@ impl<'w, 'a> Machine<'w, 'a> {
         let retry = match &mut tabled {
             Some(tabled) if is_pure && self.max_depth == usize::MAX => {
                 tabled.state = if has_more { State::Open } else { State::Complete };
-                if known == 0 { tabled.first = Some(node) } else { self.later_answers.entry(frame.question).or_default().push(node) }
+                if known == 0 {
+                    tabled.first = Some(node)
+                } else {
+                    self.later_answers.entry(frame.question).or_default().push(node)
+                }
                 has_more.then_some(Retry::Tabled(frame.question, known + 1))
             }
             _ => {
@@ -393,7 +454,10 @@ impl<'w, 'a> Machine<'w, 'a> {
                     None => {}
                 }
                 has_more.then(|| {
-                    let (premises, choices) = (self.premises.split_off(frame.premises as usize), self.choices.split_off(frame.choices as usize));
+                    let (premises, choices) = (
+                        self.premises.split_off(frame.premises as usize),
+                        self.choices.split_off(frame.choices as usize),
+                    );
                     self.ws.terms.spend(20);
                     self.suspended.push(Some(Suspended { frame, premises, choices }));
                     Retry::Suspended(self.suspended.len() as u32 - 1)

@@ -55,7 +55,7 @@ fn search<'a>(ws: &mut Workspace<'a>, goal: Term) -> Result<&'a Node<'a>> {
 
 fn search_in_every_way<'a>(ws: &mut Workspace<'a>, goal: Term) -> Result<&'a Node<'a>> {
     let start = ws.terms.moment();
-    let mut attempt = |ws: &mut Workspace<'a>, explains| {
+    let attempt = |ws: &mut Workspace<'a>, explains| {
         ws.terms.restore(start);
         Attempt::run(ws, goal, explains)
     };
@@ -75,7 +75,9 @@ fn search_in_every_way<'a>(ws: &mut Workspace<'a>, goal: Term) -> Result<&'a Nod
     }
     ws.closes_early = false;
     ws.preset.clear();
-    let failure = attempt(ws, true)?.failure.ok_or_else(|| Error::limit("the search cannot tell whether this goal has a derivation"))?;
+    let failure = attempt(ws, true)?
+        .failure
+        .ok_or_else(|| Error::limit("the search cannot tell whether this goal has a derivation"))?;
     ws.undo(failure.mark);
     Ok(failure.node)
 }
@@ -103,14 +105,22 @@ impl<'a> Attempt<'a> {
                 Some(question) => {
                     let places = machine.places(question);
                     let looping = ws.terms.node(system.judgments[question.judgment as usize].head, &places);
-                    let error = Error::limit(format!("the goal loops: to derive `{}`, the rules need that same goal", ws.brief(looping, true)));
-                    return Err(error.with_hint("a program that never finishes has no derivation, however high --max-steps is"));
+                    let error = Error::limit(format!(
+                        "the goal loops: to derive `{}`, the rules need that same goal",
+                        ws.brief(looping, true)
+                    ));
+                    return Err(
+                        error.with_hint("a program that never finishes has no derivation, however high --max-steps is")
+                    );
                 }
                 None if !machine.was_cut => return Ok(attempt),
                 None => {}
             }
         }
-        let error = Error::limit(format!("there is no derivation within the search depth of {}", system.depth.unwrap_or_default()));
+        let error = Error::limit(format!(
+            "there is no derivation within the search depth of {}",
+            system.depth.unwrap_or_default()
+        ));
         Err(error.with_hint("there may be a deeper one: raise `search depth` in the rule file, or write it and have `derivant check` judge it"))
     }
 
@@ -133,7 +143,9 @@ impl<'a> Attempt<'a> {
             let ws = &mut *machine.ws;
             let mark = ws.mark();
             let reason = if is_open || ws.terms.unify(wanted, node.conclusion) {
-                let Err(obstacle) = ws.settle() else { return ws.terms.within_limits().map(|()| Attempt { root: Some(node), ..attempt }) };
+                let Err(obstacle) = ws.settle() else {
+                    return ws.terms.within_limits().map(|()| Attempt { root: Some(node), ..attempt });
+                };
                 explain::obstacle_reason(ws, obstacle)
             } else {
                 attempt.other_result.get_or_insert(node.conclusion);
@@ -156,7 +168,9 @@ fn require_valid<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<&'a N
         None => Ok(root),
         Some((node, _)) => {
             let error = Error::limit(format!("the search cannot decide `{}`", ws.brief(node.conclusion, true)));
-            Err(error.with_hint("a side condition there depends on a type that is found only later; more annotations may settle it"))
+            Err(error.with_hint(
+                "a side condition there depends on a type that is found only later; more annotations may settle it",
+            ))
         }
     }
 }

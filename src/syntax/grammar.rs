@@ -51,7 +51,9 @@ pub(crate) struct Start {
 #[derive(Clone, Debug)]
 pub(crate) enum SortKind {
     Phrase,
-    Integer { is_natural: bool },
+    Integer {
+        is_natural: bool,
+    },
     Name(NameClass),
     Collection(Arc<CollectionForm>),
     /// The entries of a collection, or the items of a sequence.
@@ -126,8 +128,15 @@ pub(crate) struct Piece {
 pub(crate) enum Part {
     Literal(Literal),
     /// `is_index` marks the subscript of a keyword, as in `pi_i_n`.
-    Hole { sort: SortId, metavariable: String, is_index: bool },
-    Sequence { item: SortId, separator: Literal },
+    Hole {
+        sort: SortId,
+        metavariable: String,
+        is_index: bool,
+    },
+    Sequence {
+        item: SortId,
+        separator: Literal,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -218,8 +227,11 @@ impl Grammar {
 
     /// The sort in which the names of a class are variables.
     pub fn host(&self, names: SortId) -> Option<SortId> {
-        let lists = |sort: &Sort| sort.alternatives.iter().any(|it| matches!(it, Alternative::Sort(inner) if *inner == names));
-        self.root_sorts().find(|&id| matches!(self.sort(id).kind, SortKind::Phrase) && !self.sort(id).is_hidden && lists(self.sort(id)))
+        let lists =
+            |sort: &Sort| sort.alternatives.iter().any(|it| matches!(it, Alternative::Sort(inner) if *inner == names));
+        self.root_sorts().find(|&id| {
+            matches!(self.sort(id).kind, SortKind::Phrase) && !self.sort(id).is_hidden && lists(self.sort(id))
+        })
     }
 
     /// The class of names that stands for an unknown of this sort.
@@ -301,7 +313,11 @@ impl NameClass {
             Some('\'') => self.is_quoted,
             Some(_) if self.is_quoted && greek_to_quoted(word).is_some() => true,
             Some(first) if self.is_lowercase || self.is_capitalised => {
-                if first.is_uppercase() { self.is_capitalised } else { self.is_lowercase }
+                if first.is_uppercase() {
+                    self.is_capitalised
+                } else {
+                    self.is_lowercase
+                }
             }
             Some(_) => !self.is_quoted,
         }

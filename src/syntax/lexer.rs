@@ -65,7 +65,8 @@ impl Lexeme {
 impl Metavariable {
     pub fn read(grammar: &Grammar, word: &str) -> Option<Metavariable> {
         let word = normal_name(word);
-        let declared = grammar.sorts.iter().enumerate().flat_map(|(id, sort)| sort.metavariables.iter().map(move |it| (id, it)));
+        let declared =
+            grammar.sorts.iter().enumerate().flat_map(|(id, sort)| sort.metavariables.iter().map(move |it| (id, it)));
         let readings = declared.filter_map(|(sort, stem)| {
             let rest = word.strip_prefix(stem.as_str())?;
             let primes = rest.matches('\'').count();
@@ -75,7 +76,10 @@ impl Metavariable {
                 index @ ("i-1" | "j-1" | "k-1" | "m-1" | "n-1") => Subscript::BeforeLetter(index.chars().next()?),
                 digits => Subscript::Number(digits.parse().ok()?),
             };
-            Some((stem.len(), Metavariable { sort: sort as SortId, family: format!("{stem}{}", "'".repeat(primes)), subscript }))
+            Some((
+                stem.len(),
+                Metavariable { sort: sort as SortId, family: format!("{stem}{}", "'".repeat(primes)), subscript },
+            ))
         });
         readings.max_by_key(|it| it.0).map(|it| it.1)
     }
@@ -110,7 +114,14 @@ struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     fn new(grammar: &'a Grammar, text: &'a str, vocabulary: Vocabulary<'a>) -> Lexer<'a> {
-        Lexer { grammar, text, vocabulary, at: 0, starts_line: false, lexemes: Vec::with_capacity(text.len().min(1 << 16) / 2 + 1) }
+        Lexer {
+            grammar,
+            text,
+            vocabulary,
+            at: 0,
+            starts_line: false,
+            lexemes: Vec::with_capacity(text.len().min(1 << 16) / 2 + 1),
+        }
     }
 
     fn run(mut self) -> Vec<Lexeme> {
@@ -183,11 +194,14 @@ impl<'a> Lexer<'a> {
         let is_rule = matches!(self.vocabulary, Vocabulary::Rules(_));
         let has_index = |after: &str| {
             after.starts_with(|it| it == '_' || subscript_digit(it).is_some())
-                && after.trim_start_matches(['_', '{']).starts_with(|it: char| is_digit(it) || (is_rule && it.is_alphabetic()))
+                && after
+                    .trim_start_matches(['_', '{'])
+                    .starts_with(|it: char| is_digit(it) || (is_rule && it.is_alphabetic()))
         };
         let rest = self.rest();
         let indexed = &self.grammar.lexicon.indexed;
-        let Some((keyword, key, count)) = indexed.iter().find(|it| rest.strip_prefix(&it.0).is_some_and(has_index)) else {
+        let Some((keyword, key, count)) = indexed.iter().find(|it| rest.strip_prefix(&it.0).is_some_and(has_index))
+        else {
             return false;
         };
         self.push(LexemeKind::Literal, *key, keyword.len());
@@ -219,10 +233,14 @@ impl<'a> Lexer<'a> {
         let keyword = |word: &str| words.get(word).copied().filter(|it| self.admits(it.1));
         let mut length = first.len_utf8() + after.find(|it| !is_word_part(it)).unwrap_or(after.len());
         // A Greek letter is a word by itself, so that `λx` and `αβ` need no spaces.
-        if is_greek(first) && (keyword(&rest[..first.len_utf8()]).is_some_and(|it| it.1 != Reach::Formulas) || self.metavariable(&rest[..length]).is_none()) {
+        if is_greek(first)
+            && (keyword(&rest[..first.len_utf8()]).is_some_and(|it| it.1 != Reach::Formulas)
+                || self.metavariable(&rest[..length]).is_none())
+        {
             let is_tail = |it: char| it.is_ascii_digit() || matches!(it, '\'' | '_') || subscript_digit(it).is_some();
             let is_keyword = keyword(&rest[..first.len_utf8()]).is_some();
-            length = first.len_utf8() + if is_keyword { 0 } else { after.find(|it| !is_tail(it)).unwrap_or(after.len()) };
+            length =
+                first.len_utf8() + if is_keyword { 0 } else { after.find(|it| !is_tail(it)).unwrap_or(after.len()) };
         }
         if rest[length..].starts_with("-1") && self.metavariable(&rest[..length + 2]).is_some() {
             length += 2;
@@ -230,7 +248,9 @@ impl<'a> Lexer<'a> {
         let word = &rest[..length];
         match (keyword(word), self.metavariable(word)) {
             (Some((key, Reach::Reserved)), _) => self.push(LexemeKind::Literal, key, length),
-            (Some((key, _)), Some(kind)) if self.grammar.sorts.iter().any(|it| it.metavariables.iter().any(|stem| stem == word)) => {
+            (Some((key, _)), Some(kind))
+                if self.grammar.sorts.iter().any(|it| it.metavariables.iter().any(|stem| stem == word)) =>
+            {
                 self.push(kind, key, length);
             }
             (Some((key, _)), _) => self.push(LexemeKind::Word, key, length),

@@ -105,7 +105,11 @@ impl Default for Lexicon {
         };
         for (key, spelling) in keys::SPELLINGS.into_iter().enumerate() {
             lexicon.identities.insert(spelling.into(), key as Key);
-            lexicon.admit_all(spelling, key as Key, if (key as Key) < keys::ELLIPSIS { Reach::Soft } else { Reach::Formulas });
+            lexicon.admit_all(
+                spelling,
+                key as Key,
+                if (key as Key) < keys::ELLIPSIS { Reach::Soft } else { Reach::Formulas },
+            );
         }
         lexicon
     }
@@ -163,7 +167,9 @@ impl Lexicon {
             unicode: Cow::Owned(unicode),
             tex: tex.map(Cow::Owned),
         };
-        if let Some((symbol, ascii, tex)) = self.spelt.iter().rev().find(|it| it.0 == written || it.1.as_deref() == Some(written)) {
+        if let Some((symbol, ascii, tex)) =
+            self.spelt.iter().rev().find(|it| it.0 == written || it.1.as_deref() == Some(written))
+        {
             let known = SYMBOLS.iter().find(|it| it.unicode == symbol);
             let ascii = ascii.clone().or(known.map(|it| it.ascii.into()));
             return text(symbol.clone(), ascii, tex.clone().or(known.map(|it| it.tex.into())));
@@ -228,6 +234,7 @@ fn spellings(wanted: &str) -> impl Iterator<Item = &'static str> {
     let other_ascii = SYNONYMS.iter().find(|it| it.1 == wanted).map(|it| it.0);
     let symbols = SYMBOLS.iter().filter(move |it| it.ascii == wanted || Some(it.ascii) == other_ascii);
     let fixed = keys::SPELLINGS.into_iter().filter(move |&it| it == wanted);
-    let of_symbols = symbols.flat_map(|it| [it.unicode, it.ascii, if it.tex.starts_with('\\') { it.tex } else { it.ascii }]);
+    let of_symbols =
+        symbols.flat_map(|it| [it.unicode, it.ascii, if it.tex.starts_with('\\') { it.tex } else { it.ascii }]);
     fixed.chain(synonyms).chain(of_symbols)
 }

@@ -45,7 +45,8 @@ struct Setting<'p> {
 
 impl<'p> Setting<'p> {
     fn child(self, position: usize, place: Place, is_followed: bool) -> Setting<'p> {
-        let highlight = self.highlight.and_then(|path| path.split_first()).filter(|it| *it.0 == position).map(|it| it.1);
+        let highlight =
+            self.highlight.and_then(|path| path.split_first()).filter(|it| *it.0 == position).map(|it| it.1);
         Setting { place, is_followed, depth: self.depth.saturating_add(1), highlight }
     }
 }
@@ -58,7 +59,12 @@ impl<'g, 'p> Printer<'g, 'p> {
     pub fn print(&mut self, term: Term, place: Place) {
         let term = self.terms.follow(term);
         let is_judgment = self.grammar.production(self.terms.head(term)).is_some_and(|it| self.is_judgment(it));
-        let setting = Setting { place, is_followed: place.level > 0, depth: u16::from(!is_judgment), highlight: self.style.highlight };
+        let setting = Setting {
+            place,
+            is_followed: place.level > 0,
+            depth: u16::from(!is_judgment),
+            highlight: self.style.highlight,
+        };
         if self.style.unfolds_root { self.unnamed(term, setting) } else { self.term(term, setting) }
     }
 
@@ -159,7 +165,10 @@ impl<'g, 'p> Printer<'g, 'p> {
     }
 
     fn digits(&self, term: Term) -> Option<String> {
-        self.terms.small_integer(term).map(|it| it.to_string()).or_else(|| Some(self.terms.any_integer(term)?.to_string()))
+        self.terms
+            .small_integer(term)
+            .map(|it| it.to_string())
+            .or_else(|| Some(self.terms.any_integer(term)?.to_string()))
     }
 
     fn integer(&mut self, term: Term, place: Place) {
@@ -207,8 +216,13 @@ impl<'g, 'p> Printer<'g, 'p> {
             let is_last = index + 1 == production.pieces.len();
             if piece.has_space_before && self.tokens.len() > start && !follows_binder_symbol(production, index) {
                 let may_break = match &piece.part {
-                    Part::Literal(literal) => production.is_infix || self.is_judgment(production) || literal.text.class != Class::Symbol,
-                    _ => production.is_juxtaposition() || (is_last && !production.is_infix && !self.is_judgment(production)),
+                    Part::Literal(literal) => {
+                        production.is_infix || self.is_judgment(production) || literal.text.class != Class::Symbol
+                    }
+                    _ => {
+                        production.is_juxtaposition()
+                            || (is_last && !production.is_infix && !self.is_judgment(production))
+                    }
                 };
                 self.tokens.push(if may_break { Token::Break(setting.depth) } else { Token::Space });
             }
@@ -217,7 +231,11 @@ impl<'g, 'p> Printer<'g, 'p> {
                 continue;
             }
             let argument = terms.follow(terms.argument(term, position));
-            let is_followed = if is_last { setting.is_followed } else { production.key_at(index + 1) == keys::NONE || (index == 0 && production.is_infix) };
+            let is_followed = if is_last {
+                setting.is_followed
+            } else {
+                production.key_at(index + 1) == keys::NONE || (index == 0 && production.is_infix)
+            };
             let mut inner = setting.child(position, setting.place.inside(production, index), is_followed);
             position += 1;
             match &piece.part {
@@ -225,10 +243,13 @@ impl<'g, 'p> Printer<'g, 'p> {
                     self.items(argument, Some(separator), inner);
                 }
                 Part::Hole { is_index: true, .. } => {
-                    let text = self.digits(argument).unwrap_or_else(|| terms.spelling(argument).unwrap_or("?").to_string());
+                    let text =
+                        self.digits(argument).unwrap_or_else(|| terms.spelling(argument).unwrap_or("?").to_string());
                     push_index(&mut self.tokens, &text);
                 }
-                _ if index == 0 && production.key_at(1) == keys::TURNSTILE && self.is_unnamed_empty_context(argument) => {}
+                _ if index == 0
+                    && production.key_at(1) == keys::TURNSTILE
+                    && self.is_unnamed_empty_context(argument) => {}
                 _ => {
                     let follows_hole = index > 0 && production.key_at(index - 1) == keys::NONE;
                     if follows_hole && terms.collection_of(argument).is_some() {
@@ -250,7 +271,9 @@ impl<'g, 'p> Printer<'g, 'p> {
     }
 
     fn is_unnamed_empty_context(&self, term: Term) -> bool {
-        self.terms.collection_of(term).is_some_and(|it| it.kind == CollectionKind::Context && it.empty == self.terms.head(term))
+        self.terms
+            .collection_of(term)
+            .is_some_and(|it| it.kind == CollectionKind::Context && it.empty == self.terms.head(term))
             && self.name_of(term).is_none()
     }
 
@@ -274,7 +297,8 @@ impl<'g, 'p> Printer<'g, 'p> {
 
     fn collection(&mut self, term: Term, form: &'g CollectionForm, setting: Setting<'p>) {
         let mut elements = self.elements(term, form);
-        let brackets = form.brackets.as_ref().filter(|_| !(self.style.is_bare && self.tokens.is_empty()) || elements.is_empty());
+        let brackets =
+            form.brackets.as_ref().filter(|_| !(self.style.is_bare && self.tokens.is_empty()) || elements.is_empty());
         let is_tight = setting.place.level == ATOM || setting.place.stops_at(keys::COMMA);
         if elements.is_empty() {
             match &form.empty {
@@ -333,12 +357,21 @@ fn borrowed(literal: &Literal) -> Token<'_> {
 }
 
 pub(crate) fn metavariable_token(word: &str) -> Token<'_> {
-    Token::Text(Text { class: Class::Metavariable, unicode: word.into(), ascii: spelt_out(word).map(Cow::Owned), tex: None })
+    Token::Text(Text {
+        class: Class::Metavariable,
+        unicode: word.into(),
+        ascii: spelt_out(word).map(Cow::Owned),
+        tex: None,
+    })
 }
 
 /// Adds a subscript to the keyword at the end, after any that it has.
 pub(crate) fn push_index(tokens: &mut Vec<Token<'_>>, index: &str) {
-    let unicode = if index.starts_with(|it: char| it.is_ascii_digit()) { subscripted(index) } else { index.replace('i', "ᵢ").replace('j', "ⱼ").replace('k', "ₖ").replace('m', "ₘ").replace('n', "ₙ") };
+    let unicode = if index.starts_with(|it: char| it.is_ascii_digit()) {
+        subscripted(index)
+    } else {
+        index.replace('i', "ᵢ").replace('j', "ⱼ").replace('k', "ₖ").replace('m', "ₘ").replace('n', "ₙ")
+    };
     match tokens.last_mut() {
         Some(Token::Text(Text { class: Class::Index, unicode: all, ascii: Some(ascii), tex: Some(tex) })) => {
             *all = format!("{all},{unicode}").into();

@@ -37,12 +37,29 @@ pub(super) const SYMBOLS: &[Symbol] = &[
 pub(super) const SYNONYMS: &[(&str, &str)] = &[("==>", "=>"), ("-->", "->"), ("|->", ":="), ("\\", "lambda")];
 
 /// Other TeX commands for a token.
-pub(super) const TEX_SYNONYMS: &[(&str, &str)] =
-    &[(r"\rightarrow", "->"), (r"\implies", "=>"), (r"\le", "<="), (r"\ge", ">="), (r"\varnothing", "{}"), (r"\wedge", "/\\"), (r"\vee", "\\/")];
+pub(super) const TEX_SYNONYMS: &[(&str, &str)] = &[
+    (r"\rightarrow", "->"),
+    (r"\implies", "=>"),
+    (r"\le", "<="),
+    (r"\ge", ">="),
+    (r"\varnothing", "{}"),
+    (r"\wedge", "/\\"),
+    (r"\vee", "\\/"),
+];
 
 /// The letters that `'a`, `'b` and so on are drawn as. They stop before λ and μ, which bind.
-const GREEK: [(char, char); 10] =
-    [('a', 'α'), ('b', 'β'), ('c', 'γ'), ('d', 'δ'), ('e', 'ε'), ('f', 'ζ'), ('g', 'η'), ('h', 'θ'), ('i', 'ι'), ('j', 'κ')];
+const GREEK: [(char, char); 10] = [
+    ('a', 'α'),
+    ('b', 'β'),
+    ('c', 'γ'),
+    ('d', 'δ'),
+    ('e', 'ε'),
+    ('f', 'ζ'),
+    ('g', 'η'),
+    ('h', 'θ'),
+    ('i', 'ι'),
+    ('j', 'κ'),
+];
 
 pub(crate) const GREEK_LETTERS: usize = GREEK.len();
 
@@ -55,7 +72,10 @@ pub(super) fn subscript_digit(character: char) -> Option<char> {
 }
 
 pub(crate) fn subscripted(digits: &str) -> String {
-    digits.chars().map(|it| it.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(it)).collect()
+    digits
+        .chars()
+        .map(|it| it.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(it))
+        .collect()
 }
 
 /// What a word processor's punctuation was before it was made pretty.
@@ -69,7 +89,9 @@ pub(super) fn straight(character: char) -> char {
         '\u{2329}' | '\u{3008}' => '⟨',
         '\u{232A}' | '\u{3009}' => '⟩',
         '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => ' ',
-        '！'..='／' | '：'..='＠' | '［'..='｀' | '｛'..='～' => char::from_u32(character as u32 - 0xFEE0).unwrap_or(character),
+        '！'..='／' | '：'..='＠' | '［'..='｀' | '｛'..='～' => {
+            char::from_u32(character as u32 - 0xFEE0).unwrap_or(character)
+        }
         _ => character,
     }
 }
@@ -104,8 +126,8 @@ pub(crate) fn quoted_to_greek(name: &str) -> Option<String> {
 /// A metavariable in ASCII: `Γ1` is `Gamma1`.
 pub(crate) fn spelt_out(word: &str) -> Option<String> {
     const NAMES: [&str; 25] = [
-        "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi",
-        "omicron", "pi", "rho", "sigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
+        "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu",
+        "xi", "omicron", "pi", "rho", "sigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
     ];
     let spell = |character: char| match character {
         'α'..='ω' => NAMES[character as usize - 'α' as usize].to_string(),
@@ -113,7 +135,9 @@ pub(crate) fn spelt_out(word: &str) -> Option<String> {
             let name = NAMES[character as usize - 'Α' as usize];
             name[..1].to_uppercase() + &name[1..]
         }
-        _ if character.is_alphanumeric() || character.is_ascii() => subscript_digit(character).unwrap_or(character).to_string(),
+        _ if character.is_alphanumeric() || character.is_ascii() => {
+            subscript_digit(character).unwrap_or(character).to_string()
+        }
         _ => "op".to_string(),
     };
     (!word.is_ascii()).then(|| word.chars().map(spell).collect())

@@ -80,7 +80,8 @@ impl Terms<'_> {
         }
         let (mut entries, None) = self.entries_and_rest(term) else { return term };
         self.spend(3 * entries.len());
-        entries.retain(|&entry| !((collection.is_keyed && self.key(entry) == unwanted) || self.is_equal(entry, unwanted)));
+        entries
+            .retain(|&entry| !((collection.is_keyed && self.key(entry) == unwanted) || self.is_equal(entry, unwanted)));
         self.collect(collection, &entries)
     }
 

@@ -118,7 +118,9 @@ impl Signature {
 
     pub fn collection(&self, head: Head) -> Option<&Collection> {
         match self.constructor(head).shape {
-            Shape::Empty(index) | Shape::Cons(index) | Shape::Join(index) => Some(&self.collections[usize::from(index)]),
+            Shape::Empty(index) | Shape::Cons(index) | Shape::Join(index) => {
+                Some(&self.collections[usize::from(index)])
+            }
             _ => None,
         }
     }

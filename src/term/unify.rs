@@ -42,7 +42,8 @@ impl Terms<'_> {
         if self.has_sort(term, sort) {
             return true;
         }
-        let is_wider = self.is_unknown(term) && self.unknown_sort(term).is_none_or(|it| self.signature.is_subsort(sort, it));
+        let is_wider =
+            self.is_unknown(term) && self.unknown_sort(term).is_none_or(|it| self.signature.is_subsort(sort, it));
         if is_wider {
             let narrower = self.unknown(Some(sort));
             self.assign(term, narrower);
@@ -62,7 +63,9 @@ impl Terms<'_> {
         }
         match (self.is_unknown(left), self.is_unknown(right)) {
             // The newer points at the older, which keeps chains short.
-            (true, true) => return self.bind(left.max(right), left.min(right)) || self.bind(left.min(right), left.max(right)),
+            (true, true) => {
+                return self.bind(left.max(right), left.min(right)) || self.bind(left.min(right), left.max(right));
+            }
             (true, false) => return self.bind(left, right),
             (false, true) => return self.bind(right, left),
             (false, false) => {}
@@ -80,7 +83,9 @@ impl Terms<'_> {
 
     fn equate_parts(&mut self, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
         let head = self.head(left);
-        if let (Some(&collection), Some(other)) = (self.signature.collection(head), self.signature.collection(self.head(right))) {
+        if let (Some(&collection), Some(other)) =
+            (self.signature.collection(head), self.signature.collection(self.head(right)))
+        {
             return collection.cons == other.cons && self.equate_collections(collection, left, right, settled, depth);
         }
         let arity = self.arguments(left).len();
@@ -104,9 +109,8 @@ impl Terms<'_> {
 
     fn equate_under_binders(&mut self, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
         // Where the binder itself was an unknown, so was its scope, and the values belong inside it.
-        let [left, right] = [left, right].map(|term| {
-            if self.bound(term).iter().all(|it| self.is_name(it.0)) { term } else { self.resolve(term) }
-        });
+        let [left, right] = [left, right]
+            .map(|term| if self.bound(term).iter().all(|it| self.is_name(it.0)) { term } else { self.resolve(term) });
         let (lefts, rights) = (self.bound_names(left), self.bound_names(right));
         if lefts.len() != rights.len() {
             return false;
@@ -116,19 +120,33 @@ impl Terms<'_> {
             return self.equate_arguments(left, right, settled, depth);
         }
         // No program can spell these names.
-        let shared: Vec<Term> =
-            lefts.iter().enumerate().map(|(index, &name)| self.name(self.head(name), &format!("#{depth}.{index}"))).collect();
+        let shared: Vec<Term> = lefts
+            .iter()
+            .enumerate()
+            .map(|(index, &name)| self.name(self.head(name), &format!("#{depth}.{index}")))
+            .collect();
         let (left, right) = (self.rename_bound(left, &shared), self.rename_bound(right, &shared));
         let before = self.moment();
         self.equate_arguments(left, right, settled, depth + 1)
-            && self.values_since(before).into_iter().all(|value| shared.iter().all(|&name| !self.is_free_in(name, value)))
+            && self
+                .values_since(before)
+                .into_iter()
+                .all(|value| shared.iter().all(|&name| !self.is_free_in(name, value)))
     }
 
-    fn equate_collections(&mut self, collection: Collection, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
+    fn equate_collections(
+        &mut self,
+        collection: Collection,
+        left: Term,
+        right: Term,
+        settled: &mut Settled,
+        depth: usize,
+    ) -> bool {
         let are_lists = [left, right].iter().all(|&it| matches!(self.shape(it), Shape::Cons(_)));
         if are_lists {
             let share_rest = self.argument(left, 1) == self.argument(right, 1);
-            let share_key = collection.is_keyed && self.key(self.argument(left, 0)) == self.key(self.argument(right, 0));
+            let share_key =
+                collection.is_keyed && self.key(self.argument(left, 0)) == self.key(self.argument(right, 0));
             if collection.is_ordered || (share_rest && share_key) {
                 return self.equate_arguments(left, right, settled, depth);
             }
@@ -139,7 +157,8 @@ impl Terms<'_> {
             return are_lists && self.equate_arguments(left, right, settled, depth);
         }
         if collection.is_ordered {
-            return lefts.len() == rights.len() && lefts.iter().zip(&rights).all(|(&a, &b)| self.equate(a, b, settled, depth));
+            return lefts.len() == rights.len()
+                && lefts.iter().zip(&rights).all(|(&a, &b)| self.equate(a, b, settled, depth));
         }
         if collection.is_keyed {
             return self.equate_by_key(&lefts, &rights, settled, depth);
@@ -160,7 +179,9 @@ impl Terms<'_> {
         let mut seen = FxHashSet::default();
         for &entry in lefts {
             let key = self.key(entry);
-            if seen.insert(key) && !unmatched.remove(&key).is_some_and(|other| self.equate(entry, other, settled, depth)) {
+            if seen.insert(key)
+                && !unmatched.remove(&key).is_some_and(|other| self.equate(entry, other, settled, depth))
+            {
                 return false;
             }
         }

@@ -2,4 +2,5 @@
 #![allow(dead_code)]
 
 mod browser;
+mod support;
 mod tex;

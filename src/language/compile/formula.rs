@@ -32,7 +32,8 @@ struct Formula<'s, 'a, 't> {
 impl Scope<'_> {
     /// Whether an item of a rule is a condition rather than a premise.
     pub fn is_condition(text: &str) -> bool {
-        matches!(text.split_whitespace().next(), Some("where" | "emit")) || text.split_whitespace().last() == Some("fresh")
+        matches!(text.split_whitespace().next(), Some("where" | "emit"))
+            || text.split_whitespace().last() == Some("fresh")
     }
 
     pub fn condition(&mut self, text: &str) -> Result<Condition> {
@@ -70,15 +71,23 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
 
     fn emit(&mut self) -> Result<Check> {
         let grammar = self.scope.grammar;
-        let collections = |kind| grammar.sort_ids().filter_map(move |id| Some((id, grammar.collection_form(id).filter(|it| it.collection.kind == kind)?.entry)));
-        let candidates: Vec<(SortId, SortId)> = collections(CollectionKind::Worklist).chain(collections(CollectionKind::Context)).collect();
+        let collections = |kind| {
+            grammar.sort_ids().filter_map(move |id| {
+                Some((id, grammar.collection_form(id).filter(|it| it.collection.kind == kind)?.entry))
+            })
+        };
+        let candidates: Vec<(SortId, SortId)> =
+            collections(CollectionKind::Worklist).chain(collections(CollectionKind::Context)).collect();
         for sort in candidates.iter().map(|it| it.1).chain(candidates.iter().map(|it| it.0)) {
             let parsed = self.parser.phrase(sort, 1, Place::FREE);
             if let Some(id) = self.parser.whole(parsed) {
                 return Ok(Check::Emit(self.hole(id)?));
             }
         }
-        Err(self.parser.error().with_hint("what is emitted is an entry of a collection, such as `worklist E ::= T = T, E`"))
+        Err(self
+            .parser
+            .error()
+            .with_hint("what is emitted is an entry of a collection, such as `worklist E ::= T = T, E`"))
     }
 
     fn fresh(&mut self, start: usize, end: usize) -> Result<Check> {
@@ -86,7 +95,11 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         for at in (start..end).step_by(2).filter(|&at| self.parser.key(at) != keys::ELLIPSIS).collect::<Vec<_>>() {
             let sort = match self.parser.lexeme(at).kind {
                 LexemeKind::Metavariable(sort) if self.scope.grammar.name_class(sort).is_some() => sort,
-                _ => return Err(self.error(at, at + 1, "only a name can be fresh").with_hint("declare a class of names for it, as in `name X \"type variable\"`")),
+                _ => {
+                    return Err(self
+                        .error(at, at + 1, "only a name can be fresh")
+                        .with_hint("declare a class of names for it, as in `name X \"type variable\"`"));
+                }
             };
             let id = self.parser.phrase(sort, at, Place::FREE).ok_or_else(|| self.parser.error())?.id;
             if at >= start + 4 && self.parser.key(at - 2) == keys::ELLIPSIS {
@@ -116,7 +129,8 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
 
     fn relation(&mut self, start: usize, end: usize, is_negated: bool) -> Result<Check> {
         if matches!(&*self.parser.word(start), "not" | "¬") && !is_negated {
-            let is_enclosed = self.parser.key(start + 1) == keys::OPEN && self.find(start + 1, end, |_, _| true) == Some(end - 1);
+            let is_enclosed =
+                self.parser.key(start + 1) == keys::OPEN && self.find(start + 1, end, |_, _| true) == Some(end - 1);
             return self.relation(start + 1 + usize::from(is_enclosed), end - usize::from(is_enclosed), true);
         }
         let found = self
@@ -144,13 +158,17 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
             return Ok(if denies != is_negated { Check::Unlike(left, right) } else { Check::Equal(left, right) });
         }
         let right = self.operand(at + 1, end, 0, Some(sort))?;
-        if matches!(self.parser.get(right).kind, PhraseKind::Call(Call::Comparison(_))) && self.parser.get(right).start as usize == at + 1 {
+        if matches!(self.parser.get(right).kind, PhraseKind::Call(Call::Comparison(_)))
+            && self.parser.get(right).start as usize == at + 1
+        {
             self.enclosed = Some((at + 1, end));
         }
         let (left, right) = (self.shown(left)?, self.shown(right)?);
         Ok(match (key, is_negated) {
             (keys::EQUAL | keys::DOUBLE_EQUAL, false) | (keys::UNEQUAL, true) => Check::Equal(left, right),
-            (keys::EQUAL | keys::DOUBLE_EQUAL | keys::UNEQUAL, _) => Check::Test { test: Test::Equal, is_negated: true, operands: vec![left, right] },
+            (keys::EQUAL | keys::DOUBLE_EQUAL | keys::UNEQUAL, _) => {
+                Check::Test { test: Test::Equal, is_negated: true, operands: vec![left, right] }
+            }
             _ => Check::Test { test: Test::Compare(key), is_negated, operands: vec![left, right] },
         })
     }
@@ -164,15 +182,23 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
                 let form = self.scope.grammar.collection_form(self.parser.get(collection).sort);
                 let form = form.ok_or_else(|| self.error(at + 1, end, "expected a collection, `FV(…)` or `dom(…)`"))?;
                 let entry = self.operand(start, at, LEVELS.len(), Some(form.entry))?;
-                return Ok(Check::Test { test: Test::Member, is_negated, operands: vec![self.hole(entry)?, self.hole(collection)?] });
+                return Ok(Check::Test {
+                    test: Test::Member,
+                    is_negated,
+                    operands: vec![self.hole(entry)?, self.hole(collection)?],
+                });
             }
         };
         let name = self.operand(start, at, LEVELS.len(), None)?;
         let (mut operands, mut next) = (vec![self.hole(name)?], at + 2);
         while matches!(self.parser.key(next), keys::OPEN | keys::COMMA) {
-            let inner = self.parser.any_phrase(next + 1, Place::before(keys::COMMA), None).ok_or_else(|| self.parser.error())?;
+            let inner = self
+                .parser
+                .any_phrase(next + 1, Place::before(keys::COMMA), None)
+                .ok_or_else(|| self.parser.error())?;
             operands.push(self.hole(inner.id)?);
-            let is_continued = self.parser.key(inner.end + 1) == keys::UNION && self.parser.word(inner.end + 2) == self.parser.word(at + 1);
+            let is_continued = self.parser.key(inner.end + 1) == keys::UNION
+                && self.parser.word(inner.end + 2) == self.parser.word(at + 1);
             next = inner.end + if is_continued { 3 } else { 0 };
         }
         if next + 1 != end || self.parser.key(next) != keys::CLOSE {
@@ -184,15 +210,23 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
     /// The conditions that generalise and instantiate, whose left side is `left`.
     fn scheme_relation(&mut self, left: PhraseId, at: usize, end: usize) -> Result<Option<Check>> {
         let sort = self.parser.get(left).sort;
-        let function = if self.parser.key(at) == keys::EQUAL && self.parser.key(end - 1) == keys::CLOSE { self.parser.word(at + 1) } else { "".into() };
+        let function = if self.parser.key(at) == keys::EQUAL && self.parser.key(end - 1) == keys::CLOSE {
+            self.parser.word(at + 1)
+        } else {
+            "".into()
+        };
         let is_own = self.scope.grammar.functions.iter().any(|it| it.name == function);
         let (context, body) = match &*function {
             "gen" if !is_own => {
-                let comma = self.find(at + 3, end - 1, |key, _| key == keys::COMMA).ok_or_else(|| self.error(at + 1, end, "write `gen(Γ, τ)`"))?;
+                let comma = self
+                    .find(at + 3, end - 1, |key, _| key == keys::COMMA)
+                    .ok_or_else(|| self.error(at + 1, end, "write `gen(Γ, τ)`"))?;
                 ((at + 3, comma), (comma + 1, end - 1))
             }
             _ if self.parser.word(at) == "generalises" => {
-                let word = self.find(at, end, |key, _| key == keys::IN).ok_or_else(|| self.error(at, end, "write `σ generalises τ in Γ`"))?;
+                let word = self
+                    .find(at, end, |key, _| key == keys::IN)
+                    .ok_or_else(|| self.error(at, end, "write `σ generalises τ in Γ`"))?;
                 ((word + 1, end), (at + 1, word))
             }
             "inst" if !is_own => {
@@ -220,11 +254,16 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
     fn quantifier(&self, scheme: PhraseId, instance: SortId) -> Result<Quantifier> {
         let grammar = self.scope.grammar;
         let sort = self.parser.get(scheme).sort;
-        let found = grammar.productions().find(|(head, it)| it.is_quantifier && grammar.signature.may_build(*head, sort));
+        let found =
+            grammar.productions().find(|(head, it)| it.is_quantifier && grammar.signature.may_build(*head, sort));
         let quantifier = found.and_then(|(head, production)| {
             let names = production.argument_sorts().next()?;
             let host = grammar.host(names)?;
-            Some(Quantifier { head, names, instances: if grammar.sort(instance).root == host { instance } else { host } })
+            Some(Quantifier {
+                head,
+                names,
+                instances: if grammar.sort(instance).root == host { instance } else { host },
+            })
         });
         quantifier.ok_or_else(|| {
             let error = Error::input(format!("{} has no quantifier", grammar.a(sort))).at(self.parser.span(scheme));
@@ -237,8 +276,7 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         if let Some(computed) = self.computation(start, level).filter(|it| it.end == end) {
             return Ok(computed.id);
         }
-        let place = Place::before(self.parser.key(end));
-        match self.parser.any_phrase(start, place, preferred) {
+        match self.parser.up_to(end, |parser| parser.any_phrase(start, Place::FREE, preferred)) {
             Some(parsed) if parsed.end == end => Ok(parsed.id),
             Some(parsed) if self.parser.progress() <= parsed.end && parsed.end < end => {
                 let error = self.error(parsed.end, end, "this is not expected in the condition");
@@ -250,7 +288,8 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
 
     /// Arithmetic with at least one operator.
     fn computation(&mut self, start: usize, level: usize) -> Option<Parsed> {
-        let is_computed = |kind| matches!(kind, PhraseKind::Call(Call::Arithmetic(_) | Call::Comparison(_) | Call::Not));
+        let is_computed =
+            |kind| matches!(kind, PhraseKind::Call(Call::Arithmetic(_) | Call::Comparison(_) | Call::Not));
         self.operation(start, level).filter(|it| is_computed(self.parser.get(it.id).kind))
     }
 
@@ -259,7 +298,10 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         let mut left = self.operation(start, level + 1)?;
         while let Some(&key) = operators.iter().find(|&&it| it == self.parser.key(left.end)) {
             let right = self.operation(left.end + 1, level + 1)?;
-            if self.is_syntax(left, key) || self.is_syntax(right, key) || left.end - start > 4 * MAX_BRACKETS {
+            if self.is_syntax(left, key, true)
+                || self.is_syntax(right, key, true)
+                || left.end - start > 4 * MAX_BRACKETS
+            {
                 return None;
             }
             let call = match key {
@@ -276,19 +318,28 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
     }
 
     /// `e1 + e2` is a term, because expressions have that form; `v1 + v2` is a sum.
-    fn is_syntax(&self, operand: Parsed, key: Key) -> bool {
+    fn is_syntax(&self, operand: Parsed, key: Key, is_infix: bool) -> bool {
         let grammar = self.scope.grammar;
-        let has_key = |head| grammar.production(head).is_some_and(|it| key != keys::NONE && it.key_at(usize::from(it.is_infix)) == key);
-        grammar.sort(self.parser.get(operand.id).sort).alternatives.iter().any(|it| matches!(it, Alternative::Production(head, _) if has_key(*head)))
+        let has_key = |head| {
+            grammar.production(head).is_some_and(|it| {
+                key != keys::NONE && it.is_infix == is_infix && it.key_at(usize::from(is_infix)) == key
+            })
+        };
+        grammar
+            .sort(self.parser.get(operand.id).sort)
+            .alternatives
+            .iter()
+            .any(|it| matches!(it, Alternative::Production(head, _) if has_key(*head)))
     }
 
     fn primary(&mut self, at: usize) -> Option<Parsed> {
         self.depth += 1;
         let inner = match () {
             () if self.depth > MAX_BRACKETS => None,
-            () if matches!(&*self.parser.word(at), "not" | "¬") => {
-                self.primary(at + 1).filter(|it| self.scope.grammar.booleans.is_some() && !self.is_syntax(*it, self.parser.key(at))).map(|it| self.parser.combine(Call::Not, at, &[it]))
-            }
+            () if matches!(&*self.parser.word(at), "not" | "¬") => self
+                .primary(at + 1)
+                .filter(|it| self.scope.grammar.booleans.is_some() && !self.is_syntax(*it, self.parser.key(at), false))
+                .map(|it| self.parser.combine(Call::Not, at, &[it])),
             () if self.parser.key(at) == keys::OPEN => {
                 self.computation(at + 1, 0).filter(|it| self.parser.key(it.end) == keys::CLOSE).map(|mut it| {
                     it.end += 1;
@@ -298,7 +349,9 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
             () => None,
         };
         self.depth -= 1;
-        inner.or_else(|| self.parser.any_phrase(at, Place { is_argument: self.parser.key(at) != keys::MINUS, ..Place::TIGHT }, None))
+        inner.or_else(|| {
+            self.parser.any_phrase(at, Place { is_argument: self.parser.key(at) != keys::MINUS, ..Place::TIGHT }, None)
+        })
     }
 
     /// A part that is shown by its value.
@@ -312,7 +365,11 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
     fn shown(&mut self, id: PhraseId) -> Result<Pattern> {
         let PhraseKind::Call(call) = self.parser.get(id).kind else { return self.hole(id) };
         for child in self.parser.children(id).to_vec() {
-            if matches!(call, Call::Arithmetic(_) | Call::Comparison(_) | Call::Not) { self.shown(child)? } else { self.hole(child)? };
+            if matches!(call, Call::Arithmetic(_) | Call::Comparison(_) | Call::Not) {
+                self.shown(child)?
+            } else {
+                self.hole(child)?
+            };
         }
         self.scope.pattern(&self.parser, id)
     }
@@ -330,13 +387,23 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
                 Some((_, after, pattern, sort)) => {
                     let next = parser.key(*after);
                     let touches_hole = self.holes.iter().any(|other| other.0 == *after || other.1 == at);
-                    let is_operand = at > start && LEVELS[SUMS..].iter().any(|level| level.contains(&parser.key(at - 1)));
-                    let is_tight = touches_hole || is_operand || matches!(next, keys::OPEN | keys::OPEN_BRACKET | keys::COMPOSE | keys::BACKSLASH);
-                    form.push(FormPiece::Hole { pattern: pattern.clone(), sort: *sort, place: if is_tight { Place::TIGHT } else { Place::before(next) } });
+                    let is_operand =
+                        at > start && LEVELS[SUMS..].iter().any(|level| level.contains(&parser.key(at - 1)));
+                    let is_tight = touches_hole
+                        || is_operand
+                        || matches!(next, keys::OPEN | keys::OPEN_BRACKET | keys::COMPOSE | keys::BACKSLASH);
+                    form.push(FormPiece::Hole {
+                        pattern: pattern.clone(),
+                        sort: *sort,
+                        place: if is_tight { Place::TIGHT } else { Place::before(next) },
+                    });
                     at = *after;
                 }
                 None => {
-                    form.push(FormPiece::Token(schema::token(parser.grammar, parser.lexeme(at), &parser.word(at)), parser.key(at)));
+                    form.push(FormPiece::Token(
+                        schema::token(parser.grammar, parser.lexeme(at), &parser.word(at)),
+                        parser.key(at),
+                    ));
                     at += 1;
                 }
             }

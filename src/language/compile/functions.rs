@@ -13,7 +13,11 @@ use crate::term::Head;
 /// Adds `f(P, e) = e` to the grammar. A later declaration of the same name adds equations.
 pub(in crate::language) fn declare_functions(grammar: &mut Grammar, texts: &[FunctionText]) -> Result<()> {
     for FunctionText { signature, .. } in texts {
-        let malformed = || signature.error("a function starts with the sorts of its arguments and of its result").with_hint("write it as in `function size(e) = n`");
+        let malformed = || {
+            signature
+                .error("a function starts with the sorts of its arguments and of its result")
+                .with_hint("write it as in `function size(e) = n`")
+        };
         let (name, rest) = signature.split_once("(").ok_or_else(malformed)?;
         let (parameters, rest) = rest.split_once(")").ok_or_else(malformed)?;
         let (_, result) = rest.split_once("=").ok_or_else(malformed)?;
@@ -31,14 +35,25 @@ pub(in crate::language) fn declare_functions(grammar: &mut Grammar, texts: &[Fun
     Ok(())
 }
 
-pub(in crate::language) fn compile_functions(grammar: &Grammar, sugars: &[Arc<Function>], texts: &[FunctionText]) -> Result<Vec<Function>> {
+pub(in crate::language) fn compile_functions(
+    grammar: &Grammar,
+    sugars: &[Arc<Function>],
+    texts: &[FunctionText],
+) -> Result<Vec<Function>> {
     let mut functions = vec![Function::default(); grammar.functions.len()];
     // A file that extends a language has the first word on its functions.
     for text in texts.iter().rev() {
         let name = text.signature.split_once("(").map(|it| it.0);
-        let index = grammar.functions.iter().position(|it| Some(&*it.name) == name.as_ref().map(Snippet::text)).unwrap_or_default();
+        let index = grammar
+            .functions
+            .iter()
+            .position(|it| Some(&*it.name) == name.as_ref().map(Snippet::text))
+            .unwrap_or_default();
         if text.equations.is_empty() {
-            return Err(text.signature.error("this function has no equations").with_hint("write them on the lines below it, indented"));
+            return Err(text
+                .signature
+                .error("this function has no equations")
+                .with_hint("write them on the lines below it, indented"));
         }
         for line in &text.equations {
             functions[index].equations.push(equation(grammar, sugars, &grammar.functions[index], line)?);
@@ -51,17 +66,25 @@ fn equation(grammar: &Grammar, sugars: &[Arc<Function>], form: &FunctionForm, li
     let mut scope = Scope::new(grammar, sugars, &[], &[line]);
     let mut parser = scope.parser(line.text());
     if parser.word(0) != form.name {
-        return Err(line.error(format!("expected an equation that starts with `{}(`", form.name)).with_hint("a section starts at the left margin"));
+        return Err(line
+            .error(format!("expected an equation that starts with `{}(`", form.name))
+            .with_hint("a section starts at the left margin"));
     }
     let (arguments, end) = parser.arguments(&form.parameters, 1).ok_or_else(|| line.locate(parser.error()))?;
     if !parser.accept(end, crate::syntax::keys::EQUAL, "=") {
         return Err(line.locate(parser.error()));
     }
     let parameters = scope.patterns(&parser, &arguments).map_err(|it| line.locate(it))?;
-    let starts = (end + 1..parser.lexemes.len()).filter(|&at| parser.word(at) == "where").map(|at| parser.lexeme(at).start as usize);
-    let cuts: Vec<usize> = [parser.lexeme(end).end as usize].into_iter().chain(starts).chain([line.text().len()]).collect();
+    let starts = (end + 1..parser.lexemes.len())
+        .filter(|&at| parser.word(at) == "where")
+        .map(|at| parser.lexeme(at).start as usize);
+    let cuts: Vec<usize> =
+        [parser.lexeme(end).end as usize].into_iter().chain(starts).chain([line.text().len()]).collect();
     let parts: Vec<Snippet> = cuts.windows(2).map(|cut| line.slice(cut[0], cut[1]).trimmed()).collect();
-    let conditions = parts[1..].iter().map(|part| scope.condition(part.text()).map_err(|it| part.locate(it))).collect::<Result<_>>()?;
+    let conditions = parts[1..]
+        .iter()
+        .map(|part| scope.condition(part.text()).map_err(|it| part.locate(it)))
+        .collect::<Result<_>>()?;
     let known = scope.slots.len();
     let result = scope.expression(parts[0].text(), form.result).map_err(|it| parts[0].locate(it))?;
     require_known(&scope, known, &parts[0])?;
@@ -70,23 +93,36 @@ fn equation(grammar: &Grammar, sugars: &[Arc<Function>], form: &FunctionForm, li
 
 fn require_known(scope: &Scope<'_>, known: usize, right: &Snippet) -> Result<()> {
     match scope.slots.get(known) {
-        Some(stranger) => Err(right.error(format!("nothing gives `{}` a value", stranger.name)).with_hint("use only metavariables of the left side")),
+        Some(stranger) => Err(right
+            .error(format!("nothing gives `{}` a value", stranger.name))
+            .with_hint("use only metavariables of the left side")),
         None => Ok(()),
     }
 }
 
 /// Adds `LEFT ==> RIGHT`, if the right side is a phrase or one of these judgments. Otherwise it gives the reason why not.
-pub(in crate::language) fn add_sugar(grammar: &mut Grammar, sugars: &mut Vec<Arc<Function>>, line: &Snippet, judgments: &[Head]) -> Result<Result<Head>> {
+pub(in crate::language) fn add_sugar(
+    grammar: &mut Grammar,
+    sugars: &mut Vec<Arc<Function>>,
+    line: &Snippet,
+    judgments: &[Head],
+) -> Result<Result<Head>> {
     let (body, attributes) = Attributes::split_off(line)?;
-    let (left, right) = body.split_once("==>").ok_or_else(|| line.error("a sugar needs `==>` between it and its expansion"))?;
+    let (left, right) =
+        body.split_once("==>").ok_or_else(|| line.error("a sugar needs `==>` between it and its expansion"))?;
     let sort = {
         let mut parser = Scope::new(grammar, sugars, &[], &[]).parser(right.text());
-        let parsed = if judgments.is_empty() { parser.any_phrase(0, Place::FREE, None) } else { parser.one_of(judgments, 0) };
+        let parsed =
+            if judgments.is_empty() { parser.any_phrase(0, Place::FREE, None) } else { parser.one_of(judgments, 0) };
         let id = match parser.finish(parsed) {
             Ok(id) => id,
             Err(error) => return Ok(Err(right.locate(error))),
         };
-        let id = if let (crate::syntax::PhraseKind::Collection, &[entry]) = (parser.get(id).kind, parser.children(id)) { entry } else { id };
+        let id = if let (crate::syntax::PhraseKind::Collection, &[entry]) = (parser.get(id).kind, parser.children(id)) {
+            entry
+        } else {
+            id
+        };
         let own = grammar.sort(parser.get(id).sort).root;
         // A sugar for a constant belongs with the phrases that hold such constants.
         let is_constant = grammar.is_lexical(own) || grammar.sort(own).name == "boolean";
@@ -94,20 +130,7 @@ pub(in crate::language) fn add_sugar(grammar: &mut Grammar, sugars: &mut Vec<Arc
     };
     let head = add_form(grammar, sort, &left, &attributes)?;
     index_productions(grammar);
-    let mut scope = Scope::new(grammar, sugars, &[], &[&left, &right]);
-    let mut parser = scope.parser(left.text());
-    let parsed = parser.one_of(&[head], 0);
-    let parameters = parser.finish(parsed).and_then(|id| scope.patterns(&parser, parser.children(id))).map_err(|it| left.locate(it))?;
-    let known = scope.slots.len();
-    let mut parser = scope.parser(right.text());
-    let parsed = if judgments.is_empty() { parser.phrase(sort, 0, Place::FREE) } else { parser.one_of(judgments, 0) };
-    let result = parser.finish(parsed).and_then(|id| scope.pattern(&parser, id)).map_err(|it| right.locate(it))?;
-    require_known(&scope, known, &right)?;
-    if mentions(&result, head) {
-        return Err(right.error("a sugar cannot expand to itself").with_hint("let it call a function, which may be recursive"));
-    }
-    let equation = Equation { parameters, conditions: Vec::new(), result, slots: scope.slots };
-    drop(parser);
+    let equation = expansion(Scope::new(grammar, sugars, &[], &[&left, &right]), head, [&left, &right], judgments)?;
     if let Some(production) = grammar.production_mut(head) {
         production.sugar = Some(sugars.len());
     }
@@ -115,8 +138,33 @@ pub(in crate::language) fn add_sugar(grammar: &mut Grammar, sugars: &mut Vec<Arc
     Ok(Ok(head))
 }
 
+fn expansion(mut scope: Scope<'_>, head: Head, [left, right]: [&Snippet; 2], judgments: &[Head]) -> Result<Equation> {
+    let mut parser = scope.parser(left.text());
+    let parsed = parser.one_of(&[head], 0);
+    let parameters = parser
+        .finish(parsed)
+        .and_then(|id| scope.patterns(&parser, parser.children(id)))
+        .map_err(|it| left.locate(it))?;
+    let known = scope.slots.len();
+    let mut parser = scope.parser(right.text());
+    let parsed = if judgments.is_empty() {
+        parser.phrase(scope.grammar.sort_of_head(head).unwrap_or_default(), 0, Place::FREE)
+    } else {
+        parser.one_of(judgments, 0)
+    };
+    let result = parser.finish(parsed).and_then(|id| scope.pattern(&parser, id)).map_err(|it| right.locate(it))?;
+    require_known(&scope, known, right)?;
+    if mentions(&result, head) {
+        return Err(right
+            .error("a sugar cannot expand to itself")
+            .with_hint("let it call a function, which may be recursive"));
+    }
+    Ok(Equation { parameters, conditions: Vec::new(), result, slots: scope.slots })
+}
+
 fn mentions(pattern: &Pattern, head: Head) -> bool {
-    matches!(pattern, Pattern::Node(own, _) if *own == head) || pattern.children().into_iter().any(|it| mentions(it, head))
+    matches!(pattern, Pattern::Node(own, _) if *own == head)
+        || pattern.children().into_iter().any(|it| mentions(it, head))
 }
 
 /// The expansion of a sugar with patterns for its parts, unless it has a sequence or grows without bound.
@@ -131,7 +179,8 @@ pub(super) fn inline(sugar: &Function, arguments: &[Pattern]) -> Option<Pattern>
     fn size(pattern: &Pattern) -> usize {
         1 + pattern.children().into_iter().map(size).sum::<usize>()
     }
-    let equation = sugar.equations.first().filter(|it| it.parameters.iter().all(|it| matches!(it, Pattern::Slot { .. })))?;
+    let equation =
+        sugar.equations.first().filter(|it| it.parameters.iter().all(|it| matches!(it, Pattern::Slot { .. })))?;
     let mut result = equation.result.clone();
     put(&mut result, &equation.parameters, arguments);
     (size(&result) <= MAX_PARTS).then_some(result)

@@ -12,7 +12,8 @@ use super::pattern::{Function, Index, Message, MessagePart, Pattern, Slot, SlotI
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::syntax::{
-    Call, Grammar, LexemeKind, Metavariable, Parser, Part, PhraseId, PhraseKind, Place, Subscript, Vocabulary, keys, lex,
+    Call, Grammar, LexemeKind, Metavariable, Parser, Part, PhraseId, PhraseKind, Place, Subscript, Vocabulary, keys,
+    lex,
 };
 use crate::term::{Head, SortId};
 pub(super) use functions::{add_sugar, compile_functions, declare_functions};
@@ -42,11 +43,26 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     /// `texts` are all the texts of the rule, which show what families it has.
-    pub fn new(grammar: &'a Grammar, sugars: &'a [Arc<Function>], readings: &'a [(SortId, SortId)], texts: &[&Snippet]) -> Scope<'a> {
+    pub fn new(
+        grammar: &'a Grammar,
+        sugars: &'a [Arc<Function>],
+        readings: &'a [(SortId, SortId)],
+        texts: &[&Snippet],
+    ) -> Scope<'a> {
         let has_ellipsis = texts.iter().any(|it| it.text().contains("...") || it.text().contains(['…', '⋯']));
         let families = if has_ellipsis { find_families(grammar, texts) } else { Vec::new() };
         let (operators, slots, annotations) = Default::default();
-        Scope { grammar, sugars, readings, operators, ignores_annotations: false, slots, families, ellipsis: None, annotations }
+        Scope {
+            grammar,
+            sugars,
+            readings,
+            operators,
+            ignores_annotations: false,
+            slots,
+            families,
+            ellipsis: None,
+            annotations,
+        }
     }
 
     pub fn parser<'t>(&self, text: &'t str) -> Parser<'t>
@@ -66,7 +82,10 @@ impl<'a> Scope<'a> {
     }
 
     pub fn slot(&mut self, name: &str, sort: SortId, count: Option<SlotId>) -> SlotId {
-        let known = self.slots.iter().position(|it| !name.is_empty() && it.name == name && it.count.is_some() == count.is_some());
+        let known = self
+            .slots
+            .iter()
+            .position(|it| !name.is_empty() && it.name == name && it.count.is_some() == count.is_some());
         known.unwrap_or_else(|| {
             self.slots.push(Slot { name: name.into(), sort, count });
             self.slots.len() - 1
@@ -77,7 +96,9 @@ impl<'a> Scope<'a> {
     fn letter_slot(&mut self, letter: char) -> SlotId {
         let name = letter.to_string();
         match Metavariable::read(self.grammar, &name) {
-            Some(other) if self.grammar.signature.natural_sorts >> other.sort & 1 == 1 => self.slot(&name, other.sort, None),
+            Some(other) if self.grammar.signature.natural_sorts >> other.sort & 1 == 1 => {
+                self.slot(&name, other.sort, None)
+            }
             _ => self.slot(&format!("#{letter}"), 0, None),
         }
     }
@@ -105,15 +126,24 @@ impl<'a> Scope<'a> {
             },
             PhraseKind::Collection => self.collection(parser, id)?,
             PhraseKind::Call(Call::Update) => {
-                let [rest, key, value] = self.patterns(parser, parser.children(id))?.try_into().map_err(|_| error("this update is malformed"))?;
-                let form = self.grammar.collection_form(phrase.sort).ok_or_else(|| error("only a context can be updated"))?;
+                let [rest, key, value] = self
+                    .patterns(parser, parser.children(id))?
+                    .try_into()
+                    .map_err(|_| error("this update is malformed"))?;
+                let form =
+                    self.grammar.collection_form(phrase.sort).ok_or_else(|| error("only a context can be updated"))?;
                 let head = self.grammar.entry_production(form).map(|it| it.0).unwrap_or_default();
                 let collection = crate::term::Collection { is_unique: true, ..form.collection };
-                Pattern::Extend { collection, entry: Box::new(Pattern::Node(head, vec![key, value])), rest: Box::new(rest) }
+                Pattern::Extend {
+                    collection,
+                    entry: Box::new(Pattern::Node(head, vec![key, value])),
+                    rest: Box::new(rest),
+                }
             }
             PhraseKind::Call(call) => Pattern::Call(call, phrase.sort, self.patterns(parser, parser.children(id))?),
             PhraseKind::Ellipsis | PhraseKind::Name | PhraseKind::Defined(_) => {
-                return Err(error("an ellipsis stands between a first and a last item").with_hint("write `e1, ..., en`, or `..., l : τ, ...` for some one item"));
+                return Err(error("an ellipsis stands between a first and a last item")
+                    .with_hint("write `e1, ..., en`, or `..., l : τ, ...` for some one item"));
             }
         })
     }
@@ -137,7 +167,8 @@ impl<'a> Scope<'a> {
             let mut parser = self.parser(inside.text());
             let parsed = parser.any_phrase(0, Place::FREE, None);
             let known = self.slots.len();
-            let pattern = parser.finish(parsed).and_then(|id| self.pattern(&parser, id)).map_err(|it| inside.locate(it))?;
+            let pattern =
+                parser.finish(parsed).and_then(|id| self.pattern(&parser, id)).map_err(|it| inside.locate(it))?;
             if let Some(stranger) = self.slots[known..].iter().find(|it| !it.name.is_empty()) {
                 return Err(inside.error(format!("`{}` does not occur in what this message is about", stranger.name)));
             }
@@ -152,7 +183,9 @@ impl<'a> Scope<'a> {
         let Some(read) = Metavariable::read(self.grammar, word) else { return Pattern::Anything };
         let counter = self.families.iter().find(|it| it.0 == read.family).map(|it| it.1);
         let index = match (read.subscript, counter) {
-            (Subscript::None, _) | (_, None) => return Pattern::Slot { slot: self.slot(&word.replace('_', ""), sort, None), sort },
+            (Subscript::None, _) | (_, None) => {
+                return Pattern::Slot { slot: self.slot(&word.replace('_', ""), sort, None), sort };
+            }
             (Subscript::Number(number), _) => Index::At(number),
             (Subscript::Letter(letter), _) if self.ellipsis == Some(letter) => Index::Current,
             (Subscript::BeforeLetter(letter), _) if self.ellipsis == Some(letter) => Index::Previous,
@@ -167,7 +200,9 @@ impl<'a> Scope<'a> {
     fn repeated(&mut self, parser: &Parser<'_>, last: PhraseId) -> Result<(SlotId, Box<Pattern>)> {
         let phrase = parser.get(last);
         let letter = last_letter(parser, phrase.start as usize..phrase.end as usize).ok_or_else(|| {
-            Error::input("the last item after `...` needs a letter for its number").at(parser.span(last)).with_hint("write it as in `e1, ..., en`")
+            Error::input("the last item after `...` needs a letter for its number")
+                .at(parser.span(last))
+                .with_hint("write it as in `e1, ..., en`")
         })?;
         let outer = self.ellipsis.replace(letter);
         let item = self.pattern(parser, last);
@@ -187,9 +222,13 @@ impl<'a> Scope<'a> {
         let arguments = self.patterns(parser, parser.children(id))?;
         if let Some(sugar) = self.grammar.production(head).and_then(|it| it.sugar) {
             let expansion = self.sugars.get(sugar).and_then(|it| functions::inline(it, &arguments));
-            return expansion.ok_or_else(|| Error::input("this sugar cannot be used here").at(parser.span(id)).with_hint("write its expansion"));
+            return expansion.ok_or_else(|| {
+                Error::input("this sugar cannot be used here").at(parser.span(id)).with_hint("write its expansion")
+            });
         }
-        let Some((annotated, position)) = self.ignores_annotations.then(|| annotated_twin(self.grammar, head)).flatten() else {
+        let Some((annotated, position)) =
+            self.ignores_annotations.then(|| annotated_twin(self.grammar, head)).flatten()
+        else {
             return Ok(Pattern::Node(head, arguments));
         };
         let plain = Pattern::Node(head, arguments.clone());
@@ -219,7 +258,9 @@ impl<'a> Scope<'a> {
                     let (count, entry) = self.repeated(parser, if grows_right { newest } else { oldest })?;
                     Pattern::ExtendEach { collection, count, grows_right, entry, rest }
                 }
-                _ if parser.get(element).sort != sort => Pattern::Extend { collection, entry: Box::new(self.pattern(parser, element)?), rest },
+                _ if parser.get(element).sort != sort => {
+                    Pattern::Extend { collection, entry: Box::new(self.pattern(parser, element)?), rest }
+                }
                 _ if at == 0 => self.pattern(parser, element)?,
                 _ => Pattern::Call(Call::Append, sort, vec![self.pattern(parser, element)?, *rest]),
             };
@@ -251,7 +292,9 @@ fn find_families(grammar: &Grammar, texts: &[&Snippet]) -> Vec<(String, char)> {
         for lexeme in lex(grammar, text, Vocabulary::Rules(&[])) {
             follows_ellipsis |= lexeme.key == keys::ELLIPSIS;
             let is_metavariable = matches!(lexeme.kind, LexemeKind::Metavariable(_));
-            let read = is_metavariable.then(|| Metavariable::read(grammar, &text[lexeme.start as usize..lexeme.end as usize])).flatten();
+            let read = is_metavariable
+                .then(|| Metavariable::read(grammar, &text[lexeme.start as usize..lexeme.end as usize]))
+                .flatten();
             if let Some((letter, read)) = read.and_then(|it| Some((letter_of(&it)?, it))) {
                 counters.extend(std::mem::take(&mut follows_ellipsis).then_some(letter));
                 lettered.push((read.family, letter));
@@ -264,12 +307,16 @@ fn find_families(grammar: &Grammar, texts: &[&Snippet]) -> Vec<(String, char)> {
 
 /// The annotated production that differs from this one by one argument, and that argument's position.
 fn annotated_twin(grammar: &Grammar, head: Head) -> Option<(Head, usize)> {
-    let plain = grammar.production(head).filter(|it| !it.is_annotated && matches!(it.pieces[0].part, Part::Literal(_)))?;
+    let plain =
+        grammar.production(head).filter(|it| !it.is_annotated && matches!(it.pieces[0].part, Part::Literal(_)))?;
     let sorts: Vec<SortId> = plain.argument_sorts().collect();
-    grammar.productions().filter(|(_, it)| it.is_annotated && it.sort == plain.sort && it.key_at(0) == plain.key_at(0)).find_map(|(twin, it)| {
-        let mut others: Vec<SortId> = it.argument_sorts().collect();
-        let position = (0..others.len()).find(|&at| sorts.get(at) != Some(&others[at]))?;
-        others.remove(position);
-        (others == sorts).then_some((twin, position))
-    })
+    grammar
+        .productions()
+        .filter(|(_, it)| it.is_annotated && it.sort == plain.sort && it.key_at(0) == plain.key_at(0))
+        .find_map(|(twin, it)| {
+            let mut others: Vec<SortId> = it.argument_sorts().collect();
+            let position = (0..others.len()).find(|&at| sorts.get(at) != Some(&others[at]))?;
+            others.remove(position);
+            (others == sorts).then_some((twin, position))
+        })
 }

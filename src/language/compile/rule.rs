@@ -50,7 +50,8 @@ impl<'a> RuleSetting<'a> {
                     conclusion_text,
                 })
             });
-            let rule = Rule { written: written.clone(), role, conclusion, items, slots: scope.slots, otherwise, undecided };
+            let rule =
+                Rule { written: written.clone(), role, conclusion, items, slots: scope.slots, otherwise, undecided };
             self.require_determined(&rule, &snippets)?;
             variants.push(rule);
         }
@@ -60,7 +61,9 @@ impl<'a> RuleSetting<'a> {
     /// `PATTERN "message"`
     pub fn stuck_cases(&self, line: &Snippet, carried: &[String]) -> Result<Vec<StuckCase>> {
         let quote = line.text().find(crate::language::file::is_quote);
-        let quote = quote.ok_or_else(|| line.error("a message is missing").with_hint("write it as in `stuck x ⇓ ?    \"{x} has no value\"`"))?;
+        let quote = quote.ok_or_else(|| {
+            line.error("a message is missing").with_hint("write it as in `stuck x ⇓ ?    \"{x} has no value\"`")
+        })?;
         let (pattern, message) = (line.slice(0, quote).trimmed(), line.after(quote).quotation()?);
         let cases = self.scopes(&[&pattern])?.into_iter().map(|mut scope| {
             let claim = self.claim(&mut scope, &pattern, carried)?.0;
@@ -72,16 +75,28 @@ impl<'a> RuleSetting<'a> {
     fn scopes(&self, snippets: &[&Snippet]) -> Result<Vec<Scope<'a>>> {
         let mut choices = vec![vec![0; self.grammar.operators.len()]];
         for (class, operator) in self.grammar.operators.iter().enumerate() {
-            let has_class = |text: &str| lex(self.grammar, text, Vocabulary::Rules(&[])).iter().any(|it| it.kind == LexemeKind::Operator(class as u8));
+            let has_class = |text: &str| {
+                lex(self.grammar, text, Vocabulary::Rules(&[]))
+                    .iter()
+                    .any(|it| it.kind == LexemeKind::Operator(class as u8))
+            };
             if snippets.iter().any(|it| it.text().contains(&operator.symbol) && has_class(it.text())) {
-                let with = |member| choices.iter().map(move |choice| [&choice[..class], &[member], &choice[class + 1..]].concat());
+                let with = |member| {
+                    choices.iter().map(move |choice| [&choice[..class], &[member], &choice[class + 1..]].concat())
+                };
                 choices = (0..operator.members.len()).flat_map(with).collect();
             }
             if choices.len() > MAX_VARIANTS {
-                return Err(snippets[0].error(format!("the operators of this rule make more than {MAX_VARIANTS} rules of it")));
+                return Err(
+                    snippets[0].error(format!("the operators of this rule make more than {MAX_VARIANTS} rules of it"))
+                );
             }
         }
-        let scope = |operators| Scope { operators, ignores_annotations: self.ignores_annotations, ..Scope::new(self.grammar, self.sugars, self.readings, snippets) };
+        let scope = |operators| Scope {
+            operators,
+            ignores_annotations: self.ignores_annotations,
+            ..Scope::new(self.grammar, self.sugars, self.readings, snippets)
+        };
         Ok(choices.into_iter().map(scope).collect())
     }
 
@@ -99,7 +114,8 @@ impl<'a> RuleSetting<'a> {
                 first_error.get_or_insert_with(|| self.unparsed(parser.error()));
                 continue;
             };
-            let unplaced = |error: Error| if prefix.is_some() { snippet.error(error.message()) } else { snippet.locate(error) };
+            let unplaced =
+                |error: Error| if prefix.is_some() { snippet.error(error.message()) } else { snippet.locate(error) };
             if let Pattern::Node(head, places) = scope.pattern(&parser, id).map_err(unplaced)?
                 && let Some(judgment) = self.judgments.iter().position(|it| it.head == head)
             {
@@ -114,13 +130,24 @@ impl<'a> RuleSetting<'a> {
         if error.hint().is_some_and(|hint| hint.starts_with("the metavariables")) {
             return error;
         }
-        let forms: Vec<String> = self.judgments.iter().filter(|it| self.heads.contains(&it.head)).map(|it| format!("`{}`", it.form)).collect();
-        let advice = error.hint().unwrap_or("put two or more spaces between premises, and `where` before a side condition");
+        let forms: Vec<String> = self
+            .judgments
+            .iter()
+            .filter(|it| self.heads.contains(&it.head))
+            .map(|it| format!("`{}`", it.form))
+            .collect();
+        let advice =
+            error.hint().unwrap_or("put two or more spaces between premises, and `where` before a side condition");
         let hint = format!("a judgment of `{}` has the form {}; {advice}", self.system, crate::error::one_of(&forms));
         error.with_hint(hint)
     }
 
-    fn items(&self, scope: &mut Scope<'a>, snippets: &[Snippet], carried: &[String]) -> Result<(Vec<Item>, Vec<String>)> {
+    fn items(
+        &self,
+        scope: &mut Scope<'a>,
+        snippets: &[Snippet],
+        carried: &[String],
+    ) -> Result<(Vec<Item>, Vec<String>)> {
         let (mut items, mut texts): (Vec<Item>, Vec<String>) = Default::default();
         let mut repeat: Option<(Repeat, char)> = None;
         for (at, snippet) in snippets.iter().enumerate() {
@@ -131,19 +158,31 @@ impl<'a> RuleSetting<'a> {
                 };
                 let letter = snippets.get(at + 1).and_then(letter_in);
                 let is_in_group = |it: &&Snippet| letter_in(it) == letter && !it.text().contains("...");
-                let length = snippets[at + 1..].iter().take_while(is_in_group).count().min(items.iter().rev().take_while(|it| it.repeat.is_none()).count());
+                let length = snippets[at + 1..]
+                    .iter()
+                    .take_while(is_in_group)
+                    .count()
+                    .min(items.iter().rev().take_while(|it| it.repeat.is_none()).count());
                 let letter = letter.filter(|_| length > 0).ok_or_else(|| {
-                    snippet.error("`...` stands between the premise for 1 and the same premise for n").with_hint("write it as in `Γ ⊢ e1 : τ1    ...    Γ ⊢ en : τn`")
+                    snippet
+                        .error("`...` stands between the premise for 1 and the same premise for n")
+                        .with_hint("write it as in `Γ ⊢ e1 : τ1    ...    Γ ⊢ en : τn`")
                 })?;
                 items.truncate(items.len() - length);
-                repeat = Some((Repeat { count: scope.letter_slot(letter), first: items.len(), last: items.len() + length - 1 }, letter));
+                repeat = Some((
+                    Repeat { count: scope.letter_slot(letter), first: items.len(), last: items.len() + length - 1 },
+                    letter,
+                ));
                 texts.push(snippet.text().into());
                 continue;
             }
             repeat = repeat.filter(|it| items.len() <= it.0.last);
             scope.ellipsis = repeat.map(|it| it.1);
             let (kind, text) = if Scope::is_condition(snippet.text()) {
-                (ItemKind::Condition(scope.condition(snippet.text()).map_err(|it| snippet.locate(it))?), snippet.text().to_string())
+                (
+                    ItemKind::Condition(scope.condition(snippet.text()).map_err(|it| snippet.locate(it))?),
+                    snippet.text().to_string(),
+                )
             } else {
                 self.claim(scope, snippet, carried).map(|(claim, text)| (ItemKind::Premise(claim), text))?
             };
@@ -165,20 +204,31 @@ impl<'a> RuleSetting<'a> {
             determined.extend(match &item.kind {
                 ItemKind::Premise(claim) => places(claim, false),
                 ItemKind::Condition(condition) if matches!(condition.check, Check::Emit(_)) => Vec::new(),
-                ItemKind::Condition(condition) => condition.check.patterns().into_iter().flat_map(|it| it.slots(false)).collect(),
+                ItemKind::Condition(condition) => {
+                    condition.check.patterns().into_iter().flat_map(|it| it.slots(false)).collect()
+                }
             });
         }
         let is_counter = |slot: SlotId| rule.slots.iter().any(|it| it.count == Some(slot));
         let stray = rule.slots.iter().enumerate().find(|&(slot, it)| {
             let is_shown = !it.name.is_empty() && !it.name.starts_with('#');
-            is_shown && !self.allows_guesses && !self.grammar.sort(it.sort).is_type && !determined.contains(&(slot as SlotId)) && !is_counter(slot as SlotId)
+            is_shown
+                && !self.allows_guesses
+                && !self.grammar.sort(it.sort).is_type
+                && !determined.contains(&(slot as SlotId))
+                && !is_counter(slot as SlotId)
         });
         let Some((_, stray)) = stray else { return Ok(()) };
         let place = snippets.iter().find_map(|snippet| {
             let lexemes = lex(self.grammar, snippet.text(), Vocabulary::Rules(&[]));
-            lexemes.iter().map(|it| snippet.slice(it.start as usize, it.end as usize)).find(|it| it.text() == stray.name)
+            lexemes
+                .iter()
+                .map(|it| snippet.slice(it.start as usize, it.end as usize))
+                .find(|it| it.text() == stray.name)
         });
-        let error = place.unwrap_or_else(|| rule.label.clone()).error(format!("nothing determines `{}` in the rule {}", stray.name, rule.name));
+        let error = place
+            .unwrap_or_else(|| rule.label.clone())
+            .error(format!("nothing determines `{}` in the rule {}", stray.name, rule.name));
         Err(error.with_hint("it must stand in a given place of the conclusion or a found place of a premise, or be set by `where`; to have it guessed, add `search depth 8` to the system"))
     }
 }

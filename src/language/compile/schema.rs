@@ -2,7 +2,9 @@
 
 use crate::syntax::spelling::normal_name;
 use crate::syntax::token::{Class, Token};
-use crate::syntax::{Grammar, Lexeme, LexemeKind, Vocabulary, is_binder_symbol, keys, lex, metavariable_token, push_index};
+use crate::syntax::{
+    Grammar, Lexeme, LexemeKind, Vocabulary, is_binder_symbol, keys, lex, metavariable_token, push_index,
+};
 
 pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>> {
     let lexemes = lex(grammar, text, Vocabulary::Rules(&[]));
@@ -14,7 +16,8 @@ pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>
             push_index(&mut tokens, word);
             continue;
         }
-        let is_spaced = at > 0 && text[lexemes[at - 1].end as usize..lexeme.start as usize].contains(char::is_whitespace);
+        let is_spaced =
+            at > 0 && text[lexemes[at - 1].end as usize..lexeme.start as usize].contains(char::is_whitespace);
         if is_spaced && !matches!(tokens.last(), Some(Token::Text(last)) if is_binder_symbol(last)) {
             tokens.push(Token::Break(u16::from(lexeme.key != keys::TURNSTILE)));
         }
@@ -27,14 +30,17 @@ pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>
 pub(super) fn token(grammar: &Grammar, lexeme: Lexeme, word: &str) -> Token<'static> {
     match lexeme.kind {
         LexemeKind::Metavariable(_) => metavariable_token(&normal_name(word)).into_owned(),
-        LexemeKind::Operator(class) => match grammar.operators[usize::from(class)].members.iter().find(|it| it.key == lexeme.key) {
-            Some(member) => Token::Text(member.text.clone()),
-            None => {
-                let Token::Text(mut text) = metavariable_token(word).into_owned() else { return Token::Space };
-                text.class = if word.starts_with(char::is_alphabetic) { Class::Metavariable } else { Class::Symbol };
-                Token::Text(text)
+        LexemeKind::Operator(class) => {
+            match grammar.operators[usize::from(class)].members.iter().find(|it| it.key == lexeme.key) {
+                Some(member) => Token::Text(member.text.clone()),
+                None => {
+                    let Token::Text(mut text) = metavariable_token(word).into_owned() else { return Token::Space };
+                    text.class =
+                        if word.starts_with(char::is_alphabetic) { Class::Metavariable } else { Class::Symbol };
+                    Token::Text(text)
+                }
             }
-        },
+        }
         LexemeKind::Number => Token::new(Class::Number, word.to_string()),
         _ => {
             let mut text = grammar.lexicon.display(word);

@@ -50,7 +50,9 @@ impl Evaluator<'_> {
     pub fn is_bound(&mut self, pattern: &Pattern) -> bool {
         match pattern {
             Pattern::Slot { slot, .. } => self.slot(*slot) != Term::NONE,
-            Pattern::Element { family, count, index, .. } => self.member(*family, *count, *index).is_some_and(|at| self.slots[at] != Term::NONE),
+            Pattern::Element { family, count, index, .. } => {
+                self.member(*family, *count, *index).is_some_and(|at| self.slots[at] != Term::NONE)
+            }
             Pattern::Anything | Pattern::Having { .. } => false,
             Pattern::Node(_, parts) | Pattern::Call(_, _, parts) => parts.iter().all(|part| self.is_bound(part)),
             Pattern::Extend { entry, rest, .. } => self.is_bound(entry) && self.is_bound(rest),
@@ -129,7 +131,8 @@ impl Evaluator<'_> {
                     Err(_) if is_showing => Term::HOLE,
                     Err(_) => {
                         let is_computed = matches!(call, Call::Arithmetic(_) | Call::Comparison(_) | Call::Not);
-                        let result = self.terms.unknown(Some(self.system.grammar.sort(*sort).root).filter(|_| !is_computed));
+                        let result =
+                            self.terms.unknown(Some(self.system.grammar.sort(*sort).root).filter(|_| !is_computed));
                         self.wait(WaitKind::Call { call: *call, sort: *sort, arguments, result });
                         result
                     }

@@ -20,8 +20,13 @@ impl Evaluator<'_> {
     pub(super) fn call(&mut self, call: Call, sort: SortId, arguments: &[Term]) -> Result<Option<Term>, Blocked> {
         // A context may be long, and a lookup needs only its keys.
         let is_shallow = matches!(call, Call::Lookup | Call::Remove | Call::Append);
-        let arguments: Arguments = arguments.iter().map(|&it| if is_shallow { self.terms.follow(it) } else { self.terms.resolve(it) }).collect();
-        let is_known = |at: usize| !self.terms.has_unknown(arguments[at]) || (self.is_forcing && !self.terms.is_unknown(arguments[at]));
+        let arguments: Arguments = arguments
+            .iter()
+            .map(|&it| if is_shallow { self.terms.follow(it) } else { self.terms.resolve(it) })
+            .collect();
+        let is_known = |at: usize| {
+            !self.terms.has_unknown(arguments[at]) || (self.is_forcing && !self.terms.is_unknown(arguments[at]))
+        };
         let can_go_on = match call {
             Call::Substitute => is_known(1) && (self.is_forcing || is_known(0)),
             Call::Apply => is_known(0) && (self.is_forcing || is_known(1)),
@@ -42,7 +47,11 @@ impl Evaluator<'_> {
                 found => found.map(|entry| self.terms.value(entry)),
             },
             (Call::Append, &[newer, older]) => self.terms.collection_of(newer).map(|collection| {
-                self.terms.entries(newer).into_iter().rev().fold(older, |rest, entry| self.terms.extend(collection, entry, rest))
+                self.terms
+                    .entries(newer)
+                    .into_iter()
+                    .rev()
+                    .fold(older, |rest, entry| self.terms.extend(collection, entry, rest))
             }),
             (Call::Emitted, _) => self.system.grammar.collection_form(sort).map(|form| {
                 let mut entries = self.take_emitted();
@@ -52,7 +61,9 @@ impl Evaluator<'_> {
                 self.terms.collect(form.collection, &entries)
             }),
             (Call::Arithmetic(operation), &[left, right]) => self.terms.calculate(operation, left, right),
-            (Call::Comparison(key), &[left, right]) => self.compare(key, left, right).and_then(|truth| self.boolean(truth)),
+            (Call::Comparison(key), &[left, right]) => {
+                self.compare(key, left, right).and_then(|truth| self.boolean(truth))
+            }
             (Call::Not, &[operand]) => self.truth(operand).and_then(|truth| self.boolean(!truth)),
             (Call::Function(number), _) => {
                 let system = self.system;
@@ -80,7 +91,12 @@ impl Evaluator<'_> {
     }
 
     fn truth(&self, term: Term) -> Option<bool> {
-        self.system.grammar.booleans?.iter().position(|&head| head == self.terms.head(term)).map(|position| position == 0)
+        self.system
+            .grammar
+            .booleans?
+            .iter()
+            .position(|&head| head == self.terms.head(term))
+            .map(|position| position == 0)
     }
 
     fn boolean(&mut self, truth: bool) -> Option<Term> {
@@ -92,14 +108,17 @@ impl Evaluator<'_> {
             self.terms.exceed(Limit::Calls);
         }
         self.call_depth += 1;
-        let outer = (std::mem::take(&mut self.is_blocked), std::mem::replace(&mut self.unbound, Unbound::Unknown), self.picks);
+        let outer =
+            (std::mem::take(&mut self.is_blocked), std::mem::replace(&mut self.unbound, Unbound::Unknown), self.picks);
         let mut outcome = Ok(None);
         for equation in &function.equations {
             if !self.terms.spend(8) {
                 break;
             }
             let mark = self.mark();
-            let value = deep(|| self.with_slots(&[], equation.slots.len(), |evaluator| evaluator.try_equation(equation, arguments)));
+            let value = deep(|| {
+                self.with_slots(&[], equation.slots.len(), |evaluator| evaluator.try_equation(equation, arguments))
+            });
             if self.is_blocked || value.is_none() {
                 self.undo(mark);
             }

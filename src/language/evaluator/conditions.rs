@@ -79,7 +79,10 @@ impl Evaluator<'_> {
     /// The entries of what a rule emits, in the order written.
     pub fn emitted_entries(&self, emitted: Term) -> Vec<Term> {
         let grammar = &self.system.grammar;
-        let Some(form) = grammar.sort_of_head(self.terms.head(emitted)).and_then(|it| grammar.collection_form(it)) else { return vec![emitted] };
+        let Some(form) = grammar.sort_of_head(self.terms.head(emitted)).and_then(|it| grammar.collection_form(it))
+        else {
+            return vec![emitted];
+        };
         let mut entries = self.terms.entries(emitted);
         if form.grows_right {
             entries.reverse();
@@ -88,7 +91,11 @@ impl Evaluator<'_> {
     }
 
     /// Visits each name of `X fresh` or `t1, ..., tn fresh`.
-    pub fn for_each_name(&mut self, pattern: &Pattern, visit: &mut dyn FnMut(&mut Self, &Pattern, SortId) -> bool) -> bool {
+    pub fn for_each_name(
+        &mut self,
+        pattern: &Pattern,
+        visit: &mut dyn FnMut(&mut Self, &Pattern, SortId) -> bool,
+    ) -> bool {
         match pattern {
             Pattern::Slot { sort, .. } | Pattern::Element { sort, .. } => visit(self, pattern, *sort),
             Pattern::Each { count, item, .. } => {
@@ -107,7 +114,12 @@ impl Evaluator<'_> {
     }
 
     /// The body of a scheme, with `replacement` called for each quantified name from the outside in.
-    pub fn instantiate(&mut self, scheme: Term, quantifier: Quantifier, mut replacement: impl FnMut(&mut Self) -> Term) -> Term {
+    pub fn instantiate(
+        &mut self,
+        scheme: Term,
+        quantifier: Quantifier,
+        mut replacement: impl FnMut(&mut Self) -> Term,
+    ) -> Term {
         let (mut body, mut pairs) = (self.terms.follow(scheme), Vec::new());
         while self.terms.head(body) == quantifier.head {
             pairs.push((self.terms.argument(body, 0), replacement(self)));
@@ -168,14 +180,19 @@ impl Evaluator<'_> {
             Test::Compare(_) => false,
             Test::FreeIn => operands[1..].iter().any(|&term| self.terms.is_free_in(first, term)),
             Test::InDomain => operands[1..].iter().any(|&term| self.terms.lookup(term, first).is_some()),
-            Test::Member => self.terms.entries(second).into_iter().any(|it| self.terms.spend(2) && self.terms.is_equal(it, first) && !self.is_hidden(second, it)),
+            Test::Member => self
+                .terms
+                .entries(second)
+                .into_iter()
+                .any(|it| self.terms.spend(2) && self.terms.is_equal(it, first) && !self.is_hidden(second, it)),
         };
         if is_open && !truth { Err(Blocked) } else { Ok(Some(truth)) }
     }
 
     /// Whether an earlier entry with the same key hides this one.
     fn is_hidden(&mut self, collection: Term, entry: Term) -> bool {
-        self.terms.collection_of(self.terms.follow(collection)).is_some_and(|it| it.is_keyed) && self.terms.lookup(collection, self.terms.key(entry)) != Some(entry)
+        self.terms.collection_of(self.terms.follow(collection)).is_some_and(|it| it.is_keyed)
+            && self.terms.lookup(collection, self.terms.key(entry)) != Some(entry)
     }
 
     pub(super) fn equality(&mut self, left: Term, right: Term) -> Result<bool, Blocked> {

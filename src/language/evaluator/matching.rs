@@ -97,13 +97,22 @@ impl Evaluator<'_> {
         match pattern {
             Pattern::Anything => true,
             Pattern::Slot { .. } => self.matches(pattern, term),
-            Pattern::Element { family, count, index, sort } => self.member(*family, *count, *index).is_some_and(|at| self.match_slot(at, *sort, term)),
+            Pattern::Element { family, count, index, sort } => {
+                self.member(*family, *count, *index).is_some_and(|at| self.match_slot(at, *sort, term))
+            }
             Pattern::Node(own, _) if head == heads::UNKNOWN && self.mode == Mode::Rigid => {
-                let could_match = self.terms.unknown_sort(term).is_none_or(|sort| self.system.grammar.signature.may_build(*own, sort));
+                let could_match = self
+                    .terms
+                    .unknown_sort(term)
+                    .is_none_or(|sort| self.system.grammar.signature.may_build(*own, sort));
                 self.is_blocked |= could_match && !self.is_forcing;
                 false
             }
-            Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. } if self.mode != Mode::Rigid || head != heads::UNKNOWN => self.match_by_building(pattern, term),
+            Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }
+                if self.mode != Mode::Rigid || head != heads::UNKNOWN =>
+            {
+                self.match_by_building(pattern, term)
+            }
             _ if head == heads::UNKNOWN && self.mode == Mode::Rigid => {
                 self.is_blocked |= !self.is_forcing;
                 false
@@ -111,17 +120,22 @@ impl Evaluator<'_> {
             _ if head == heads::UNKNOWN => self.match_by_building(pattern, term),
             Pattern::Node(heads::FIELDS, _) if !self.is_extracting() => self.match_by_building(pattern, term),
             Pattern::Node(own, parts) => *own == head && self.match_arguments(parts, term, usize::MAX),
-            Pattern::Annotated { plain, annotated, position, slot, arguments } if head == *plain || head == *annotated => {
+            Pattern::Annotated { plain, annotated, position, slot, arguments }
+                if head == *plain || head == *annotated =>
+            {
                 let annotation = if head == *plain { Term::HOLE } else { self.terms.argument(term, *position) };
                 let at = self.base + usize::from(*slot);
                 let known = self.slots[at];
                 if known == Term::NONE {
                     self.slots[at] = annotation;
                 }
-                (known == Term::NONE || self.agree(known, annotation)) && self.match_arguments(arguments, term, if head == *plain { usize::MAX } else { *position })
+                (known == Term::NONE || self.agree(known, annotation))
+                    && self.match_arguments(arguments, term, if head == *plain { usize::MAX } else { *position })
             }
             Pattern::Each { head: own, count, item } => *own == head && self.match_each(*count, item, term),
-            Pattern::Having { head: own, item, .. } => *own == head && self.match_having(item, self.terms.argument(term, 0)),
+            Pattern::Having { head: own, item, .. } => {
+                *own == head && self.match_having(item, self.terms.argument(term, 0))
+            }
             Pattern::Extend { collection, entry, rest } => self.match_entry(*collection, entry, rest, term),
             _ => false,
         }
@@ -134,13 +148,23 @@ impl Evaluator<'_> {
         }
         let positions = (0..patterns.len()).map(|at| at + usize::from(at >= skipped));
         let Mode::Extract(binders) = self.mode else {
-            return patterns.iter().zip(positions).all(|(pattern, position)| self.matches(pattern, self.terms.argument(term, position)));
+            return patterns
+                .iter()
+                .zip(positions)
+                .all(|(pattern, position)| self.matches(pattern, self.terms.argument(term, position)));
         };
         let head = self.terms.head(term);
         if binders == Binders::Picked && skipped == usize::MAX {
             self.pick_binder(head, patterns);
         }
-        let bound = self.system.grammar.signature.constructor(head).binders.iter().fold(0u64, |all, it| all | u64::from(it.scopes) | 1 << it.argument);
+        let bound = self
+            .system
+            .grammar
+            .signature
+            .constructor(head)
+            .binders
+            .iter()
+            .fold(0u64, |all, it| all | u64::from(it.scopes) | 1 << it.argument);
         for (pattern, position) in patterns.iter().zip(positions) {
             if binders != Binders::Skipped || bound >> position.min(63) & 1 == 0 {
                 self.matches(pattern, self.terms.argument(term, position));
@@ -159,7 +183,8 @@ impl Evaluator<'_> {
                 let scope = self.show(scope);
                 let mut names = self.terms.free_names(scope);
                 names.retain(|&name| self.terms.has_sort(name, sort));
-                self.slots[self.base + usize::from(slot)] = names.get(self.picks.among(names.len() + 1)).copied().unwrap_or(Term::NONE);
+                self.slots[self.base + usize::from(slot)] =
+                    names.get(self.picks.among(names.len() + 1)).copied().unwrap_or(Term::NONE);
             }
         }
     }
@@ -173,7 +198,8 @@ impl Evaluator<'_> {
             return false;
         }
         let is_labelled = self.terms.head(term) == heads::FIELDS;
-        let by_label: FxHashMap<Term, Term> = items.iter().filter(|_| is_labelled).map(|&it| (self.terms.key(it), it)).collect();
+        let by_label: FxHashMap<Term, Term> =
+            items.iter().filter(|_| is_labelled).map(|&it| (self.terms.key(it), it)).collect();
         let outer = self.index;
         let all_match = items.iter().enumerate().all(|(at, &in_place)| {
             self.index = at + 1;
@@ -211,7 +237,8 @@ impl Evaluator<'_> {
         let takes_first = collection.is_ordered
             || (key.is_none() && self.mode == Mode::Rigid)
             || (collection.kind == CollectionKind::Worklist && self.picks.in_order);
-        let is_first = |evaluator: &Self| takes_first || key == Some(evaluator.terms.key(evaluator.terms.argument(term, 0)));
+        let is_first =
+            |evaluator: &Self| takes_first || key == Some(evaluator.terms.key(evaluator.terms.argument(term, 0)));
         let (picked, others) = if matches!(self.terms.shape(term), Shape::Cons(_)) && is_first(self) {
             (self.terms.argument(term, 0), self.terms.argument(term, 1))
         } else {

@@ -124,7 +124,12 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub fn mark(&self) -> Mark {
-        Mark { moment: self.terms.moment(), waits: self.waits.len() as u32, fresh_count: self.fresh_count, emitted: self.emitted }
+        Mark {
+            moment: self.terms.moment(),
+            waits: self.waits.len() as u32,
+            fresh_count: self.fresh_count,
+            emitted: self.emitted,
+        }
     }
 
     #[inline]
@@ -197,7 +202,9 @@ impl<'a> Evaluator<'a> {
     pub fn item_after(&self, rule: &Rule, cursor: Cursor) -> Option<Cursor> {
         match rule.items[cursor.item as usize].repeat {
             Some(repeat) if (cursor.item as usize) < repeat.last => Some(Cursor { item: cursor.item + 1, ..cursor }),
-            Some(repeat) if (cursor.index as usize) < self.count(repeat.count)? => Some(Cursor { item: repeat.first as u32, index: cursor.index + 1 }),
+            Some(repeat) if (cursor.index as usize) < self.count(repeat.count)? => {
+                Some(Cursor { item: repeat.first as u32, index: cursor.index + 1 })
+            }
             _ => self.item_from(rule, cursor.item as usize + 1),
         }
     }

@@ -26,7 +26,9 @@ impl Evaluator<'_> {
                 let quoted = class.filter(|it| it.is_quoted).and_then(|_| greek_to_quoted(&word));
                 self.terms.name(class.map_or(heads::META, |it| it.head), quoted.as_deref().unwrap_or(&word))
             }
-            PhraseKind::Node(_) | PhraseKind::Sequence(_) | PhraseKind::Collection => deep(|| self.read_compound(parser, id, spans))?,
+            PhraseKind::Node(_) | PhraseKind::Sequence(_) | PhraseKind::Collection => {
+                deep(|| self.read_compound(parser, id, spans))?
+            }
             _ => Term::HOLE,
         };
         if let Some(spans) = spans {
@@ -44,7 +46,12 @@ impl Evaluator<'_> {
         Err(Error::input(format!("this is not {}", parser.grammar.a(sort))).at(parser.span(id)))
     }
 
-    fn read_compound(&mut self, parser: &Parser<'_>, id: PhraseId, spans: &mut Option<Vec<(Term, Span)>>) -> Result<Term> {
+    fn read_compound(
+        &mut self,
+        parser: &Parser<'_>,
+        id: PhraseId,
+        spans: &mut Option<Vec<(Term, Span)>>,
+    ) -> Result<Term> {
         let phrase = parser.get(id);
         let mut parts = Arguments::new();
         for &child in parser.children(id) {
@@ -65,8 +72,15 @@ impl Evaluator<'_> {
                         whole = part;
                         continue;
                     }
-                    let entries = if is_entry || part == Term::HOLE { Arguments::from_slice(&[part]) } else { self.terms.entries(part).into() };
-                    whole = entries.into_iter().rev().fold(whole, |rest, entry| self.terms.extend(form.collection, entry, rest));
+                    let entries = if is_entry || part == Term::HOLE {
+                        Arguments::from_slice(&[part])
+                    } else {
+                        self.terms.entries(part).into()
+                    };
+                    whole = entries
+                        .into_iter()
+                        .rev()
+                        .fold(whole, |rest, entry| self.terms.extend(form.collection, entry, rest));
                     self.terms.spend(self.terms.size(part) / 8);
                     self.terms.within_limits()?;
                 }
@@ -92,16 +106,19 @@ impl Evaluator<'_> {
                 let repeated = self.terms.arguments(part).iter().position(|&item| !labels.insert(self.terms.key(item)));
                 if let Some(position) = repeated {
                     let label = self.terms.spelling(self.terms.key(self.terms.argument(part, position))).unwrap_or("?");
-                    return Err(Error::input(format!("`{label}` stands here a second time")).at(parser.span(parser.children(child)[position])));
+                    return Err(Error::input(format!("`{label}` stands here a second time"))
+                        .at(parser.span(parser.children(child)[position])));
                 }
             }
         }
         let Some(sugar) = production.sugar else { return Ok(self.terms.node(head, parts)) };
         let expansion = self.apply(&system.sugars[sugar], parts).ok().flatten();
         self.terms.within_limits()?;
-        let expansion = expansion.ok_or_else(|| Error::input("this abbreviation has no expansion").at(parser.span(id)))?;
+        let expansion =
+            expansion.ok_or_else(|| Error::input("this abbreviation has no expansion").at(parser.span(id)))?;
         // A `?` of the sugar's own has become an unknown.
-        let open: Vec<Term> = if self.terms.has_unknown(expansion) { self.terms.unknowns_in(expansion) } else { Vec::new() };
+        let open: Vec<Term> =
+            if self.terms.has_unknown(expansion) { self.terms.unknowns_in(expansion) } else { Vec::new() };
         open.into_iter().for_each(|unknown| self.terms.assign(unknown, Term::HOLE));
         Ok(self.terms.resolve(expansion))
     }

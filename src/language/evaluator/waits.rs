@@ -20,10 +20,24 @@ pub(crate) struct Wait<'a> {
 
 #[derive(Clone)]
 pub(crate) enum WaitKind {
-    Call { call: Call, sort: SortId, arguments: Arguments, result: Term },
-    Test { test: Test, is_negated: bool, operands: Arguments },
+    Call {
+        call: Call,
+        sort: SortId,
+        arguments: Arguments,
+        result: Term,
+    },
+    Test {
+        test: Test,
+        is_negated: bool,
+        operands: Arguments,
+    },
     /// `whole` must turn out to be `head` over a list with this item.
-    Having { whole: Term, head: Head, list: Head, item: Term },
+    Having {
+        whole: Term,
+        head: Head,
+        list: Head,
+        item: Term,
+    },
 }
 
 /// A wait that ended badly, by its position.
@@ -36,7 +50,8 @@ pub(crate) enum Obstacle {
 impl Evaluator<'_> {
     pub(super) fn wait(&mut self, kind: WaitKind) {
         let flag = self.terms.unknown(None);
-        let bindings = self.origin.filter(|it| it.0.undecided.is_some()).map_or_else(Vec::new, |_| self.bindings().to_vec());
+        let bindings =
+            self.origin.filter(|it| it.0.undecided.is_some()).map_or_else(Vec::new, |_| self.bindings().to_vec());
         self.waits.push(Wait { kind, origin: self.origin, bindings, flag });
         self.woken_at.1 = 0;
     }
@@ -44,7 +59,10 @@ impl Evaluator<'_> {
     /// Takes up the waits whose unknowns now have values.
     #[inline]
     pub fn wake(&mut self) -> Result<(), Obstacle> {
-        while !self.waits.is_empty() && self.woken_at != (self.terms.moment(), self.waits.len()) && self.terms.spend(self.waits.len()) {
+        while !self.waits.is_empty()
+            && self.woken_at != (self.terms.moment(), self.waits.len())
+            && self.terms.spend(self.waits.len())
+        {
             let state = (self.terms.moment(), self.waits.len());
             let mut labelled = FxHashMap::default();
             for position in self.pending() {
@@ -78,7 +96,9 @@ impl Evaluator<'_> {
             self.wake()?;
             let open: Vec<(usize, Term, Head, Head, Term)> = (self.pending().into_iter())
                 .filter_map(|at| match self.waits[at].kind {
-                    WaitKind::Having { whole, head, list, item } => Some((at, self.terms.follow(whole), head, list, item)),
+                    WaitKind::Having { whole, head, list, item } => {
+                        Some((at, self.terms.follow(whole), head, list, item))
+                    }
                     _ => None,
                 })
                 .collect();
@@ -91,7 +111,9 @@ impl Evaluator<'_> {
                     self.terms.collect_unknowns(item, &mut seen, &mut fixed);
                 }
             }
-            let Some(&(position, whole, head, list, _)) = open.iter().find(|it| !seen.contains(&it.1)) else { return Ok(()) };
+            let Some(&(position, whole, head, list, _)) = open.iter().find(|it| !seen.contains(&it.1)) else {
+                return Ok(());
+            };
             let items: Vec<Term> = open.iter().filter(|it| it.1 == whole && it.2 == head).map(|it| it.4).collect();
             let list = self.terms.node(list, &items);
             let closed = self.terms.node(head, &[list]);
@@ -139,7 +161,11 @@ impl Evaluator<'_> {
                     };
                     Some(*earlier)
                 } else if self.terms.head(whole) == head {
-                    self.terms.arguments(self.terms.argument(whole, 0)).iter().copied().find(|&it| self.terms.key(it) == label)
+                    self.terms
+                        .arguments(self.terms.argument(whole, 0))
+                        .iter()
+                        .copied()
+                        .find(|&it| self.terms.key(it) == label)
                 } else {
                     None
                 };

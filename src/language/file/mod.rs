@@ -8,8 +8,10 @@ pub(crate) use snippet::{Snippet, is_quote};
 const SECTIONS: [&str; 4] = ["language", "syntax", "function", "system"];
 
 /// The words that start a line of a system which is not part of a rule.
-pub(crate) const DIRECTIVES: [&str; 13] =
-    ["judgment", "uses", "input", "result", "trace", "ignore", "stuck", "remove", "rename", "read", "carry", "via", "search"];
+pub(crate) const DIRECTIVES: [&str; 13] = [
+    "judgment", "uses", "input", "result", "trace", "ignore", "stuck", "remove", "rename", "read", "carry", "via",
+    "search",
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct RuleFile {
@@ -76,7 +78,14 @@ impl RuleFile {
         let Some((first, settings)) = sections.first() else { return Err(missing_header(&file.slice(0, 0))) };
         let header = first.strip_word("language").ok_or_else(|| missing_header(first))?;
         let header = Header::read(first, &header)?;
-        let mut read = RuleFile { header, extension: None, has_ordered_premises: false, syntax: vec![], functions: vec![], systems: vec![] };
+        let mut read = RuleFile {
+            header,
+            extension: None,
+            has_ordered_premises: false,
+            syntax: vec![],
+            functions: vec![],
+            systems: vec![],
+        };
         settings.iter().filter(|line| !line.is_empty()).try_for_each(|line| read.setting(line))?;
         for (heading, lines) in &sections[1..] {
             let filled = lines.iter().filter(|line| !line.is_empty()).cloned();
@@ -88,7 +97,11 @@ impl RuleFile {
                 }),
                 "function" => read.functions.push(FunctionText { signature: rest, equations: filled.collect() }),
                 "system" => read.systems.push(SystemText::read(Header::read(heading, &rest)?, lines)?),
-                _ => return Err(heading.error("a file holds one language").with_hint("to build on another, write `language NAME extends OTHER`")),
+                _ => {
+                    return Err(heading
+                        .error("a file holds one language")
+                        .with_hint("to build on another, write `language NAME extends OTHER`"));
+                }
             }
         }
         Ok(read)
@@ -114,7 +127,10 @@ impl RuleFile {
             _ => {
                 let hint = match nearest(line.first_word(), SECTIONS) {
                     Some(section) => format!("a section starts with `{section}` at the left margin"),
-                    None => "a language may have `extension NAME` and `premises in order`; its grammar goes under `syntax`".into(),
+                    None => {
+                        "a language may have `extension NAME` and `premises in order`; its grammar goes under `syntax`"
+                            .into()
+                    }
                 };
                 return Err(line.error("this is not a setting of a language").with_hint(hint));
             }
@@ -125,14 +141,20 @@ impl RuleFile {
 
 impl Header {
     fn read(line: &Snippet, rest: &Snippet) -> Result<Header> {
-        let usage = format!("write `{} NAME \"title\"`, and `extends OTHER` if it builds on another", line.first_word());
+        let usage =
+            format!("write `{} NAME \"title\"`, and `extends OTHER` if it builds on another", line.first_word());
         let mut words = rest.words().into_iter();
-        let name = words.next().filter(|it| !it.is_quotation()).ok_or_else(|| line.error("a name is missing").with_hint(&usage))?;
+        let name = words
+            .next()
+            .filter(|it| !it.is_quotation())
+            .ok_or_else(|| line.error("a name is missing").with_hint(&usage))?;
         let mut header = Header { name, title: String::new(), extends: None, is_hidden: false };
         while let Some(word) = words.next() {
             match word.text() {
                 _ if word.is_quotation() => header.title = word.quotation()?.text().into(),
-                "extends" => header.extends = Some(words.next().ok_or_else(|| word.error("`extends` needs a name after it"))?),
+                "extends" => {
+                    header.extends = Some(words.next().ok_or_else(|| word.error("`extends` needs a name after it"))?)
+                }
                 "hidden" => header.is_hidden = true,
                 other => return Err(word.error(format!("`{other}` is not expected here")).with_hint(usage)),
             }
@@ -149,9 +171,13 @@ impl SystemText {
         while let Some(line) = lines.next() {
             if let Some(label) = after_bar(line) {
                 let conclusion = lines.next_if(|it| !it.is_empty() && !it.is_quotation() && after_bar(it).is_none());
-                let conclusion = conclusion.ok_or_else(|| line.error("this rule has no conclusion").with_hint("write it on the line under the bar"))?;
+                let conclusion = conclusion.ok_or_else(|| {
+                    line.error("this rule has no conclusion").with_hint("write it on the line under the bar")
+                })?;
                 let mut rule = RuleText::new(line, label, std::mem::take(&mut premises), conclusion.clone())?;
-                while let Some(remark) = lines.next_if(|it| it.is_quotation() || matches!(it.first_word(), "otherwise" | "undecided")) {
+                while let Some(remark) =
+                    lines.next_if(|it| it.is_quotation() || matches!(it.first_word(), "otherwise" | "undecided"))
+                {
                     rule.add_remark(remark)?;
                 }
                 system.rules.push(rule);
@@ -183,7 +209,18 @@ impl RuleText {
             None => (first.trim_matches(['[', ']']).to_string(), None),
         };
         let (explanation, otherwise, undecided) = Default::default();
-        Ok(RuleText { label, name, case, aliases: names.collect(), is_quiet, items, conclusion, explanation, otherwise, undecided })
+        Ok(RuleText {
+            label,
+            name,
+            case,
+            aliases: names.collect(),
+            is_quiet,
+            items,
+            conclusion,
+            explanation,
+            otherwise,
+            undecided,
+        })
     }
 
     fn add_remark(&mut self, line: &Snippet) -> Result<()> {

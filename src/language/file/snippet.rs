@@ -78,7 +78,9 @@ impl Snippet {
         let mut lines = Vec::new();
         for end in ends.chain([text.len()]) {
             let line = self.slice(start, end);
-            let is_comment = |&at: &usize| line.text()[at..].starts_with("//") && line.text()[..at].chars().last().is_none_or(char::is_whitespace);
+            let is_comment = |&at: &usize| {
+                line.text()[at..].starts_with("//") && line.text()[..at].chars().last().is_none_or(char::is_whitespace)
+            };
             let length = line.text().contains("//").then(|| line.unquoted().map(|it| it.0).find(is_comment)).flatten();
             lines.push(line.slice(0, line.text()[..length.unwrap_or(end - start)].trim_end().len()));
             start = end + 1;
@@ -89,7 +91,9 @@ impl Snippet {
     /// The parts between tabs or runs of two or more spaces.
     pub fn columns(&self) -> Vec<Snippet> {
         let text = self.text();
-        self.split_where(|at, it| it == '\t' || (it.is_whitespace() && text[at + it.len_utf8()..].starts_with(char::is_whitespace)))
+        self.split_where(|at, it| {
+            it == '\t' || (it.is_whitespace() && text[at + it.len_utf8()..].starts_with(char::is_whitespace))
+        })
     }
 
     /// The parts between spaces and commas. A quotation is one part.
@@ -110,8 +114,12 @@ impl Snippet {
         let text = self.text();
         let mut marks = text.char_indices().filter(|it| is_quote(it.1));
         match (marks.next(), marks.next_back()) {
-            (Some((0, open)), Some((end, close))) if end + close.len_utf8() == text.len() => Ok(self.slice(open.len_utf8(), end)),
-            (Some((0, _)), None) => Err(self.error("this quotation is never closed").with_hint("end it with `\"` on the same line")),
+            (Some((0, open)), Some((end, close))) if end + close.len_utf8() == text.len() => {
+                Ok(self.slice(open.len_utf8(), end))
+            }
+            (Some((0, _)), None) => {
+                Err(self.error("this quotation is never closed").with_hint("end it with `\"` on the same line"))
+            }
             _ => Err(self.error("expected a text in double quotes")),
         }
     }
@@ -119,7 +127,9 @@ impl Snippet {
     fn split_where(&self, is_separator: impl Fn(usize, char) -> bool) -> Vec<Snippet> {
         let mut start = 0;
         let cuts = self.unquoted().filter(|&(at, it)| is_separator(at, it)).map(|(at, it)| (at, at + it.len_utf8()));
-        let parts = cuts.chain([(self.text().len(), 0)]).map(|(end, next)| self.slice(std::mem::replace(&mut start, next), end).trimmed());
+        let parts = cuts
+            .chain([(self.text().len(), 0)])
+            .map(|(end, next)| self.slice(std::mem::replace(&mut start, next), end).trimmed());
         parts.filter(|part| !part.is_empty()).collect()
     }
 

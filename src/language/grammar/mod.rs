@@ -73,12 +73,18 @@ pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snipp
         }
     }
     operators.into_iter().try_for_each(|lines| add_operator_class(&mut grammar, lines))?;
-    let parents: Vec<(SortId, SortId)> = declared.iter().filter_map(|it| Some((it.sort, find_sort(&grammar, it.parent.as_ref()?).ok()?))).collect();
+    let parents: Vec<(SortId, SortId)> =
+        declared.iter().filter_map(|it| Some((it.sort, find_sort(&grammar, it.parent.as_ref()?).ok()?))).collect();
     relations::close_sorts(&mut grammar, &parents);
     index_productions(&mut grammar);
     if let Some(cyclic) = declared.iter().find(|it| relations::starts_with_itself(&grammar, it.sort)) {
-        let error = cyclic.head.error(format!("the grammar is cyclic: {} can start with itself by way of another sort", grammar.a(cyclic.sort)));
-        return Err(error.with_hint("put a keyword or a bracket first in one of the productions, or make the sorts one"));
+        let error = cyclic.head.error(format!(
+            "the grammar is cyclic: {} can start with itself by way of another sort",
+            grammar.a(cyclic.sort)
+        ));
+        return Err(
+            error.with_hint("put a keyword or a bracket first in one of the productions, or make the sorts one")
+        );
     }
     Ok((grammar, sugars))
 }
@@ -99,7 +105,19 @@ pub(super) fn add_form(grammar: &mut Grammar, sort: SortId, form: &Snippet, attr
 pub(super) fn plain_sort(name: &str, kind: SortKind) -> Sort {
     let (metavariables, alternatives, prefixes, infixes) = Default::default();
     let (name, description) = (name.to_string(), name.to_string());
-    Sort { name, description, metavariables, kind, root: 0, alternatives, is_hidden: false, is_type: false, members: 0, prefixes, infixes }
+    Sort {
+        name,
+        description,
+        metavariables,
+        kind,
+        root: 0,
+        alternatives,
+        is_hidden: false,
+        is_type: false,
+        members: 0,
+        prefixes,
+        infixes,
+    }
 }
 
 pub(super) fn add_sort(grammar: &mut Grammar, sort: Sort, place: &Snippet) -> Result<SortId> {
@@ -116,7 +134,8 @@ pub(super) fn add_sort(grammar: &mut Grammar, sort: Sort, place: &Snippet) -> Re
 pub(super) fn find_sort(grammar: &Grammar, name: &Snippet) -> Result<SortId> {
     let by_name = || grammar.sort_ids().find(|&id| grammar.sort(id).name == name.text());
     crate::syntax::Metavariable::read(grammar, name.text()).map(|it| it.sort).or_else(by_name).ok_or_else(|| {
-        let known: Vec<&str> = grammar.sorts.iter().flat_map(|it| it.metavariables.iter().chain([&it.name])).map(String::as_str).collect();
+        let known: Vec<&str> =
+            grammar.sorts.iter().flat_map(|it| it.metavariables.iter().chain([&it.name])).map(String::as_str).collect();
         name.locate(unknown_name("sort or metavariable", name.text(), &known))
     })
 }
@@ -137,13 +156,20 @@ fn comment(line: &Snippet, words: &[Snippet]) -> Result<Comment> {
         [open, close @ ..] if close.len() < 2 && !open.is_empty() && close.iter().all(|it| !it.is_empty()) => {
             Ok(Comment { open: open.clone(), close: close.first().cloned(), nests })
         }
-        _ => Err(line.error("a comment has an opening mark, and may have a closing one").with_hint("write `comment \"//\"` or `comment \"(*\" \"*)\" nested`")),
+        _ => Err(line
+            .error("a comment has an opening mark, and may have a closing one")
+            .with_hint("write `comment \"//\"` or `comment \"(*\" \"*)\" nested`")),
     }
 }
 
 fn spell(grammar: &mut Grammar, line: &Snippet, words: &[Snippet]) -> Result<()> {
-    let malformed = |at: &Snippet| at.error("this is not a spelling").with_hint("write `spell \"⊢W\" ascii \"|-W\" tex \"\\vdash_W\" also \"|-w\"`, with any of the three");
-    let token = |word: &Snippet| Some(word.quotation()?.text().to_string()).filter(|it| !it.is_empty()).ok_or_else(|| malformed(word));
+    let malformed = |at: &Snippet| {
+        at.error("this is not a spelling")
+            .with_hint("write `spell \"⊢W\" ascii \"|-W\" tex \"\\vdash_W\" also \"|-w\"`, with any of the three")
+    };
+    let token = |word: &Snippet| {
+        Some(word.quotation()?.text().to_string()).filter(|it| !it.is_empty()).ok_or_else(|| malformed(word))
+    };
     let symbol = token(words.first().ok_or_else(|| malformed(line))?)?;
     let (mut ascii, mut tex, mut synonyms) = (None, None, Vec::new());
     for pair in words[1..].chunks(2) {
@@ -160,19 +186,37 @@ fn spell(grammar: &mut Grammar, line: &Snippet, words: &[Snippet]) -> Result<()>
 }
 
 /// Reads `x, y "description"`, and gives the words that are left.
-fn named_sort<'w>(grammar: &mut Grammar, line: &Snippet, kind: SortKind, words: &'w [Snippet]) -> Result<(SortId, &'w [Snippet])> {
-    let count = words.iter().take_while(|it| !it.is_quotation() && it.text() != "of" && !Attributes::is_attribute(it.text())).count();
+fn named_sort<'w>(
+    grammar: &mut Grammar,
+    line: &Snippet,
+    kind: SortKind,
+    words: &'w [Snippet],
+) -> Result<(SortId, &'w [Snippet])> {
+    let count = words
+        .iter()
+        .take_while(|it| !it.is_quotation() && it.text() != "of" && !Attributes::is_attribute(it.text()))
+        .count();
     let mut sort = plain_sort(line.first_word(), kind);
     if count == 0 {
-        return Err(line.error("a sort needs a name and a metavariable").with_hint("write, for instance, `expression e ::= ...` or `name x, y`"));
+        return Err(line
+            .error("a sort needs a name and a metavariable")
+            .with_hint("write, for instance, `expression e ::= ...` or `name x, y`"));
     }
     for word in &words[..count] {
         if !word.text().chars().all(char::is_alphabetic) {
-            return Err(word.error("a metavariable is made of letters").with_hint("rules add their own digits and primes to it"));
+            return Err(word
+                .error("a metavariable is made of letters")
+                .with_hint("rules add their own digits and primes to it"));
         }
-        if let Some(other) = grammar.sorts.iter().chain([&sort]).find(|it| it.metavariables.iter().any(|it| it == word.text())) {
+        if let Some(other) =
+            grammar.sorts.iter().chain([&sort]).find(|it| it.metavariables.iter().any(|it| it == word.text()))
+        {
             let error = word.error(format!("`{}` already stands for the sort `{}`", word.text(), other.name));
-            return Err(error.with_hint(format!("to add to that sort, write `{} {} ::= ... | NEW`", other.name, word.text())));
+            return Err(error.with_hint(format!(
+                "to add to that sort, write `{} {} ::= ... | NEW`",
+                other.name,
+                word.text()
+            )));
         }
         sort.metavariables.push(word.text().into());
     }
@@ -185,24 +229,30 @@ fn named_sort<'w>(grammar: &mut Grammar, line: &Snippet, kind: SortKind, words: 
 }
 
 fn declare_lexical(grammar: &mut Grammar, line: &Snippet, words: &[Snippet]) -> Result<()> {
-    let (id, rest) = named_sort(grammar, line, SortKind::Integer { is_natural: line.first_word() == "natural" }, words)?;
+    let (id, rest) =
+        named_sort(grammar, line, SortKind::Integer { is_natural: line.first_word() == "natural" }, words)?;
     let attributes = Attributes::read(rest)?;
     if line.first_word() == "natural" && grammar.sort(id).description == "natural" {
         grammar.sorts[usize::from(id)].description = "number".into();
     }
     if line.first_word() == "name" {
-        let (is_quoted, is_capitalised) = (attributes.has("quoted") || attributes.has("greek"), attributes.has("capitalised"));
+        let (is_quoted, is_capitalised) =
+            (attributes.has("quoted") || attributes.has("greek"), attributes.has("capitalised"));
         let is_lowercase = attributes.has("lowercase");
         let usual = match (is_capitalised, is_quoted) {
             (true, _) => "X0".to_string(),
             (_, true) => "'a".to_string(),
             _ => format!("{}0", grammar.sort(id).metavariables[0]),
         };
-        let head = grammar.add_constructor(Constructor { shape: Shape::Name { is_variable: false }, ..Constructor::default() }, None);
+        let head = grammar
+            .add_constructor(Constructor { shape: Shape::Name { is_variable: false }, ..Constructor::default() }, None);
         let first_fresh = attributes.fresh.clone().unwrap_or(usual);
-        let class = NameClass { head, is_lowercase, is_capitalised, is_quoted, is_greek: attributes.has("greek"), first_fresh };
+        let class =
+            NameClass { head, is_lowercase, is_capitalised, is_quoted, is_greek: attributes.has("greek"), first_fresh };
         if !class.accepts(&class.first_fresh) && attributes.fresh.is_some() {
-            return Err(line.error(format!("the fresh name `{}` is not spelt like the others", class.first_fresh)).with_hint("add `quoted`, `capitalised` or `lowercase` to allow it"));
+            return Err(line
+                .error(format!("the fresh name `{}` is not spelt like the others", class.first_fresh))
+                .with_hint("add `quoted`, `capitalised` or `lowercase` to allow it"));
         }
         grammar.sorts[usize::from(id)].kind = SortKind::Name(class);
     }
@@ -221,7 +271,10 @@ fn declare(grammar: &mut Grammar, lines: &[Snippet]) -> Result<Declared> {
     };
     let words = head.words();
     let keyword = head.first_word().to_string();
-    let extended = words.get(1).and_then(|it| find_sort(grammar, it).ok()).filter(|&it| matches!(grammar.sort(it).kind, SortKind::Phrase));
+    let extended = words
+        .get(1)
+        .and_then(|it| find_sort(grammar, it).ok())
+        .filter(|&it| matches!(grammar.sort(it).kind, SortKind::Phrase));
     let continued = ["...", "…"].iter().find(|it| body.text().starts_with(**it)).map(|dots| body.after(dots.len()));
     let (sort, parent, body) = match (extended, continued) {
         (Some(sort), Some(rest)) if collection_kind(&keyword).is_none() => (sort, None, rest),
@@ -237,7 +290,10 @@ fn declare(grammar: &mut Grammar, lines: &[Snippet]) -> Result<Declared> {
 fn set_parent(grammar: &mut Grammar, declaration: &Declared) -> Result<()> {
     let Some(name) = &declaration.parent else { return Ok(()) };
     let parent = find_sort(grammar, name)?;
-    if parent >= declaration.sort || !matches!(grammar.sort(parent).kind, SortKind::Phrase) || collection_kind(&declaration.keyword).is_some() {
+    if parent >= declaration.sort
+        || !matches!(grammar.sort(parent).kind, SortKind::Phrase)
+        || collection_kind(&declaration.keyword).is_some()
+    {
         return Err(name.error("a sort can be part only of a sort with productions that is declared before it"));
     }
     let (root, is_type) = (grammar.sort(parent).root, grammar.sort(parent).is_type);
@@ -266,19 +322,29 @@ fn add_productions(grammar: &mut Grammar, declaration: &Declared, body: Alternat
     for (words, attributes) in body.iter().filter(|it| injection(grammar, &it.0).is_none()).collect::<Vec<_>>() {
         let draft = Draft::read(grammar, words, declaration.sort, true)?;
         if relations::same_form(grammar, declaration.sort, &draft).is_some() {
-            return Err(draft.snippet.error("the grammar is ambiguous: this sort already has a production of this form"));
+            return Err(draft
+                .snippet
+                .error("the grammar is ambiguous: this sort already has a production of this form"));
         }
         heads.push(draft.add(grammar, declaration.sort, attributes)?);
     }
     if declaration.keyword == "boolean" {
-        let are_words = heads.iter().all(|&head| grammar.production(head).is_some_and(|it| it.argument_sorts().count() == 0));
+        let are_words =
+            heads.iter().all(|&head| grammar.production(head).is_some_and(|it| it.argument_sorts().count() == 0));
         let pair = heads.try_into().ok().filter(|_| are_words);
-        grammar.booleans = Some(pair.ok_or_else(|| declaration.head.error("`boolean` has two words: the true one, then the false one"))?);
+        grammar.booleans = Some(
+            pair.ok_or_else(|| declaration.head.error("`boolean` has two words: the true one, then the false one"))?,
+        );
     }
     Ok(())
 }
 
-fn add_collection(grammar: &mut Grammar, declaration: &Declared, kind: CollectionKind, mut body: Alternatives) -> Result<()> {
+fn add_collection(
+    grammar: &mut Grammar,
+    declaration: &Declared,
+    kind: CollectionKind,
+    mut body: Alternatives,
+) -> Result<()> {
     let sort = declaration.sort;
     let attributes = body.last().map(|it| it.1.clone()).unwrap_or_default();
     body.retain(|(words, _)| !matches!(&words[..], [only] if ["∅", "·", "•"].contains(&only.text())));
@@ -294,32 +360,58 @@ fn add_collection(grammar: &mut Grammar, declaration: &Declared, kind: Collectio
         grows_right = side;
         entries.push(entry);
     }
-    if entries.is_empty() || entries.iter().any(|entry| entry.iter().all(Word::is_ellipsis) || injection(grammar, entry) == Some(sort)) {
-        return Err(declaration.head.error("a collection needs the form of an entry").with_hint("write it as in `context Γ ::= Γ, x : T`"));
+    if entries.is_empty()
+        || entries.iter().any(|entry| entry.iter().all(Word::is_ellipsis) || injection(grammar, entry) == Some(sort))
+    {
+        return Err(declaration
+            .head
+            .error("a collection needs the form of an entry")
+            .with_hint("write it as in `context Γ ::= Γ, x : T`"));
     }
     let (entry, is_keyed) = match injection(grammar, entries[0]) {
         Some(entry) if entries.len() == 1 => (entry, false),
         _ => add_entries(grammar, declaration, kind, &entries)?,
     };
     if kind == CollectionKind::Substitution && !is_keyed {
-        return Err(declaration.head.error("an entry of a substitution is a name and its value").with_hint("write it as in `substitution S ::= X := T, S`"));
+        return Err(declaration
+            .head
+            .error("an entry of a substitution is a name and its value")
+            .with_hint("write it as in `substitution S ::= X := T, S`"));
     }
     let index = grammar.signature.collections.len() as u8;
-    let [empty, cons, join] = [Shape::Empty(index), Shape::Cons(index), Shape::Join(index)].map(|shape| grammar.add_constructor(Constructor { shape, ..Constructor::default() }, None));
-    let collection = Collection { kind, is_keyed, is_ordered: attributes.has("ordered"), is_unique: attributes.has("unique"), empty, cons, join };
+    let [empty, cons, join] = [Shape::Empty(index), Shape::Cons(index), Shape::Join(index)]
+        .map(|shape| grammar.add_constructor(Constructor { shape, ..Constructor::default() }, None));
+    let collection = Collection {
+        kind,
+        is_keyed,
+        is_ordered: attributes.has("ordered"),
+        is_unique: attributes.has("unique"),
+        empty,
+        cons,
+        join,
+    };
     grammar.signature.collections.push(collection);
-    let brackets = attributes.brackets.filter(|pair| pair.iter().all(|it| !it.is_empty())).map(|pair| pair.map(|it| grammar.lexicon.add(&it, false)));
+    let brackets = attributes
+        .brackets
+        .filter(|pair| pair.iter().all(|it| !it.is_empty()))
+        .map(|pair| pair.map(|it| grammar.lexicon.add(&it, false)));
     let empty = match attributes.empty.as_deref() {
         None => EmptyForm::Usual,
         Some("") => EmptyForm::Nothing,
         Some(word) => EmptyForm::Word(grammar.lexicon.add(word, false)),
     };
-    grammar.sorts[usize::from(sort)].kind = SortKind::Collection(Arc::new(CollectionForm { collection, entry, grows_right, brackets, empty }));
+    grammar.sorts[usize::from(sort)].kind =
+        SortKind::Collection(Arc::new(CollectionForm { collection, entry, grows_right, brackets, empty }));
     Ok(())
 }
 
 /// The sort of a collection's entries, and whether each starts with its key.
-fn add_entries(grammar: &mut Grammar, declaration: &Declared, kind: CollectionKind, entries: &[&[Word]]) -> Result<(SortId, bool)> {
+fn add_entries(
+    grammar: &mut Grammar,
+    declaration: &Declared,
+    kind: CollectionKind,
+    entries: &[&[Word]],
+) -> Result<(SortId, bool)> {
     let name = if kind == CollectionKind::Worklist { "equation" } else { "binding" };
     let sort = add_sort(grammar, plain_sort(name, SortKind::Item), &declaration.head)?;
     let mut is_keyed = kind != CollectionKind::Worklist;
@@ -331,7 +423,8 @@ fn add_entries(grammar: &mut Grammar, declaration: &Declared, kind: CollectionKi
             continue;
         }
         let draft = Draft::read(grammar, words, sort, true)?;
-        let starts_with_name = matches!(draft.pieces[0].part, Part::Hole { sort, .. } if grammar.name_class(sort).is_some());
+        let starts_with_name =
+            matches!(draft.pieces[0].part, Part::Hole { sort, .. } if grammar.name_class(sort).is_some());
         let head = draft.add(grammar, sort, &Attributes::default())?;
         let has_value = grammar.production(head).is_some_and(|it| it.argument_sorts().count() > 1);
         is_keyed &= starts_with_name;
@@ -343,7 +436,10 @@ fn add_entries(grammar: &mut Grammar, declaration: &Declared, kind: CollectionKi
 }
 
 fn add_operator_class(grammar: &mut Grammar, lines: &[Snippet]) -> Result<()> {
-    let malformed = |at: &Snippet| at.error("a class of operators is one symbol that stands for others").with_hint("write it as in `operator ⊕ ::= + | - | *`");
+    let malformed = |at: &Snippet| {
+        at.error("a class of operators is one symbol that stands for others")
+            .with_hint("write it as in `operator ⊕ ::= + | - | *`")
+    };
     let (head, body) = lines[0].split_once("::=").ok_or_else(|| malformed(&lines[0]))?;
     let [_, symbol] = &head.words()[..] else { return Err(malformed(&head)) };
     let existing = grammar.operators.iter().position(|it| it.symbol == symbol.text());

@@ -34,10 +34,16 @@ impl Draft {
             } else if let Some(own) = hole_sort(grammar, word, !ellipses.is_empty()) {
                 pieces.push(Piece { part: hole(own, word.text(), false), has_space_before });
             } else if let Some((keyword, indices)) = indexed(grammar, word) {
-                pieces.push(Piece { part: Part::Literal(grammar.lexicon.add_indexed(keyword, indices.len())), has_space_before });
+                pieces.push(Piece {
+                    part: Part::Literal(grammar.lexicon.add_indexed(keyword, indices.len())),
+                    has_space_before,
+                });
                 pieces.extend(indices.into_iter().map(|part| Piece { part, has_space_before: false }));
             } else if word.text().starts_with(|it: char| it.is_ascii_digit()) && !word.is_quoted && words.len() > 1 {
-                return Err(word.snippet.error("a number cannot stand in a production").with_hint("put two or more spaces before `left`, `right` and other attributes"));
+                return Err(word
+                    .snippet
+                    .error("a number cannot stand in a production")
+                    .with_hint("put two or more spaces before `left`, `right` and other attributes"));
             } else {
                 let mut literal = grammar.lexicon.add(word.text(), is_reserved);
                 if grammar.sort(sort).is_type && literal.text.class == Class::Keyword {
@@ -54,12 +60,20 @@ impl Draft {
     /// Turns `item , ... , item`, whose ellipsis stood before piece `at`, into one piece.
     fn fold_sequence(&mut self, at: usize, ellipsis: &Word) -> Result<()> {
         let pieces = &self.pieces;
-        let malformed = || ellipsis.snippet.error("a sequence has the same item and separator on both sides").with_hint("write it as in `(e, ..., e)`");
+        let malformed = || {
+            ellipsis
+                .snippet
+                .error("a sequence has the same item and separator on both sides")
+                .with_hint("write it as in `(e, ..., e)`")
+        };
         let separator = match (at.checked_sub(1).and_then(|it| pieces.get(it)), pieces.get(at)) {
-            (Some(before @ Piece { part: Part::Literal(separator), .. }), Some(after)) if is_alike(before, after) => separator.clone(),
+            (Some(before @ Piece { part: Part::Literal(separator), .. }), Some(after)) if is_alike(before, after) => {
+                separator.clone()
+            }
             _ => return Err(malformed()),
         };
-        let repeats = |length: &usize| pieces[at - 1 - length..at - 1].iter().zip(&pieces[at + 1..]).all(|(a, b)| is_alike(a, b));
+        let repeats =
+            |length: &usize| pieces[at - 1 - length..at - 1].iter().zip(&pieces[at + 1..]).all(|(a, b)| is_alike(a, b));
         let length = (1..=(at - 1).min(pieces.len() - at - 1)).rev().find(repeats).ok_or_else(malformed)?;
         let range = at - 1 - length..at + 1 + length;
         if self.items[range.clone()].iter().any(Option::is_some) {
@@ -67,7 +81,10 @@ impl Draft {
         }
         let mut item = pieces[at + 1..range.end].to_vec();
         item[0].has_space_before = false;
-        let sequence = Piece { part: Part::Sequence { item: 0, separator }, has_space_before: pieces[range.start].has_space_before };
+        let sequence = Piece {
+            part: Part::Sequence { item: 0, separator },
+            has_space_before: pieces[range.start].has_space_before,
+        };
         self.pieces.splice(range.clone(), [sequence]);
         self.items.splice(range, [Some(item)]);
         Ok(())
@@ -81,7 +98,8 @@ impl Draft {
                 [Piece { part: Part::Hole { sort, .. }, .. }] => *sort,
                 _ => {
                     let own = add_sort(grammar, plain_sort("item", SortKind::Item), &self.snippet)?;
-                    let draft = Draft { items: vec![None; parts.len()], pieces: parts.clone(), snippet: self.snippet.clone() };
+                    let draft =
+                        Draft { items: vec![None; parts.len()], pieces: parts.clone(), snippet: self.snippet.clone() };
                     draft.add(grammar, own, &Attributes::default())?;
                     own
                 }
@@ -110,7 +128,10 @@ impl Draft {
         }
         let binds_first = matches!(constructor.binders[..], [Binder { argument: 0, scopes: 0b10, in_item: None }]);
         if production.is_quantifier && !(binds_first && sorts.len() == 2 && self.items.iter().all(Option::is_none)) {
-            return Err(self.snippet.error("a quantifier binds one name in one body").with_hint("write it as `∀α. σ    binds α in σ  quantifier`"));
+            return Err(self
+                .snippet
+                .error("a quantifier binds one name in one body")
+                .with_hint("write it as `∀α. σ    binds α in σ  quantifier`"));
         }
         let head = grammar.add_constructor(constructor, Some(production));
         grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Production(head, sorts));
@@ -121,8 +142,12 @@ impl Draft {
         match (production.is_infix, grammar.is_open(production), production.precedence) {
             (true, true, None) => {
                 let text = self.snippet.text();
-                let error = self.snippet.error(format!("`{text}` is ambiguous: nothing says how it groups with itself and with other operators"));
-                return Err(error.with_hint(format!("put it on a line with its precedence, as in `| {text}    left 50`; a higher number binds tighter")));
+                let error = self.snippet.error(format!(
+                    "`{text}` is ambiguous: nothing says how it groups with itself and with other operators"
+                ));
+                return Err(error.with_hint(format!(
+                    "put it on a line with its precedence, as in `| {text}    left 50`; a higher number binds tighter"
+                )));
             }
             (true, false, None) => production.precedence = Some((POSTFIX_LEVEL, Associativity::Left)),
             (false, false, _) => production.precedence = None,
@@ -131,19 +156,34 @@ impl Draft {
         Ok(())
     }
 
-    fn bind(&self, grammar: &mut Grammar, constructor: &mut Constructor, binder: &Snippet, scopes: &[Snippet]) -> Result<()> {
+    fn bind(
+        &self,
+        grammar: &mut Grammar,
+        constructor: &mut Constructor,
+        binder: &Snippet,
+        scopes: &[Snippet],
+    ) -> Result<()> {
         let (argument, in_item, sort) = self.find(binder)?;
         if grammar.name_class(sort).is_none() {
-            return Err(binder.error(format!("only a name can be bound, and `{}` is {}", binder.text(), grammar.a(sort))));
+            return Err(binder.error(format!(
+                "only a name can be bound, and `{}` is {}",
+                binder.text(),
+                grammar.a(sort)
+            )));
         }
         let scopes = scopes.iter().map(|scope| self.find(scope)).collect::<Result<Vec<_>>>()?;
         let item_head = self.item_head(grammar, argument);
-        let item = item_head.zip(in_item).map(|(head, at)| (&mut grammar.signature.constructors[usize::from(head)], at));
+        let item =
+            item_head.zip(in_item).map(|(head, at)| (&mut grammar.signature.constructors[usize::from(head)], at));
         let is_local = scopes.iter().all(|scope| scope.0 == argument);
         match item {
             Some((item, at)) if is_local => {
                 item.labels |= 1 << at;
-                item.binders.push(Binder { argument: at, in_item: None, scopes: scopes.iter().filter_map(|it| it.1).fold(0, |all, it| all | 1 << it) });
+                item.binders.push(Binder {
+                    argument: at,
+                    in_item: None,
+                    scopes: scopes.iter().filter_map(|it| it.1).fold(0, |all, it| all | 1 << it),
+                });
                 return Ok(());
             }
             Some((item, at)) => item.labels |= 1 << at,
@@ -172,7 +212,12 @@ impl Draft {
         };
         let arguments = self.pieces.iter().zip(&self.items).filter(|it| is_hole(&it.0)).enumerate();
         let found = arguments.filter_map(|(argument, (piece, item))| match item {
-            Some(parts) => parts.iter().filter(is_hole).enumerate().filter_map(|(at, it)| Some((argument, Some(at), named(it)?))).last(),
+            Some(parts) => parts
+                .iter()
+                .filter(is_hole)
+                .enumerate()
+                .filter_map(|(at, it)| Some((argument, Some(at), named(it)?)))
+                .last(),
             None => Some((argument, None, named(piece)?)),
         });
         found.last().ok_or_else(|| {

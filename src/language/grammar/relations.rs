@@ -7,7 +7,12 @@ use crate::syntax::{Alternative, Grammar, Part, Piece, SortKind, Start};
 use crate::term::{Head, Shape, SortId, SortSet};
 
 fn injected(grammar: &Grammar, sort: SortId) -> Vec<SortId> {
-    grammar.sort(sort).alternatives.iter().filter_map(|it| if let Alternative::Sort(inner) = it { Some(*inner) } else { None }).collect()
+    grammar
+        .sort(sort)
+        .alternatives
+        .iter()
+        .filter_map(|it| if let Alternative::Sort(inner) = it { Some(*inner) } else { None })
+        .collect()
 }
 
 /// Works out which sorts' phrases may stand in each.
@@ -60,7 +65,11 @@ pub(super) fn close_sorts(grammar: &mut Grammar, parents: &[(SortId, SortId)]) {
         for alternative in &sort.alternatives {
             let Alternative::Production(head, needed) = alternative else { continue };
             let constructor = &mut signature.constructors[usize::from(*head)];
-            if usize::from(sort.root) == id { constructor.sorts = sorts } else { constructor.refinements.push((needed.clone(), sorts)) }
+            if usize::from(sort.root) == id {
+                constructor.sorts = sorts
+            } else {
+                constructor.refinements.push((needed.clone(), sorts))
+            }
         }
     }
     signature.supersorts = above;
@@ -84,7 +93,9 @@ pub(super) fn starts_with_itself(grammar: &Grammar, sort: SortId) -> bool {
     let firsts = |sort: SortId| -> Vec<SortId> {
         let own = grammar.sort(sort);
         let productions = own.prefixes.iter().filter_map(|it| grammar.production(it.head));
-        let by_hole = productions.filter(|it| !matches!(it.pieces[0].part, Part::Literal(_))).filter_map(|it| it.argument_sorts().next());
+        let by_hole = productions
+            .filter(|it| !matches!(it.pieces[0].part, Part::Literal(_)))
+            .filter_map(|it| it.argument_sorts().next());
         let entries = grammar.collection_form(sort).map(|it| it.entry);
         by_hole.chain(entries).chain(injected(grammar, sort)).map(|it| grammar.sort(it).root).collect()
     };
@@ -118,7 +129,11 @@ fn are_alike(grammar: &Grammar, known: &[Piece], new: &[Piece]) -> bool {
 pub(super) fn refine(grammar: &mut Grammar, sort: SortId, draft: &Draft) -> Result<()> {
     let root = grammar.sort(sort).root;
     let head = same_form(grammar, root, draft).ok_or_else(|| {
-        let error = draft.snippet.error(format!("`{}` is not a production of `{}`", draft.snippet.text(), grammar.sort(root).name));
+        let error = draft.snippet.error(format!(
+            "`{}` is not a production of `{}`",
+            draft.snippet.text(),
+            grammar.sort(root).name
+        ));
         error.with_hint("a sort declared with `of` picks out some forms of the other, so add this one there first")
     })?;
     let known: Vec<SortId> = grammar.production(head).into_iter().flat_map(|it| it.argument_sorts()).collect();
@@ -132,7 +147,11 @@ pub(super) fn refine(grammar: &mut Grammar, sort: SortId, draft: &Draft) -> Resu
                 grammar.sorts[usize::from(own)].root = known;
                 grammar.sorts[usize::from(own)].members = grammar.sort(known).members;
                 let pieces = parts.unwrap_or_default().to_vec();
-                refine(grammar, own, &Draft { items: vec![None; pieces.len()], pieces, snippet: draft.snippet.clone() })?;
+                refine(
+                    grammar,
+                    own,
+                    &Draft { items: vec![None; pieces.len()], pieces, snippet: draft.snippet.clone() },
+                )?;
                 own
             }
         });

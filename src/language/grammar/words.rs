@@ -50,15 +50,25 @@ impl Word {
         while let Some(first) = text.text()[at..].chars().next() {
             let rest = &text.text()[at..];
             let after = &rest[first.len_utf8()..];
-            let run = |goes_on: &dyn Fn(char) -> bool| first.len_utf8() + after.find(|it| !goes_on(it)).unwrap_or(after.len());
+            let run = |goes_on: &dyn Fn(char) -> bool| {
+                first.len_utf8() + after.find(|it| !goes_on(it)).unwrap_or(after.len())
+            };
             let is_operator = |it: char| "+-*/<>=!&|:~^@#%.?\\".contains(it);
             let length = match lexicon.spelt_prefix(rest).filter(|_| !first.is_ascii_alphabetic()) {
                 Some(length) => length,
-                None if is_quote(first) => after.char_indices().find(|it| is_quote(it.1)).map_or(rest.len(), |(end, close)| first.len_utf8() + end + close.len_utf8()),
+                None if is_quote(first) => after
+                    .char_indices()
+                    .find(|it| is_quote(it.1))
+                    .map_or(rest.len(), |(end, close)| first.len_utf8() + end + close.len_utf8()),
                 None if is_greek(first) => run(&|it| it.is_numeric() || it == '\''),
-                None if first.is_alphanumeric() || first == '_' => run(&|it| (it.is_alphanumeric() && !is_greek(it)) || "_'".contains(it)),
+                None if first.is_alphanumeric() || first == '_' => {
+                    run(&|it| (it.is_alphanumeric() && !is_greek(it)) || "_'".contains(it))
+                }
                 None if is_operator(first) => run(&is_operator),
-                None => first.len_utf8() + usize::from(!first.is_ascii() && !first.is_whitespace() && after.starts_with('*')),
+                None => {
+                    first.len_utf8()
+                        + usize::from(!first.is_ascii() && !first.is_whitespace() && after.starts_with('*'))
+                }
             };
             if !first.is_whitespace() {
                 let snippet = text.slice(at, at + length);
@@ -84,7 +94,8 @@ impl Attributes {
     /// Takes the attributes from the end of a line, where they follow two or more spaces.
     pub fn split_off(line: &Snippet) -> Result<(Snippet, Attributes)> {
         let columns = line.columns();
-        let start = columns.iter().skip(1).position(|column| ATTRIBUTES.contains(&column.first_word())).map(|it| it + 1);
+        let start =
+            columns.iter().skip(1).position(|column| ATTRIBUTES.contains(&column.first_word())).map(|it| it + 1);
         let Some(start) = start else { return Ok((line.clone(), Attributes::default())) };
         let words: Vec<Snippet> = columns[start..].iter().flat_map(Snippet::words).collect();
         Ok((columns[0].through(&columns[start - 1]), Attributes::read(&words)?))
@@ -99,13 +110,16 @@ impl Attributes {
         let mut words = words.iter().peekable();
         while let Some(word) = words.next() {
             let mut value = |example: &str| {
-                words.next().ok_or_else(|| word.error(format!("`{}` needs a value", word.text())).with_hint(format!("write `{example}`")))
+                words.next().ok_or_else(|| {
+                    word.error(format!("`{}` needs a value", word.text())).with_hint(format!("write `{example}`"))
+                })
             };
             match word.text() {
                 side @ ("left" | "right" | "nonassoc") => {
                     let number = value("left 50")?;
                     let level = number.text().parse().ok().filter(|level| (1..=MAX_LEVEL).contains(level));
-                    let level = level.ok_or_else(|| number.error(format!("a precedence is a number from 1 to {MAX_LEVEL}")))?;
+                    let level =
+                        level.ok_or_else(|| number.error(format!("a precedence is a number from 1 to {MAX_LEVEL}")))?;
                     let associativity = match side {
                         "left" => Associativity::Left,
                         "right" => Associativity::Right,
@@ -116,14 +130,18 @@ impl Attributes {
                 "empty" => attributes.empty = Some(value("empty \"Id\"")?.quotation()?.text().into()),
                 "fresh" => attributes.fresh = Some(value("fresh X0")?.text().into()),
                 "brackets" => {
-                    let mut bracket = || Ok(value("brackets \"[\" \"]\"")?.quotation()?.text().to_string()) as Result<String>;
+                    let mut bracket =
+                        || Ok(value("brackets \"[\" \"]\"")?.quotation()?.text().to_string()) as Result<String>;
                     attributes.brackets = Some([bracket()?, bracket()?]);
                 }
                 "binds" => {
                     let binders: Vec<Snippet> = words.by_ref().take_while(|it| it.text() != "in").cloned().collect();
-                    let scopes: Vec<Snippet> = std::iter::from_fn(|| words.next_if(|it| !ATTRIBUTES.contains(&it.text()))).cloned().collect();
+                    let scopes: Vec<Snippet> =
+                        std::iter::from_fn(|| words.next_if(|it| !ATTRIBUTES.contains(&it.text()))).cloned().collect();
                     if binders.is_empty() || scopes.is_empty() {
-                        return Err(word.error("`binds` names a variable and its scope").with_hint("write `binds x in e`"));
+                        return Err(word
+                            .error("`binds` names a variable and its scope")
+                            .with_hint("write `binds x in e`"));
                     }
                     attributes.binds.push((binders, scopes));
                 }

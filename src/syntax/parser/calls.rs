@@ -44,7 +44,9 @@ impl Parser<'_> {
     pub(super) fn named_call(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
         let grammar = self.grammar;
         let word = self.word(at);
-        if word == "emitted" && grammar.collection_form(sort).is_some_and(|it| it.collection.kind != CollectionKind::Substitution) {
+        if word == "emitted"
+            && grammar.collection_form(sort).is_some_and(|it| it.collection.kind != CollectionKind::Substitution)
+        {
             return Some(self.add(PhraseKind::Call(Call::Emitted), sort, at, at + 1, &[]));
         }
         let index = grammar.functions.iter().position(|it| it.name == word && grammar.admits(sort, it.result))?;
@@ -90,11 +92,16 @@ impl Parser<'_> {
 
     fn application(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
         let grammar = self.grammar;
-        let is_substitution = |sort| grammar.collection_form(sort).is_some_and(|it| it.collection.kind == CollectionKind::Substitution);
+        let is_substitution =
+            |sort| grammar.collection_form(sort).is_some_and(|it| it.collection.kind == CollectionKind::Substitution);
         let lexeme = self.lexeme(at);
         let may_start = matches!(lexeme.kind, LexemeKind::Metavariable(own) if is_substitution(own))
             || (lexeme.key == keys::OPEN && self.key(at + 1) != keys::CLOSE);
-        if is_substitution(sort) || !may_start || matches!(grammar.sort(sort).kind, crate::syntax::SortKind::Item) || grammar.is_lexical(sort) {
+        if is_substitution(sort)
+            || !may_start
+            || matches!(grammar.sort(sort).kind, crate::syntax::SortKind::Item)
+            || grammar.is_lexical(sort)
+        {
             return None;
         }
         grammar.sort_ids().filter(|&it| is_substitution(it)).find_map(|own| {

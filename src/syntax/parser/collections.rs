@@ -7,7 +7,13 @@ use crate::syntax::lexicon::keys;
 use crate::term::{CollectionKind, SortId};
 
 impl Parser<'_> {
-    pub(super) fn collection(&mut self, sort: SortId, form: &CollectionForm, start: usize, place: Place) -> Option<Parsed> {
+    pub(super) fn collection(
+        &mut self,
+        sort: SortId,
+        form: &CollectionForm,
+        start: usize,
+        place: Place,
+    ) -> Option<Parsed> {
         if place.level == ATOM {
             return self.whole_collection(sort, form, start);
         }

@@ -63,12 +63,17 @@ impl<'a> Parser<'a> {
         let expected = if expected.is_empty() { "something else".to_string() } else { one_of(&expected) };
         let error = match lexeme.kind {
             LexemeKind::UnclosedComment => Error::input("this comment is never closed"),
-            LexemeKind::End if self.furthest == 0 => Error::input(format!("expected {expected}, but the input is empty")),
-            LexemeKind::End => Error::input(format!("expected {expected}, but the input ends here")),
-            LexemeKind::Unreadable => {
-                Error::input(format!("expected {expected}, but found `{}`, which is not in this language", written.escape_debug().to_string().replace("\\\\", "\\").replace("\\'", "'").replace("\\\"", "\"")))
+            LexemeKind::End if self.furthest == 0 => {
+                Error::input(format!("expected {expected}, but the input is empty"))
             }
-            LexemeKind::Word if self.reads_rules => Error::input(format!("`{written}` is neither a declared metavariable nor a keyword")),
+            LexemeKind::End => Error::input(format!("expected {expected}, but the input ends here")),
+            LexemeKind::Unreadable => Error::input(format!(
+                "expected {expected}, but found `{}`, which is not in this language",
+                written.escape_debug().to_string().replace("\\\\", "\\").replace("\\'", "'").replace("\\\"", "\"")
+            )),
+            LexemeKind::Word if self.reads_rules => {
+                Error::input(format!("`{written}` is neither a declared metavariable nor a keyword"))
+            }
             _ => Error::input(format!("expected {expected}, but found `{written}`")),
         };
         match self.hint(&written) {
@@ -79,21 +84,38 @@ impl<'a> Parser<'a> {
 
     fn hint(&self, written: &str) -> Option<String> {
         let lexeme = self.lexeme(self.furthest);
-        let wants_name = self.expected.iter().any(|it| matches!(it, Expected::Sort(sort) if self.grammar.name_class(*sort).is_some()));
-        let starts_phrase = || self.grammar.productions().any(|(_, it)| !it.is_infix && it.key_at(0) == lexeme.key && self.grammar.is_open(it));
-        let literals = || self.expected.iter().filter_map(|it| if let Expected::Literal(word) = it { Some(*word) } else { None });
+        let wants_name = self
+            .expected
+            .iter()
+            .any(|it| matches!(it, Expected::Sort(sort) if self.grammar.name_class(*sort).is_some()));
+        let starts_phrase = || {
+            self.grammar
+                .productions()
+                .any(|(_, it)| !it.is_infix && it.key_at(0) == lexeme.key && self.grammar.is_open(it))
+        };
+        let literals =
+            || self.expected.iter().filter_map(|it| if let Expected::Literal(word) = it { Some(*word) } else { None });
         let is_word = written.starts_with(char::is_alphabetic);
         match lexeme.kind {
             LexemeKind::Word if self.reads_rules => {
-                let stems: Vec<&str> = self.grammar.sorts.iter().flat_map(|it| &it.metavariables).map(String::as_str).collect();
+                let stems: Vec<&str> =
+                    self.grammar.sorts.iter().flat_map(|it| &it.metavariables).map(String::as_str).collect();
                 Some(format!("the metavariables are {}, each with any digits and primes", stems.join(", ")))
             }
             LexemeKind::Metavariable(sort) => Some(format!("`{written}` stands for {}", self.grammar.a(sort))),
-            LexemeKind::Literal if is_word && wants_name => Some(format!("`{written}` is a keyword, so it cannot be a name")),
-            LexemeKind::Literal if is_word && starts_phrase() => Some(format!("as an argument, `{written} …` needs parentheses around it")),
-            LexemeKind::Literal if lexeme.key == keys::CLOSE && self.expected.contains(&Expected::End) => Some("no `(` is open here".to_string()),
+            LexemeKind::Literal if is_word && wants_name => {
+                Some(format!("`{written}` is a keyword, so it cannot be a name"))
+            }
+            LexemeKind::Literal if is_word && starts_phrase() => {
+                Some(format!("as an argument, `{written} …` needs parentheses around it"))
+            }
+            LexemeKind::Literal if lexeme.key == keys::CLOSE && self.expected.contains(&Expected::End) => {
+                Some("no `(` is open here".to_string())
+            }
             LexemeKind::End if literals().any(|it| it == ")") => Some("a `(` is never closed".to_string()),
-            LexemeKind::Word => nearest(written, literals().filter(|it| it.len() > 2)).map(|it| format!("did you mean `{it}`?")),
+            LexemeKind::Word => {
+                nearest(written, literals().filter(|it| it.len() > 2)).map(|it| format!("did you mean `{it}`?"))
+            }
             _ => None,
         }
     }

@@ -118,7 +118,9 @@ impl Place {
                 stops: self.stops,
                 is_argument: production.is_juxtaposition(),
             },
-            _ if index == 0 && production.is_infix => Place { level: production.operand_level(Associativity::Left), ..self },
+            _ if index == 0 && production.is_infix => {
+                Place { level: production.operand_level(Associativity::Left), ..self }
+            }
             keys::NONE => Place::TIGHT,
             key => Place::before(key),
         }
@@ -222,7 +224,10 @@ impl<'a> Parser<'a> {
         let production = self.grammar.production(head)?;
         let mut empties: SmallVec<[PhraseId; 2]> = SmallVec::new();
         while let Some(Part::Hole { sort, .. }) = production.pieces.get(2 * empties.len()).map(|it| &it.part) {
-            let is_context = self.grammar.collection_form(*sort).is_some_and(|it| it.collection.kind == crate::term::CollectionKind::Context);
+            let is_context = self
+                .grammar
+                .collection_form(*sort)
+                .is_some_and(|it| it.collection.kind == crate::term::CollectionKind::Context);
             if !is_context || production.key_at(2 * empties.len() + 1) == keys::NONE {
                 break;
             }
@@ -232,6 +237,17 @@ impl<'a> Parser<'a> {
             return None;
         }
         self.pieces_from(head, at, at, 2 * empties.len(), SmallVec::from_slice(&empties), Place::FREE, false)
+    }
+
+    /// Parses as if the text ended before this lexeme.
+    pub fn up_to<R>(&mut self, end: usize, parse: impl FnOnce(&mut Self) -> R) -> R {
+        let hidden = self.lexemes[end];
+        self.lexemes[end] = Lexeme { kind: LexemeKind::End, key: keys::NONE, ..hidden };
+        self.memo.clear();
+        let parsed = parse(self);
+        self.memo.clear();
+        self.lexemes[end] = hidden;
+        parsed
     }
 
     /// A phrase that is known without reading its text.
@@ -259,7 +275,11 @@ impl<'a> Parser<'a> {
             return None;
         }
         let noted = if self.furthest == at { self.expected.len() } else { 0 };
-        let parsed = if self.depth.is_multiple_of(16) { deep(|| self.operators(sort, at, place)) } else { self.operators(sort, at, place) };
+        let parsed = if self.depth.is_multiple_of(16) {
+            deep(|| self.operators(sort, at, place))
+        } else {
+            self.operators(sort, at, place)
+        };
         self.depth -= 1;
         if parsed.is_none() && self.furthest <= at {
             self.expected.truncate(noted);
@@ -305,7 +325,8 @@ impl<'a> Parser<'a> {
             let mut best = None;
             for start in grammar.sort(sort).infixes.iter().filter(|it| it.key == key || it.key == keys::NONE) {
                 let production = grammar.production(start.head)?;
-                let takes_left = production.argument_sorts().next().is_some_and(|it| grammar.admits(it, self.get(left.id).sort));
+                let takes_left =
+                    production.argument_sorts().next().is_some_and(|it| grammar.admits(it, self.get(left.id).sort));
                 let is_open_to_all = self.get(left.id).kind == PhraseKind::Hole;
                 if production.level() >= place.level
                     && left.level >= production.operand_level(Associativity::Left)
@@ -362,7 +383,11 @@ impl<'a> Parser<'a> {
                 }
             }
             LexemeKind::Literal if lexeme.key == keys::QUESTION => (PhraseKind::Hole, sort, 1),
-            LexemeKind::Literal if lexeme.key == keys::MINUS && !place.is_argument && self.lexeme(at + 1).kind == LexemeKind::Number => {
+            LexemeKind::Literal
+                if lexeme.key == keys::MINUS
+                    && !place.is_argument
+                    && self.lexeme(at + 1).kind == LexemeKind::Number =>
+            {
                 let is_signed = |it: &SortId| matches!(grammar.sort(*it).kind, SortKind::Integer { is_natural: false });
                 (PhraseKind::Integer, members.find(is_signed)?, 2)
             }
@@ -378,9 +403,24 @@ impl<'a> Parser<'a> {
     }
 
     /// One production, from its start or from after its left operand.
-    fn pieces(&mut self, head: Head, start: usize, place: Place, left: Option<Parsed>, has_rival: bool) -> Option<Parsed> {
+    fn pieces(
+        &mut self,
+        head: Head,
+        start: usize,
+        place: Place,
+        left: Option<Parsed>,
+        has_rival: bool,
+    ) -> Option<Parsed> {
         let children = left.iter().map(|it| it.id).collect();
-        self.pieces_from(head, start, left.map_or(start, |it| it.end), usize::from(left.is_some()), children, place, has_rival)
+        self.pieces_from(
+            head,
+            start,
+            left.map_or(start, |it| it.end),
+            usize::from(left.is_some()),
+            children,
+            place,
+            has_rival,
+        )
     }
 
     #[expect(clippy::too_many_arguments, reason = "a struct for one call would say no more")]
@@ -445,7 +485,8 @@ impl<'a> Parser<'a> {
     }
 
     fn ellipsis(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
-        (self.reads_rules && self.key(at) == keys::ELLIPSIS).then(|| self.add(PhraseKind::Ellipsis, sort, at, at + 1, &[]))
+        (self.reads_rules && self.key(at) == keys::ELLIPSIS)
+            .then(|| self.add(PhraseKind::Ellipsis, sort, at, at + 1, &[]))
     }
 
     fn add(&mut self, kind: PhraseKind, sort: SortId, start: usize, end: usize, children: &[PhraseId]) -> Parsed {

@@ -1,0 +1,72 @@
+//! The command line. It and `serve` are the only modules that touch files, the terminal or the network.
+
+mod derive;
+pub(crate) mod io;
+mod list;
+mod options;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{ErrorKind, Result};
+use options::LimitOptions;
+
+/// Derive, draw and grade proof trees from inference rules
+#[derive(Parser)]
+#[command(name = "derivant", version)]
+#[command(after_help = "Example:\n  derivant derive eval -e '(lambda x. x + 1) 2'\n\n\
+    Exit codes: 0 done, 1 no derivation or not valid, 2 unreadable call or input, 3 a limit or a loop")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find a derivation, or the partial one that shows where a goal is stuck
+    Derive(derive::Arguments),
+    /// List the languages and their systems
+    List(list::Arguments),
+    /// Print the script that completes commands in a shell
+    #[command(
+        after_help = "Example:\n  derivant completions bash > ~/.local/share/bash-completion/completions/derivant"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Done = 0,
+    /// There is no derivation, or the one given is not valid.
+    Refuted = 1,
+    /// The errors have been reported already.
+    Unreadable = 2,
+    Limit = 3,
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    let status = dispatch(cli).unwrap_or_else(|error| {
+        io::report(&error);
+        if error.kind() == ErrorKind::Limit { Status::Limit } else { Status::Unreadable }
+    });
+    ExitCode::from(status as u8)
+}
+
+fn dispatch(cli: Cli) -> Result<Status> {
+    let limits = cli.limits.over(crate::limits::Limits::default());
+    match cli.command {
+        Command::Derive(arguments) => derive::run(&arguments, limits),
+        Command::List(arguments) => list::run(&arguments, limits),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "derivant", &mut script);
+            io::print(&script).map(|()| Status::Done)
+        }
+    }
+}
