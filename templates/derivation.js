@@ -98,7 +98,7 @@
   function explain(figure, target) {
     hideTip();
     all(figure, ".dv-lit").forEach((element) => element.classList.remove("dv-lit"));
-    const [name, rule] = [around(target, "var"), around(target, ".dv-rule")];
+    const [name, rule] = [around(target, "var"), around(target, ".dv-rule, [data-rule] > .dv-side")];
     const constraint = around(target, ".dv-constraint, .dv-constraints tr");
     /** @type {(selector: string, key: (element: HTMLElement) => unknown, like: HTMLElement) => HTMLElement[]} */
     const light = (selector, key, like) => {
@@ -113,7 +113,7 @@
     } else if (constraint) {
       light(".dv-constraint, .dv-constraints tr", (element) => element.textContent?.match(/\d+/)?.[0], constraint);
     } else if (rule) {
-      const step = around(rule, ".dv-step") ?? rule;
+      const step = around(rule, ".dv-step, tr") ?? rule;
       const schemas = all(figure, ":scope > template").filter((schema) => schema.dataset.rule === step.dataset.rule);
       const templates = /** @type {HTMLTemplateElement[]} */ ([...schemas, ...all(step, ":scope > template")]);
       showTip(rule, templates.map((template) => template.content));

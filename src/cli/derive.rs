@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::Status;
+use super::drawing::{DrawingOptions, format_of};
 use super::io::{self, Input};
 use super::options::LanguageOption;
 use crate::derivation::{Arena, Workspace};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
-use crate::render::json;
-use crate::search;
+use crate::render::{self, Drawing, Options, Style, json};
+use crate::search::{self, Outcome};
 
 #[derive(clap::Args)]
 #[command(
@@ -31,21 +32,41 @@ pub(super) struct Arguments {
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Use no Unicode
+    /// How a derivation is set out
+    #[arg(long, default_value = "tree")]
+    style: Style,
+    /// Show this many levels of a tree, or steps of a trace, and fold the rest
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
+    /// Hide side conditions
     #[arg(long)]
-    ascii: bool,
+    no_conditions: bool,
+    /// Show the derivation of each step of a trace
+    #[arg(long)]
+    steps: bool,
+    #[command(flatten)]
+    drawing: DrawingOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
+    /// A tree drawn in characters
+    Text,
+    /// The notation of answers, which `check` reads
+    Outline,
+    /// The value, type or substitution alone
     Result,
+    Latex,
+    Html,
+    Svg,
+    Pdf,
     Json,
 }
 
 pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
     let language = arguments.language.load(arguments.file.as_deref(), limits)?;
     let system = arguments.language.system(&language, &arguments.system)?;
-    let format = arguments.format.unwrap_or(Format::Result);
+    let format = arguments.format.or_else(|| format_of(arguments.output.as_deref())).unwrap_or(Format::Text);
     let arena = Arena::default();
     let mut ws = Workspace::new(system, &arena, limits);
     let status = derive(arguments, format, &mut ws);
@@ -64,14 +85,39 @@ fn derive(arguments: &Arguments, format: Format, ws: &mut Workspace<'_>) -> Resu
     };
     let goal = ws.parse_goal(&input.text).map_err(|error| input.locate(error))?;
     let outcome = search::derive(ws, &goal)?;
-    let output = match format {
-        Format::Json => Some(json::outcome(ws, &outcome)?),
-        Format::Result if outcome.stuck.is_some() => None,
-        Format::Result => Some(json::result(ws, outcome.root, arguments.ascii)? + "\n"),
-    };
-    output.map_or(Ok(()), |output| io::write_output(arguments.output.as_deref(), output.as_bytes()))?;
-    let Some(stuck) = outcome.stuck else { return Ok(Status::Done) };
-    let error = Error::input(format!("no derivation: {}", ws.sentence(stuck.reason, arguments.ascii)));
+    let written = write(arguments, format, ws, &outcome);
+    let Some(stuck) = outcome.stuck else { return written.map(|()| Status::Done) };
+    // The reason is worth having even if the tree could not be written.
+    let error = Error::input(format!("no derivation: {}", ws.sentence(stuck.reason, arguments.drawing.ascii)));
     io::report(&input.locate(stuck.span.into_iter().fold(error, Error::at)));
-    Ok(Status::Refuted)
+    written.map(|()| Status::Refuted)
+}
+
+fn write<'a>(arguments: &Arguments, format: Format, ws: &mut Workspace<'a>, outcome: &Outcome<'a>) -> Result<()> {
+    let output = arguments.output.as_deref();
+    let format = match format {
+        Format::Json => return io::write_output(output, json::outcome(ws, outcome)?.as_bytes()),
+        Format::Result if outcome.stuck.is_some() => return Ok(()),
+        Format::Result => {
+            return io::write_output(
+                output,
+                (json::result(ws, outcome.root, arguments.drawing.ascii)? + "\n").as_bytes(),
+            );
+        }
+        Format::Text => render::Format::Text,
+        Format::Outline => render::Format::Outline,
+        Format::Latex => render::Format::Latex,
+        Format::Html => render::Format::Html,
+        Format::Svg => render::Format::Svg,
+        Format::Pdf => render::Format::Pdf,
+    };
+    let options = Options {
+        style: arguments.style,
+        depth: arguments.depth,
+        conditions: !arguments.no_conditions,
+        steps: arguments.steps,
+        ..arguments.drawing.options(format, output, &ws.system.title)?
+    };
+    let drawing = Drawing::derivation(ws, outcome.root, &options)?;
+    arguments.drawing.write(&drawing, ws, &options, output)
 }

@@ -1,9 +1,12 @@
 //! The command line. It and `serve` are the only modules that touch files, the terminal or the network.
 
 mod derive;
+mod drawing;
 pub(crate) mod io;
 mod list;
 mod options;
+mod rules;
+pub(crate) mod templates;
 
 use std::process::ExitCode;
 
@@ -28,8 +31,12 @@ struct Cli {
 enum Command {
     /// Find a derivation, or the partial one that shows where a goal is stuck
     Derive(derive::Arguments),
+    /// Draw a system's grammar and rules
+    Rules(rules::Arguments),
     /// List the languages and their systems
     List(list::Arguments),
+    /// Write the built-in templates to a folder, to change them for --templates
+    Templates(templates::Arguments),
     /// Print the script that completes commands in a shell
     #[command(
         after_help = "Example:\n  derivant completions bash > ~/.local/share/bash-completion/completions/derivant"
@@ -62,6 +69,8 @@ fn dispatch(cli: Cli) -> Result<Status> {
     let limits = cli.limits.over(crate::limits::Limits::default());
     match cli.command {
         Command::Derive(arguments) => derive::run(&arguments, limits),
+        Command::Rules(arguments) => rules::run(&arguments, limits),
+        Command::Templates(arguments) => templates::run(&arguments),
         Command::List(arguments) => list::run(&arguments, limits),
         Command::Completions { shell } => {
             let mut script = Vec::new();

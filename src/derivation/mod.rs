@@ -52,7 +52,7 @@ pub(crate) struct Reason {
 }
 
 /// A piece of a side condition or of a sentence.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Fragment {
     Words(String),
     Token(Token<'static>),

@@ -4,19 +4,29 @@ use super::model::{self, Block, Figure, Mark, Row, TableKind, Tree};
 use super::options::Options;
 use super::output::Output;
 use super::phrase::{self, Phrase, token};
-use crate::error::Result;
+use super::print;
+use super::templates::Templates;
+use crate::derivation::{Fragment, Workspace};
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::syntax::token::Class;
+use crate::term::Term;
 
 /// Trees, tables and rules that share one legend.
 #[derive(Clone, Debug)]
 pub(crate) struct Drawing {
     pub(super) figure: Figure<Content>,
+    pub(super) holes: Vec<(Term, usize)>,
 }
 
 /// A judgment, a condition or a state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Content {
+    Term(Term),
+    /// A term, and the way to the part of it to highlight.
+    Focus(Term, Vec<usize>),
+    Fragments(Vec<Fragment>),
+    /// Nothing in these is ever abbreviated.
     Tokens(Phrase),
 }
 
@@ -55,15 +65,35 @@ impl Drawing {
         Drawing::of(vec![Block::Table(TableKind::Constraints, equations.into_iter().zip(1..).map(row).collect())])
     }
 
-    /// A part of a page, for a drawing that holds only tokens.
+    /// Draws each of these terms as a hole with its number.
+    pub fn with_holes(self, holes: Vec<(Term, usize)>) -> Drawing {
+        Drawing { holes, ..self }
+    }
+
+    /// A part of a page that has the macros, or the style and the script.
+    pub fn fragment(&self, ws: &Workspace<'_>, options: &Options) -> Result<String> {
+        let output = Output::new(options, false, ws.limits());
+        output.fragment(print::fit(self, ws, &output)?)
+    }
+
+    /// The same, for a drawing that holds only tokens.
     pub fn fragment_of_tokens(&self, options: &Options) -> Result<String> {
         let output = Output::new(options, false, Limits::default());
-        let figure = self.figure.convert(&mut |Content::Tokens(tokens), _| Ok(tokens.clone()))?;
+        let figure = self.figure.convert(&mut |content, _| match content {
+            Content::Tokens(tokens) => Ok(tokens.clone()),
+            _ => Err(Error::input("a term cannot be drawn without its language")),
+        })?;
         output.fragment(output.fit(figure))
     }
 
+    /// What `derive` writes: a file that stands alone, or a fragment with all that it needs.
+    pub fn file(&self, ws: &Workspace<'_>, options: &Options, templates: &Templates) -> Result<Vec<u8>> {
+        let output = Output::new(options, !options.fragment, ws.limits());
+        output.file(print::fit(self, ws, &output)?, templates)
+    }
+
     pub(super) fn of(blocks: Vec<Block<Content>>) -> Drawing {
-        Drawing { figure: Figure::new(blocks) }
+        Drawing { figure: Figure::new(blocks), holes: Vec::new() }
     }
 }
 

@@ -28,6 +28,7 @@ pub(super) struct Node {
     pub label: Label,
     pub verdict: Option<Verdict>,
     pub above: Vec<Above>,
+    pub schema: Option<usize>,
     pub bindings: Vec<(Phrase, Phrase)>,
 }
 
@@ -98,9 +99,9 @@ impl Node {
         };
         let verdict = step.mark.as_ref().map(|mark| mark.verdict);
         let remark = match (step.remark(), verdict) {
-            ("", _) => None,
+            (text, _) if text.is_empty() => None,
             (text, None | Some(Verdict::Wrong)) => Some(phrase::reason(text)),
-            (text, _) => Some(phrase::verbatim(text)),
+            (text, _) => Some(text),
         };
         let aside = |aside: Aside, tokens: Phrase| Above::Aside(aside, Paragraph::new(tokens, measure));
         let premises = step.premises.into_iter().map(|premise| match premise {
@@ -122,6 +123,7 @@ impl Node {
             label: step.label,
             verdict,
             above: premises.chain(remark).collect(),
+            schema: step.schema,
             bindings: step.bindings,
         }
     }

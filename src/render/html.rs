@@ -37,7 +37,7 @@ pub(super) fn inline(tokens: &[Token<'_>]) -> String {
 
 pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> String {
     let id = escape::html(&options.id);
-    let mut writer = Writer { id: &id, opens_steps: options.steps, out: String::new() };
+    let mut writer = Writer { id: &id, out: String::new() };
     let size = options.font_size.map(|points| format!("font-size:{points}pt;")).unwrap_or_default();
     let width = page.largest_piece(measure).0 / 100 + 1;
     let _ =
@@ -47,7 +47,7 @@ pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> Str
         writer.table(legend);
     }
     writer.out.push_str("</div>");
-    page.schemas.iter().for_each(|schema| writer.schema(schema));
+    page.schemas.iter().enumerate().for_each(|(number, schema)| writer.schema(number, schema));
     writer.out + "</figure>\n"
 }
 
@@ -60,7 +60,6 @@ pub(super) fn file(page: &Page, options: &Options, measure: &Measure, templates:
 
 struct Writer<'w> {
     id: &'w str,
-    opens_steps: bool,
     out: String,
 }
 
@@ -109,9 +108,7 @@ impl Writer<'_> {
             return self.out.push_str("</li>\n");
         }
         let _ = write!(self.out, r#"<li class="dv-step{}""#, tone(node));
-        if let Label::Rule(name) = &node.label {
-            let _ = write!(self.out, r#" data-rule="{}""#, escape::html(name));
-        }
+        self.refer_to(node.schema);
         if keeps_room {
             let _ = write!(self.out, r#" style="padding-right:{:.1}em""#, (overhang(forest, step) + 40) as f64 / 100.0);
         }
@@ -151,6 +148,10 @@ impl Writer<'_> {
         }
     }
 
+    fn refer_to(&mut self, schema: Option<usize>) {
+        self.out.extend(schema.map(|number| format!(r#" data-rule="{number}""#)));
+    }
+
     fn bindings(&mut self, node: &Node) {
         if node.bindings.is_empty() {
             return;
@@ -163,9 +164,8 @@ impl Writer<'_> {
         self.out.push_str("</dl></template>");
     }
 
-    fn schema(&mut self, schema: &Schema) {
-        let _ =
-            write!(self.out, r#"<template data-rule="{}"><div class="dv-schema"><div>"#, escape::html(&schema.name));
+    fn schema(&mut self, number: usize, schema: &Schema) {
+        let _ = write!(self.out, r#"<template data-rule="{number}"><div class="dv-schema"><div>"#);
         schema.premises.iter().for_each(|premise| self.wrapped("<span>", premise, "</span>"));
         self.wrapped("</div><div>", &schema.conclusion, "</div></div>");
         let _ = writeln!(self.out, "<p>{}</p></template>", escape::html(&schema.explanation));
@@ -187,7 +187,9 @@ impl Writer<'_> {
         }
         self.out.push_str("<tbody>\n");
         for row in &table.rows {
-            self.wrapped(r#"<tr class="dv-entry"><th scope="row">"#, &row.lead.lines[0].tokens, "</th>");
+            self.out.push_str(r#"<tr class="dv-entry""#);
+            self.refer_to(row.schema);
+            self.wrapped(r#"><th scope="row">"#, &row.lead.lines[0].tokens, "</th>");
             if let Some(sign) = table.kind.connective() {
                 self.wrapped(r#"<td class="dv-sign">"#, &[sign], "</td>");
             }
@@ -205,7 +207,7 @@ impl Writer<'_> {
             }
             self.out.push_str("</tr>\n");
             if let Some(forest) = &row.derivation {
-                let open = if self.opens_steps { " open" } else { "" };
+                let open = if row.is_closed { "" } else { " open" };
                 let _ = write!(self.out, r#"<tr class="dv-detail"><td colspan="3"><details{open}><summary>derivation"#);
                 self.wrapped(r#"<span class="dv-unseen"> of step "#, &row.lead.lines[0].tokens, "</span></summary>");
                 self.forest(forest);

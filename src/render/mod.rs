@@ -1,8 +1,9 @@
 //! Drawing: a derivation is fitted to the page once, and one writer for each format lays it out.
 //!
-//! A `drawing` is a `model` of terms. `naming` prints it, `page` fits it (`wrap`, `split`), and `output` picks the
+//! A `drawing` is a `model` of terms. `print` makes tokens of it (`naming`), `page` fits it (`wrap`, `split`), and `output` picks the
 //! writer. Text, SVG and PDF have no layout of their own, so `frame` places things for them.
 
+mod derivation;
 mod drawing;
 pub(crate) mod escape;
 mod font;
@@ -14,6 +15,7 @@ mod latex;
 mod measure;
 mod metrics;
 mod model;
+mod naming;
 mod numbered;
 mod options;
 mod outline;
@@ -22,7 +24,9 @@ mod page;
 mod paint;
 mod pdf;
 mod phrase;
+mod print;
 mod shape;
+mod sheet;
 mod split;
 mod svg;
 pub(crate) mod symbols;

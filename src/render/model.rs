@@ -21,8 +21,12 @@ pub(crate) struct Step<P = Content> {
     pub mark: Option<Mark>,
     /// A number by which an exercise refers to this step.
     pub number: Option<usize>,
+    /// Why it is stuck, if the printer gave that. Otherwise the label's words are shown.
+    pub(super) reason: Phrase,
+    /// Its rule's place among the figure's schemas.
+    pub(super) schema: Option<usize>,
     /// What each metavariable of the rule stands for here.
-    pub bindings: Vec<(Phrase, P)>,
+    pub(super) bindings: Vec<(Phrase, P)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -75,8 +79,9 @@ pub(super) enum Block<P = Phrase> {
     /// A term or a sentence on its own.
     Line(P),
     /// Why a trace or an inference stopped.
-    Failure(String),
-    Rules(Vec<Schema>),
+    Failure(Phrase),
+    /// Each has its place among the figure's schemas.
+    Rules(Vec<(usize, Schema)>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +109,9 @@ pub(super) struct Row<P = Phrase> {
     /// A reason or a marker's message, under the row.
     pub remark: Phrase,
     pub derivation: Option<Tree<P>>,
+    /// The derivation is shown only on request.
+    pub is_closed: bool,
+    pub schema: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -123,7 +131,7 @@ pub(super) enum Place {
     Tree,
     Row,
     /// Shown only on request.
-    Binding,
+    OnRequest,
 }
 
 impl<P> Default for Tree<P> {
@@ -163,20 +171,35 @@ impl<P> Tree<P> {
         (last + 1..).filter(move |number| !taken.contains(number))
     }
 
-    /// The root is converted first, so that names are numbered as a reader meets them.
+    /// Steps are converted from the root up and from the left, so that names are numbered as a reader meets them.
     fn convert<Q>(&self, convert: &mut Convert<'_, P, Q>) -> Result<Tree<Q>> {
-        let mut steps = self.steps.iter().rev().map(|step| step.convert(convert)).collect::<Result<Vec<_>>>()?;
-        steps.reverse();
-        Ok(Tree { steps })
+        let mut steps: Vec<Option<Step<Q>>> = self.steps.iter().map(|_| None).collect();
+        let mut pending: Vec<StepId> = (0..steps.len()).collect();
+        while let Some(id) = pending.pop() {
+            if steps[id].is_none() {
+                steps[id] = Some(self.steps[id].convert(convert)?);
+                pending.extend(self.steps[id].children().rev());
+            }
+        }
+        Ok(Tree { steps: steps.into_iter().flatten().collect() })
     }
 }
 
 impl<P> Step<P> {
     pub fn new(judgment: P, label: Label, premises: Vec<Premise<P>>) -> Step<P> {
-        Step { judgment, label, premises, mark: None, number: None, bindings: Vec::new() }
+        Step {
+            judgment,
+            label,
+            premises,
+            mark: None,
+            number: None,
+            reason: Phrase::new(),
+            schema: None,
+            bindings: Vec::new(),
+        }
     }
 
-    pub(super) fn children(&self) -> impl Iterator<Item = StepId> {
+    pub(super) fn children(&self) -> impl DoubleEndedIterator<Item = StepId> {
         self.premises.iter().filter_map(|premise| if let Premise::Step(child) = premise { Some(*child) } else { None })
     }
 
@@ -200,11 +223,12 @@ impl<P> Step<P> {
     }
 
     /// The sentence that goes with this step: a marker's message, or else why it is stuck.
-    pub(super) fn remark(&self) -> &str {
+    pub(super) fn remark(&self) -> Phrase {
         match (&self.mark, &self.label) {
-            (Some(mark), _) if !mark.message.is_empty() => &mark.message,
-            (_, Label::Stuck(reason)) => reason,
-            _ => "",
+            (Some(mark), _) if !mark.message.is_empty() => phrase::verbatim(&mark.message),
+            (_, Label::Stuck(_)) if !self.reason.is_empty() => self.reason.clone(),
+            (_, Label::Stuck(reason)) => phrase::verbatim(reason),
+            _ => Phrase::new(),
         }
     }
 
@@ -218,7 +242,7 @@ impl<P> Step<P> {
             })
         };
         let premises = self.premises.iter().map(premise).collect::<Result<_>>()?;
-        let binding = |(name, value): &(Phrase, P)| Ok((name.clone(), convert(value, Place::Binding)?));
+        let binding = |(name, value): &(Phrase, P)| Ok((name.clone(), convert(value, Place::OnRequest)?));
         let bindings = self.bindings.iter().map(binding).collect::<Result<_>>()?;
         Ok(Step {
             judgment,
@@ -226,6 +250,8 @@ impl<P> Step<P> {
             premises,
             mark: self.mark.clone(),
             number: self.number,
+            reason: self.reason.clone(),
+            schema: self.schema,
             bindings,
         })
     }
@@ -244,13 +270,14 @@ impl Mark {
 
 impl<P> Row<P> {
     pub fn new(lead: Phrase, body: P, side: Phrase) -> Row<P> {
-        Row { lead, body, side, remark: Phrase::new(), derivation: None }
+        Row { lead, body, side, remark: Phrase::new(), derivation: None, is_closed: false, schema: None }
     }
 
     fn convert<Q>(&self, convert: &mut Convert<'_, P, Q>) -> Result<Row<Q>> {
         let row = Row::new(self.lead.clone(), convert(&self.body, Place::Row)?, self.side.clone());
-        let derivation = self.derivation.as_ref().map(|tree| tree.convert(convert)).transpose()?;
-        Ok(Row { remark: self.remark.clone(), derivation, ..row })
+        let mut convert = |text: &P, place| convert(text, if self.is_closed { Place::OnRequest } else { place });
+        let derivation = self.derivation.as_ref().map(|tree| tree.convert(&mut convert)).transpose()?;
+        Ok(Row { remark: self.remark.clone(), derivation, is_closed: self.is_closed, schema: self.schema, ..row })
     }
 }
 
@@ -278,9 +305,10 @@ impl<P> Figure<P> {
 }
 
 impl Schema {
-    pub fn tree(&self) -> Tree<Phrase> {
+    pub fn tree(&self, number: usize) -> Tree<Phrase> {
         let premises = self.premises.iter().cloned().map(Premise::Condition).collect();
-        Tree { steps: vec![Step::new(self.conclusion.clone(), Label::Rule(self.name.clone()), premises)] }
+        let step = Step::new(self.conclusion.clone(), Label::Rule(self.name.clone()), premises);
+        Tree { steps: vec![Step { schema: Some(number), ..step }] }
     }
 }
 
@@ -289,7 +317,12 @@ fn hole(number: usize) -> Token<'static> {
 }
 
 pub(super) fn folded(steps: u64) -> String {
-    if steps == 1 { "1 step".into() } else { format!("{steps} steps") }
+    match steps {
+        1 => "1 step".into(),
+        // The engine counts no further.
+        _ if steps >= u32::MAX.into() => "billions of steps".into(),
+        _ => format!("{steps} steps"),
+    }
 }
 
 pub(super) fn constraint_number(number: usize) -> Token<'static> {

@@ -6,9 +6,9 @@ use crate::syntax::token::{Class, Token};
 
 pub(super) fn rows(tree: Tree<Phrase>) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
-    let mut add = |body: Phrase, side: Phrase, remark: Phrase| {
+    let mut add = |body: Phrase, side: Phrase, remark: Phrase, schema: Option<usize>| {
         let lead = vec![token(Class::Number, (rows.len() + 1).to_string())];
-        rows.push(Row { lead, body, side, remark, derivation: None });
+        rows.push(Row { remark, schema, ..Row::new(lead, body, side) });
         rows.len()
     };
     let mut lines: Vec<usize> = Vec::with_capacity(tree.steps.len());
@@ -17,20 +17,20 @@ pub(super) fn rows(tree: Tree<Phrase>) -> Vec<Row> {
         let remark = match step.label {
             Label::Folded(steps) => phrase::verbatim(&model::folded(steps)),
             Label::Stuck(_) if step.mark.is_none() && !step.remark().is_empty() => phrase::reason(step.remark()),
-            _ => phrase::verbatim(step.remark()),
+            _ => step.remark(),
         };
         let mut side = Phrase::new();
         for premise in step.premises {
             let line = match premise {
                 Premise::Step(child) => lines[child],
                 Premise::Condition(body) | Premise::Constraint(_, body) => {
-                    add(body, phrase::verbatim("side condition"), Phrase::new())
+                    add(body, phrase::verbatim("side condition"), Phrase::new(), None)
                 }
             };
             side.extend([token(Class::Number, line.to_string()), token(Class::Symbol, ","), Token::Break(1)]);
         }
         side.extend(caption);
-        lines.push(add(step.judgment, side, remark));
+        lines.push(add(step.judgment, side, remark, step.schema));
     }
     rows
 }

@@ -23,17 +23,19 @@ pub(super) fn write(figure: Figure, options: &Options, measure: &Measure, most_b
     for (name, body) in figure.legend {
         let head =
             [token(Class::Prose, "def"), Token::Space, Token::Text(name), Token::Space, phrase::symbol("=", "=")];
-        writer.entries(vec![Entry::new(0, [&head[..], &[Token::Space], &body].concat(), Phrase::new(), "")]);
+        writer.entries(vec![Entry::new(0, [&head[..], &[Token::Space], &body].concat(), Phrase::new(), Phrase::new())]);
     }
     writer.effort.breaks = 0;
     for block in figure.blocks {
         match block {
             Block::Tree(tree) => writer.tree(&tree),
             Block::Table(_, rows) => {
-                writer.entries(rows.into_iter().map(|Row { body, side, .. }| Entry::new(0, body, side, "")).collect());
+                writer.entries(
+                    rows.into_iter().map(|Row { body, side, .. }| Entry::new(0, body, side, Phrase::new())).collect(),
+                );
             }
             Block::Failure(reason) => {
-                writer.entries(vec![Entry::new(0, Phrase::new(), vec![token(Class::Rule, "stuck")], &reason)]);
+                writer.entries(vec![Entry::new(0, Phrase::new(), vec![token(Class::Rule, "stuck")], reason)]);
             }
             Block::Heading(_) | Block::Line(_) | Block::Rules(_) => {}
         }
@@ -46,12 +48,12 @@ struct Entry {
     judgment: Phrase,
     /// What follows `by`. A side condition has nothing.
     rule: Phrase,
-    comment: String,
+    comment: Phrase,
 }
 
 impl Entry {
-    fn new(indent: Size, judgment: Phrase, rule: Phrase, comment: &str) -> Entry {
-        Entry { indent, judgment, rule, comment: comment.into() }
+    fn new(indent: Size, judgment: Phrase, rule: Phrase, comment: Phrase) -> Entry {
+        Entry { indent, judgment, rule, comment }
     }
 }
 
@@ -84,7 +86,7 @@ impl Writer<'_> {
                 let (id, step) = match premise {
                     Premise::Step(id) => (*id, &tree.steps[*id]),
                     Premise::Condition(tokens) | Premise::Constraint(_, tokens) => {
-                        entries.push(Entry::new(indent, tokens.clone(), Phrase::new(), ""));
+                        entries.push(Entry::new(indent, tokens.clone(), Phrase::new(), Phrase::new()));
                         continue;
                     }
                 };
@@ -93,10 +95,19 @@ impl Writer<'_> {
                         pieces.push(id);
                         fresh_numbers.next().unwrap_or_default()
                     });
-                    entries.push(Entry::new(indent, step.judgment.clone(), vec![phrase::piece_name(number)], ""));
+                    entries.push(Entry::new(
+                        indent,
+                        step.judgment.clone(),
+                        vec![phrase::piece_name(number)],
+                        Phrase::new(),
+                    ));
                     continue;
                 }
-                let comment = if let Label::Folded(steps) = step.label { &model::folded(steps) } else { step.remark() };
+                let comment = if let Label::Folded(steps) = step.label {
+                    phrase::verbatim(&model::folded(steps))
+                } else {
+                    step.remark()
+                };
                 entries.push(Entry::new(indent, step.judgment.clone(), step.caption(), comment));
                 pending.extend(step.premises.iter().rev().map(|premise| (premise, indent + INDENT)));
             }
@@ -170,9 +181,9 @@ impl Writer<'_> {
         }
     }
 
-    fn comment(&mut self, comment: &str, used: Size, indent: Size) {
+    fn comment(&mut self, comment: &[Token<'static>], used: Size, indent: Size) {
         const OPENER: &str = "// ";
-        let comment = Paragraph::wrapped(phrase::verbatim(comment), self.room - indent - 3, 0, self.measure);
+        let comment = Paragraph::wrapped(comment.to_vec(), self.room - indent - 3, 0, self.measure);
         let beside = comment.lines.len() == 1 && used + 2 + OPENER.len() as Size + comment.width <= self.room;
         for line in comment.lines.iter().filter(|_| !comment.is_empty()) {
             self.out.extend((!beside).then_some('\n'));

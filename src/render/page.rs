@@ -40,6 +40,8 @@ pub(super) struct FittedRow {
     pub side: Paragraph,
     pub remark: Paragraph,
     pub derivation: Option<Forest>,
+    pub is_closed: bool,
+    pub schema: Option<usize>,
 }
 
 /// What a page asks of its reader. Of several ways to name terms, the one that asks least is taken.
@@ -160,8 +162,10 @@ impl Fitter<'_> {
             Block::Tree(tree) => Section::Forest(self.forest(tree)),
             Block::Table(kind, rows) => Section::Table(self.table(kind, rows)),
             Block::Line(tokens) => Section::Line(self.paragraph(tokens, self.room)),
-            Block::Failure(text) => Section::Failure(self.paragraph(phrase::reason(&text), self.room)),
-            Block::Rules(rules) => Section::Rules(rules.iter().map(|rule| self.forest(rule.tree())).collect()),
+            Block::Failure(text) => Section::Failure(self.paragraph(phrase::reason(text), self.room)),
+            Block::Rules(rules) => {
+                Section::Rules(rules.iter().map(|(number, rule)| self.forest(rule.tree(*number))).collect())
+            }
         }
     }
 
@@ -194,7 +198,12 @@ impl Fitter<'_> {
             body: Paragraph::new(row.body, measure),
             side: Paragraph::new(row.side, measure),
             remark: Paragraph::new(row.remark, measure),
-            derivation: row.derivation.map(|tree| self.forest(tree)),
+            derivation: row.derivation.map(|tree| match row.is_closed {
+                true => Forest::new(tree, self.fit, measure, &mut self.last_number),
+                false => self.forest(tree),
+            }),
+            is_closed: row.is_closed,
+            schema: row.schema,
         };
         let mut rows: Vec<FittedRow> = rows.into_iter().map(fitted).collect();
         let widest = |rows: &[FittedRow], cell: fn(&FittedRow) -> &Paragraph| {

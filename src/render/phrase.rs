@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::escape::subscript_digit;
+use crate::syntax::spelling::in_ascii;
 use crate::syntax::token::{Class, Text, Token};
 
 pub(crate) type Phrase = Vec<Token<'static>>;
@@ -25,13 +26,9 @@ pub(super) fn symbol(unicode: &'static str, ascii: &'static str) -> Token<'stati
     Token::Text(Text { class: Class::Symbol, unicode: unicode.into(), ascii: Some(ascii.into()), tex: None })
 }
 
-fn cross() -> Token<'static> {
-    symbol("✗", "!!")
-}
-
 /// Why a goal is stuck, after its mark.
-pub(super) fn reason(text: &str) -> Phrase {
-    [vec![cross(), Token::Space], verbatim(text)].concat()
+pub(super) fn reason(words: Phrase) -> Phrase {
+    [vec![symbol("✗", "!!"), Token::Space], words].concat()
 }
 
 /// A name such as `Γ₁`, which is `G1` in ASCII.
@@ -58,6 +55,9 @@ pub(super) fn respell_in_ascii(phrase: &mut Phrase) {
             Token::Text(text) => {
                 if let Some(ascii) = text.ascii.take() {
                     text.unicode = ascii;
+                }
+                if text.class == Class::Prose && !text.unicode.is_ascii() {
+                    text.unicode = text.unicode.chars().map(in_ascii).collect::<String>().into();
                 }
                 let starts_word = |first: char| first.is_alphanumeric() || matches!(first, '_' | '\'');
                 if after_word && text.class != Class::Index && text.unicode.starts_with(starts_word) {
@@ -87,7 +87,7 @@ impl<'t> Parts<'t> {
             false => subscript.chars().map(|digit| subscript_digit(digit).unwrap_or(digit)).collect(),
         };
         if text.class == Class::Index {
-            return Parts { stem: "", subscript: lowered(whole), primes: "" };
+            return Parts { stem: "", subscript: lowered(text.tex.as_deref().unwrap_or(whole)), primes: "" };
         }
         let unprimed = whole.trim_end_matches('\'');
         let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit() || subscript_digit(last).is_some());

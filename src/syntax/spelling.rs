@@ -142,3 +142,10 @@ pub(crate) fn spelt_out(word: &str) -> Option<String> {
     };
     (!word.is_ascii()).then(|| word.chars().map(spell).collect())
 }
+
+/// A character of a sentence in ASCII, if it is a known symbol or a Greek letter.
+pub(crate) fn in_ascii(character: char) -> String {
+    let own = subscript_digit(character).unwrap_or_else(|| straight(character)).to_string();
+    let symbol = SYMBOLS.iter().find(|symbol| symbol.unicode == own).map(|symbol| symbol.ascii.to_string());
+    symbol.or_else(|| spelt_out(&own).filter(|_| is_greek(character))).unwrap_or(own)
+}
