@@ -88,6 +88,11 @@ impl Spec {
         })
     }
 
+    /// The first line.
+    pub fn header(&self) -> Span {
+        Span::new(0, self.written.find('\n').unwrap_or(self.written.len()))
+    }
+
     pub fn body(&self) -> &str {
         &self.written[self.body_start()..]
     }

@@ -1,0 +1,58 @@
+use super::*;
+use crate::derivation::{Arena, Workspace};
+use crate::exercise::measure::Measure;
+use crate::exercise::options::Options;
+use crate::limits::Limits;
+use crate::search;
+
+const CLIMBS: usize = 30;
+
+fn problems(language: &str, system: &str, options: &str, count: u64) -> Result<Vec<String>> {
+    let language = Language::builtin(language)?;
+    let system = language.system(system)?;
+    let wish = Wish::read(&Options::parse(options)?, system)?;
+    let generator = Generator::for_people(&language, system, &wish);
+    let mut keep = |text: &str, _: &mut Random| Ok(text.to_string());
+    let found: Vec<String> = (0..count)
+        .map(|seed| generator.find(&wish, CLIMBS, &mut Random::new(seed), &mut keep))
+        .collect::<Result<_>>()?;
+    for text in &found {
+        let arena = Arena::default();
+        let mut ws = Workspace::new(system, &arena, Limits::default());
+        let goal = ws.parse_goal(text)?;
+        let root = search::derive(&mut ws, &goal)?.root;
+        let measure = Measure::of(&ws, root);
+        assert!(wish.steps.contains(&measure.steps), "{text} has {} steps", measure.steps);
+        assert!(wish.using.iter().all(|rule| measure.rules.contains(&rule.as_str())), "{text}");
+        assert!(!wish.avoiding.iter().any(|rule| measure.rules.contains(&rule.as_str())), "{text}");
+        assert_eq!(root.is_partial, wish.outcome == Outcome::Stuck, "{text}");
+        if let Some(result) = &wish.result {
+            assert_eq!(&ws.text(ws.result(root.conclusion), true)?, result, "{text}");
+        }
+    }
+    Ok(found)
+}
+
+#[test]
+fn problems_have_the_size_rules_and_outcome_asked_for() {
+    for (language, system, options) in [
+        ("lambda-plus", "eval", "steps=9..12 using=MatchCons avoiding=App"),
+        ("lambda-plus", "type", "steps=5..9 using=t-if outcome=stuck"),
+        ("lambda-plus", "unify", "steps=5 using=U-Fun,U-List"),
+        ("fun", "type", "result=\"int -> bool\""),
+        ("fun", "step", "steps=3..4 using=S-Beta"),
+        ("mini-ml", "type", "using=PROJ"),
+        ("copl", "EvalML3", "using=E-App,E-Var2 steps=8..16"),
+    ] {
+        let found = problems(language, system, options, 3).unwrap_or_else(|error| panic!("{options}: {error}"));
+        assert!(found[0] != found[1] && found[1] != found[2], "{found:?}");
+    }
+}
+
+#[test]
+fn a_request_that_cannot_be_met_says_what_is_in_the_way() {
+    let error = problems("copl", "EvalML1", "steps=2..3 using=E-Plus", 1).unwrap_err();
+    assert!(error.message().ends_with("in 2 to 3 steps"), "{error}");
+    let error = problems("copl", "EvalML1", "using=E-Pluss", 1).unwrap_err();
+    assert_eq!(error.hint(), Some("did you mean `E-Plus`?"));
+}
