@@ -1,0 +1,83 @@
+//! The little HTML that Markdown's writers reach for. It is never passed through, since LaTeX must show it too.
+
+use super::tree::Group;
+
+/// Tags that are dropped, leaving what they hold.
+const LAYOUT: &[&str] = &["center", "div", "p", "span", "u", "small", "figure", "figcaption"];
+/// Tags that their writer surely meant as HTML, unlike the `<T>` of `List<T>`.
+const UNSUPPORTED: &[&str] = &[
+    "details", "summary", "table", "iframe", "script", "style", "video", "audio", "svg", "font", "ul", "ol", "pre",
+];
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Piece<'a> {
+    Text(&'a str),
+    /// With the tag as written, which stays text if it has no partner.
+    Open(Group, &'a str),
+    Close(Group, &'a str),
+    LineBreak,
+    Image { path: &'a str, description: &'a str, width: Option<&'a str> },
+    Unsupported(&'a str),
+    UnclosedComment,
+}
+
+/// Splits raw HTML into pieces, leaving out its comments.
+pub(super) fn pieces(mut html: &str) -> Vec<Piece<'_>> {
+    let mut pieces = Vec::new();
+    while !html.is_empty() {
+        if let Some(comment) = html.strip_prefix("<!--") {
+            let Some((_, after)) = comment.split_once("-->") else { return vec![Piece::UnclosedComment] };
+            html = after;
+            continue;
+        }
+        let first = html.ceil_char_boundary(1);
+        let next = html[first..].find('<').map_or(html.len(), |at| at + first);
+        match html[..next].find('>').filter(|_| html.starts_with('<')) {
+            Some(end) => {
+                pieces.extend(tag(&html[..=end]));
+                html = &html[end + 1..];
+            }
+            None => {
+                pieces.push(Piece::Text(&html[..next]));
+                html = &html[next..];
+            }
+        }
+    }
+    pieces
+}
+
+/// The value of `name="value"` or `name=value`, in a tag or in Pandoc's braces.
+pub(super) fn attribute<'a>(text: &'a str, name: &str) -> Option<&'a str> {
+    let mut starts = text.match_indices(name).map(|(at, _)| at);
+    let value = starts.find_map(|at| {
+        let is_word = !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '-');
+        text[at + name.len()..].trim_start().strip_prefix('=').filter(|_| is_word)
+    })?;
+    match value.trim_start().split_at_checked(1)? {
+        (quote @ ("\"" | "'"), rest) => rest.split(quote).next(),
+        _ => value.trim_start().split([' ', '\n', '>', '}']).next(),
+    }
+}
+
+fn tag(tag: &str) -> Option<Piece<'_>> {
+    let name = tag.trim_start_matches(['<', '/']).split([' ', '\n', '/', '>']).next().unwrap_or("");
+    let is_closing = tag.starts_with("</");
+    let group = match name {
+        "br" | "BR" => return Some(Piece::LineBreak),
+        "img" => {
+            let (path, description) = (attribute(tag, "src").unwrap_or(""), attribute(tag, "alt").unwrap_or(""));
+            return Some(Piece::Image { path, description, width: attribute(tag, "width") });
+        }
+        "a" if is_closing || attribute(tag, "href").is_some() => Group::Link(attribute(tag, "href").unwrap_or("").into()),
+        "em" | "i" => Group::Emphasis,
+        "strong" | "b" => Group::Strong,
+        "del" | "s" => Group::Struck,
+        "sub" => Group::Subscript,
+        "sup" => Group::Superscript,
+        "code" | "kbd" | "tt" => Group::Typewriter,
+        _ if LAYOUT.contains(&name) => return None,
+        _ if UNSUPPORTED.contains(&name) && !is_closing => return Some(Piece::Unsupported(tag)),
+        _ => return Some(Piece::Text(tag)),
+    };
+    Some(if is_closing { Piece::Close(group, tag) } else { Piece::Open(group, tag) })
+}
