@@ -256,16 +256,17 @@ impl<'a> Reader<'a> {
         if let Some(fault) = fault {
             return self.findings.error(fault);
         }
+        let is_in_footnote = self.open.iter().any(|frame| matches!(frame.kind, FrameKind::Footnote(_)));
         match name {
+            "derive" | "trace" | "rules" | "grammar" | "exercise" if is_in_footnote => {
+                self.error(format!("a `{name}` block cannot stand in a footnote"), &range);
+            }
             "derive" | "trace" => self.request(RequestKind::Derivation, source),
             "rules" => self.request(RequestKind::Rules, source),
             "grammar" => self.request(RequestKind::Grammar, source),
             "math" | "macros" => self.formula_paragraph(source),
             "solution" => self.error("a solution cannot stand inside another", &range),
             "exercise" if self.is_in_solution(&range) => self.error("an exercise cannot stand in a solution", &range),
-            "exercise" if self.open.iter().any(|frame| matches!(frame.kind, FrameKind::Footnote(_))) => {
-                self.error("an exercise cannot stand in a footnote", &range);
-            }
             "exercise" => {
                 self.push(Node::Exercise { index: self.body.exercises.len(), indent: self.indent() });
                 self.body.exercises.push(source);

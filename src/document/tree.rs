@@ -105,6 +105,13 @@ pub(super) struct Markup {
     pub tex: String,
 }
 
+impl Image {
+    /// What stands for it where it cannot be drawn.
+    pub fn label(&self) -> &str {
+        if self.description.is_empty() { &self.path } else { &self.description }
+    }
+}
+
 impl RequestKind {
     pub fn is_inline(self) -> bool {
         matches!(self, RequestKind::InlineTerm | RequestKind::InlineResult | RequestKind::InlineRule)
@@ -137,5 +144,14 @@ impl Body {
             other => self.plain_text(other.children()),
         };
         nodes.iter().map(piece).collect()
+    }
+}
+
+/// Whether a list's item is ticked, if it has a box.
+pub(super) fn task(item: &[Node]) -> Option<bool> {
+    let first = item.first()?;
+    match first.children().first().filter(|_| matches!(first, Node::Group(Group::Paragraph, _))).unwrap_or(first) {
+        Node::Task { is_done } => Some(*is_done),
+        _ => None,
     }
 }
