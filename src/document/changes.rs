@@ -9,10 +9,10 @@ impl Document {
     /// One sentence for each difference that bears on marks. Prose, titles and spacing do not.
     pub fn changes_since(&self, key: &Key) -> Vec<String> {
         let mut changes = Vec::new();
-        if key.language != self.language_name {
-            changes.push(format!("the language was `{}`, and is now `{}`", key.language, self.language_name));
+        if key.language != self.languages.name {
+            changes.push(format!("the language was `{}`, and is now `{}`", key.language, self.languages.name));
         }
-        let edited = key.rule_files.iter().filter(|(name, text)| self.rule_files.get(*name).is_some_and(|now| now != *text));
+        let edited = key.rule_files.iter().filter(|(name, text)| self.languages.rule_files.get(*name).is_some_and(|now| now != *text));
         changes.extend(edited.map(|(name, _)| format!("the rule file `{name}` has changed")));
         if self.front.seed.is_some() && self.front.seed != key.seed {
             changes.push("the seed has changed".to_string());

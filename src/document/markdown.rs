@@ -11,7 +11,7 @@ use super::front::Front;
 use super::math;
 use super::outline::{self, Mentions};
 use super::raw_html::{self, Piece};
-use super::tree::{Body, Formula, Group, Image, Node, Request, RequestKind};
+use super::tree::{Body, Formula, Group, Image, Node, Placed, Request, RequestKind};
 use crate::error::{Error, Span, unknown_name};
 
 /// How deep lists, quotations and emphasis may nest.
@@ -268,8 +268,8 @@ impl<'a> Reader<'a> {
             "solution" => self.error("a solution cannot stand inside another", &range),
             "exercise" if self.is_in_solution(&range) => self.error("an exercise cannot stand in a solution", &range),
             "exercise" => {
-                self.push(Node::Exercise { index: self.body.exercises.len(), indent: self.indent() });
-                self.body.exercises.push(source);
+                self.push(Node::Exercise(self.body.exercises.len()));
+                self.body.exercises.push(Placed { source, indent: self.indent() });
             }
             _ => self.push(Node::Listing { language: name.to_string(), text: source.text }),
         }
@@ -376,7 +376,8 @@ impl<'a> Reader<'a> {
 
     fn request(&mut self, kind: RequestKind, source: Excerpt) {
         self.push(Node::Request(self.body.requests.len()));
-        self.body.requests.push(Request { kind, source, indent: self.indent() });
+        let is_in_solution = self.prepared.is_in_solution(source.start());
+        self.body.requests.push(Request { kind, placed: Placed { source, indent: self.indent() }, is_in_solution });
     }
 
     /// What stands between the braces that open at `offset`.

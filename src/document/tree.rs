@@ -16,8 +16,7 @@ pub(super) struct Body {
     pub formulas: Vec<Formula>,
     pub images: Vec<Image>,
     pub requests: Vec<Request>,
-    /// Each `exercise` block: the words after its name, a line break, and its body.
-    pub exercises: Vec<Excerpt>,
+    pub exercises: Vec<Placed>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +32,7 @@ pub(super) enum Node {
     Formula(usize),
     Image(usize),
     Request(usize),
-    Exercise { index: usize, indent: usize },
+    Exercise(usize),
     Group(Group, Vec<Node>),
 }
 
@@ -82,6 +81,13 @@ pub(super) struct Image {
 #[derive(Clone, Debug)]
 pub(super) struct Request {
     pub kind: RequestKind,
+    pub placed: Placed,
+    pub is_in_solution: bool,
+}
+
+/// The text of a block or of inline code.
+#[derive(Clone, Debug)]
+pub(super) struct Placed {
     /// The options, a line break, and the body.
     pub source: Excerpt,
     /// The lists and quotations around it, each of which narrows the line.
@@ -139,7 +145,7 @@ impl Body {
         let piece = |node: &Node| match node {
             Node::Text(text) | Node::Code(text) => text.replace('\n', " "),
             Node::Formula(index) => self.formulas[*index].source.text.replace(['\\', '{', '}'], ""),
-            Node::Request(index) => self.requests[*index].source.body().0.to_string(),
+            Node::Request(index) => self.requests[*index].placed.source.body().0.to_string(),
             Node::LineBreak => " ".to_string(),
             other => self.plain_text(other.children()),
         };

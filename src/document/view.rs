@@ -167,7 +167,7 @@ impl<'a> View<'a> {
         let mut start = 0;
         for (at, node) in nodes.iter().enumerate() {
             let found = prompts.len();
-            if let Node::Exercise { index, .. } = node {
+            if let Node::Exercise(index) = node {
                 let prefix = format!("exercise{index}:");
                 let mut writer = HtmlWriter::new(self, &prefix);
                 prompts.push((*index, writer.write(&nodes[start..at])? + &writer.footnotes()?));

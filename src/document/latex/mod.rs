@@ -95,7 +95,7 @@ impl<'a> LatexWriter<'a> {
                 self.push(&self.view.drawings[*index].tex);
             }
             Node::Request(index) => self.block(&self.view.drawings[*index].tex),
-            Node::Exercise { index, .. } => self.block(&self.view.exercise(Output::Latex, *index, self.heading_level + 1)?),
+            Node::Exercise(index) => self.block(&self.view.exercise(Output::Latex, *index, self.heading_level + 1)?),
             Node::Group(group, children) => self.group(group, children)?,
         }
         Ok(())
