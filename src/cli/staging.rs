@@ -68,11 +68,16 @@ impl Staging {
         staging.lock = Some(lock);
         let _ = fs::remove_dir_all(folder.join(WORK_FOLDER));
         staging.last = Record::read(folder);
-        if !force && !staging.last.files.is_empty() && staging.last.document != document {
+        if !force && !staging.has_same_document() {
             let error = Error::input(format!("{} holds the build of {}", folder.display(), staging.last.document));
             return Err(error.with_hint("choose another folder with -o, or replace that build with --force"));
         }
         Ok(staging)
+    }
+
+    /// False only if the folder is known to hold another document's build.
+    pub fn has_same_document(&self) -> bool {
+        self.last.files.is_empty() || self.last.document == self.document
     }
 
     /// The files made so far.

@@ -108,6 +108,11 @@ impl Document {
         self.exercises().any(Spec::varies)
     }
 
+    /// As in "20 points".
+    pub fn total_points(&self) -> String {
+        view::points(self.exercises().map(|spec| spec.points).sum())
+    }
+
     /// The seed that the document itself gives.
     pub fn seed(&self) -> Option<&str> {
         self.front.seed.as_deref()

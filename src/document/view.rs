@@ -139,7 +139,6 @@ impl<'a> View<'a> {
     /// What the templates of both formats are told.
     fn details(&self, name: Option<&str>) -> Value {
         let front = &self.document.front;
-        let total: f64 = self.problems.iter().map(|shown| shown.problem.points).sum();
         json!({
             "title": self.document.title(),
             "lang": front.lang.as_deref().unwrap_or("en"),
@@ -147,7 +146,7 @@ impl<'a> View<'a> {
             "author": front.author,
             "date": front.date,
             "due": front.due,
-            "points": (total > 0.0).then(|| points(total)),
+            "points": self.document.exercises().any(|spec| spec.points > 0.0).then(|| self.document.total_points()),
             "solutions": self.shows_solutions(),
             "student": self.student.map(|student| json!({ "id": student.id, "name": name })),
         })
