@@ -116,7 +116,7 @@ impl Drawn<'_> {
         sink.write(&format!("instructor/{PRINT_STEM}.tex"), file.as_bytes())
     }
 
-    fn view<'a>(&'a self, edition: Edition, student: Option<&'a Student>, own: &'a [Shown], templates: &'a Templates) -> View<'a> {
+    pub(super) fn view<'a>(&'a self, edition: Edition, student: Option<&'a Student>, own: &'a [Shown], templates: &'a Templates) -> View<'a> {
         let choose = |shared: &'a Shown| own.iter().find(|own| own.problem.id == shared.problem.id).unwrap_or(shared);
         let problems = self.shared.iter().map(choose).collect();
         View { document: self.document, drawings: &self.drawings, problems, edition, student, templates }
