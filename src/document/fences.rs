@@ -43,9 +43,9 @@ pub(super) struct Opening<'a> {
 
 impl Prepared {
     /// What lies before `start` is blanked out.
-    pub fn new(source: &str, start: usize, findings: &mut Findings) -> Prepared {
+    pub fn new(source: &str, start: usize) -> Prepared {
         let mut prepared = Prepared { text: "\n".repeat(start) + &source[start..], solutions: Vec::new() };
-        prepared.open_solutions(findings);
+        prepared.open_solutions();
         prepared.rewrite_tex_delimiters();
         prepared
     }
@@ -55,7 +55,7 @@ impl Prepared {
         self.solutions[..after].last().is_some_and(|solution| solution.contains(&offset))
     }
 
-    fn open_solutions(&mut self, findings: &mut Findings) {
+    fn open_solutions(&mut self) {
         let text = self.text.clone();
         for (event, range) in Parser::new_ext(&text, EXTENSIONS).into_offset_iter() {
             let Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))) = event else { continue };
@@ -63,15 +63,11 @@ impl Prepared {
             if opening.name != "solution" {
                 continue;
             }
-            let closing = opening.closing(&text, &range);
-            let fault = opening.inner_fence(&text, &range).or_else(|| closing.is_none().then(|| opening.unclosed()));
-            match (fault, closing) {
-                (None, Some(closing)) => {
-                    self.overwrite(range.start..opening.options_offset + opening.options.len(), SOLUTION_MARK);
-                    self.overwrite(closing.clone(), SOLUTION_MARK);
-                    self.solutions.push(range.start..closing.start);
-                }
-                (fault, _) => fault.into_iter().for_each(|fault| findings.error(fault)),
+            // A faulty one stays a block, and is reported with the others.
+            if let Some(closing) = opening.closing(&text, &range).filter(|_| opening.fault(&text, &range).is_none()) {
+                self.overwrite(range.start..opening.options_offset + opening.options.len(), SOLUTION_MARK);
+                self.overwrite(closing.clone(), SOLUTION_MARK);
+                self.solutions.push(range.start..closing.start);
             }
         }
     }
@@ -142,6 +138,12 @@ impl<'a> Opening<'a> {
         BLOCKS.contains(&self.name.as_str())
     }
 
+    /// The part of the block over `range` in which another opening is no mistake: all of a sample of Markdown.
+    pub fn explained(&self, text: &str, range: &Range<usize>) -> Range<usize> {
+        let is_sample = matches!(self.name.as_str(), "markdown" | "md" | "text") && self.closing(text, range).is_some();
+        if is_sample { range.clone() } else { range.start..self.span.end }
+    }
+
     /// What is wrong with the block over `range`, if it would swallow or reveal something.
     pub fn fault(&self, text: &str, range: &Range<usize>) -> Option<Error> {
         let unclosed = || (self.is_ours() && self.closing(text, range).is_none()).then(|| self.unclosed());
@@ -193,20 +195,27 @@ impl<'a> Opening<'a> {
     }
 }
 
-/// The error for an exercise or a solution that Markdown took for prose or for code, and so would show to everyone.
-pub(super) fn stray_opening(text: &str, range: &Range<usize>) -> Option<Error> {
-    lines_with_offsets(&text[range.clone()]).find_map(|(line, offset)| {
+/// Refuses each line that was meant to open an exercise or a solution, and that Markdown took for something else.
+///
+/// `explained` holds, in order, the blocks that were understood and the comments.
+pub(super) fn find_stray_openings(text: &str, explained: &[Range<usize>], findings: &mut Findings) {
+    let mut explained = explained.iter().peekable();
+    for (line, offset) in lines_with_offsets(text) {
         let content = without_margin(line);
         let info = content.trim_start_matches(['`', '~', ':', '\'', '‘', '’', '´']);
         let marks = content[..content.len() - info.len()].chars().count();
-        let name = info.trim_start_matches([' ', '{', '.']).split([' ', '}']).next()?.to_lowercase();
-        let is_code_span = content.starts_with('`') && info.contains('`');
-        (marks >= 2 && !is_code_span && matches!(name.as_str(), "solution" | "exercise")).then(|| {
-            Error::input(format!("this does not open a block, so the {name} would be shown as it is written"))
-                .at(Span::new(line.len() - content.len(), line.len()).shifted(range.start + offset))
-                .with_hint(format!("write ```{name} after a blank line, indented no more than the text around it"))
-        })
-    })
+        if marks < 2 || (content.starts_with('`') && info.contains('`')) {
+            continue;
+        }
+        let name = info.trim_start_matches([' ', '{', '.']).split([' ', '}']).next().unwrap_or("").to_lowercase();
+        let span = Span::new(line.len() - content.len(), line.len()).shifted(offset);
+        while explained.next_if(|range| range.end <= span.start).is_some() {}
+        if matches!(name.as_str(), "solution" | "exercise") && !explained.peek().is_some_and(|range| range.contains(&span.start)) {
+            let hint = format!("write ```{name} after a blank line, outside any other block, and indented no more than the text");
+            let error = Error::input(format!("this does not open a block, so the {name} would be shown as it is written"));
+            findings.error(error.at(span).with_hint(hint));
+        }
+    }
 }
 
 fn without_margin(line: &str) -> &str {

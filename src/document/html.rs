@@ -168,6 +168,12 @@ impl<'a> HtmlWriter<'a> {
     }
 }
 
+/// What a reader sees of some markup.
+pub(super) fn visible_text(html: &str) -> String {
+    let text: String = html.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text)).collect();
+    text.replace("&lt;", "<").replace("&gt;", ">").replace("&#39;", "'").replace("&amp;", "&").replace('\u{2061}', "")
+}
+
 pub(super) fn listing(language: &str, text: &str) -> String {
     let class = if language.is_empty() { String::new() } else { format!(r#" class="language-{}""#, escape(language)) };
     format!("<pre tabindex=\"0\"><code{class}>{}</code></pre>\n", escape(text))

@@ -3,9 +3,9 @@
 use std::mem::{discriminant, take};
 use std::ops::Range;
 
-use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, LinkType, Parser, Tag, TagEnd};
+use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, LinkType, OffsetIter, Parser, Tag, TagEnd};
 
-use super::fences::{EXTENSIONS, Opening, Prepared, stray_opening};
+use super::fences::{EXTENSIONS, Opening, Prepared, find_stray_openings};
 use super::findings::{Excerpt, Findings};
 use super::front::Front;
 use super::math;
@@ -20,7 +20,7 @@ const INLINE_REQUESTS: [(&str, RequestKind); 3] =
     [("term", RequestKind::InlineTerm), ("result", RequestKind::InlineResult), ("rule", RequestKind::InlineRule)];
 
 pub(super) fn read(source: &str, front: &Front, findings: &mut Findings) -> Body {
-    let prepared = Prepared::new(source, front.end, findings);
+    let prepared = Prepared::new(source, front.end);
     let mut reader = Reader {
         prepared: &prepared,
         text: &prepared.text,
@@ -30,12 +30,14 @@ pub(super) fn read(source: &str, front: &Front, findings: &mut Findings) -> Body
         mentions: Mentions::default(),
         open: Vec::new(),
         skip_until: 0,
+        explained: Vec::new(),
     };
     reader.body.title = front.title.as_ref().map_or_else(Vec::new, |title| reader.read_line(title));
     reader.body.subtitle = front.subtitle.as_ref().map_or_else(Vec::new, |subtitle| reader.read_line(subtitle));
     (reader.text, reader.shift) = (&prepared.text, 0);
     reader.body.nodes = reader.read_all();
-    let Reader { mut body, mentions, .. } = reader;
+    let Reader { mut body, mentions, explained, .. } = reader;
+    find_stray_openings(&prepared.text, &explained, findings);
     outline::settle(&mut body, &mentions, findings);
     body
 }
@@ -51,6 +53,8 @@ struct Reader<'a> {
     open: Vec<Frame>,
     /// Text before this offset was read already, as the braces after code or an image.
     skip_until: usize,
+    /// Where a line may look like the opening of a solution.
+    explained: Vec<Range<usize>>,
 }
 
 struct Frame {
@@ -69,8 +73,6 @@ enum FrameKind {
     Image { path: String, caption: String },
     Footnote(String),
 }
-
-type Events<'a> = dyn Iterator<Item = (Event<'a>, Range<usize>)> + 'a;
 
 impl<'a> Reader<'a> {
     /// A title may hold emphasis, code and math, but `1. Types` is not a list there.
@@ -98,7 +100,7 @@ impl<'a> Reader<'a> {
         self.open.pop().map(|root| root.nodes).unwrap_or_default()
     }
 
-    fn event(&mut self, event: Event<'a>, range: Range<usize>, events: &mut Events<'a>) {
+    fn event(&mut self, event: Event<'a>, range: Range<usize>, events: &mut OffsetIter<'a>) {
         match event {
             Event::Start(Tag::CodeBlock(kind)) => self.code_block(&kind, range, events),
             Event::Start(Tag::HtmlBlock) => self.html_block(range, events),
@@ -209,10 +211,6 @@ impl<'a> Reader<'a> {
             let warning = Error::input(format!("there is no footnote called `{label}`"));
             self.findings.warn(warning.at(self.span(range)).with_hint(format!("add a line `[^{label}]: ...`")));
         }
-        if self.text[..range.start].trim_end_matches([' ', '\t', '>']).ends_with('\n') {
-            let line = range.start..range.start + rest.find('\n').unwrap_or(rest.len());
-            stray_opening(self.text, &line).into_iter().for_each(|error| self.findings.error(error));
-        }
         self.push_text(text);
     }
 
@@ -235,7 +233,7 @@ impl<'a> Reader<'a> {
         self.request(kind, source);
     }
 
-    fn code_block(&mut self, kind: &CodeBlockKind<'_>, range: Range<usize>, events: &mut Events<'a>) {
+    fn code_block(&mut self, kind: &CodeBlockKind<'_>, range: Range<usize>, events: &mut OffsetIter<'a>) {
         let opening = kind.is_fenced().then(|| Opening::at(self.text, range.start));
         let name = opening.as_ref().map_or("", |opening| &opening.name);
         let mut source = match &opening {
@@ -247,12 +245,11 @@ impl<'a> Reader<'a> {
         while let Some((Event::Text(text), piece)) = events.next() {
             source.push(&text, piece.start);
         }
-        let fault = match &opening {
-            // Only a solution that could not be opened up is still a block, and its fault is known.
-            Some(_) if name == "solution" && !self.is_in_solution(&range) => return,
-            Some(opening) => opening.fault(self.text, &range),
-            None => stray_opening(self.text, &range),
-        };
+        let fault = opening.as_ref().and_then(|opening| opening.fault(self.text, &range));
+        self.explained.extend(opening.as_ref().map(|opening| match fault {
+            Some(_) => range.clone(),
+            None => opening.explained(self.text, &range),
+        }));
         if let Some(fault) = fault {
             return self.findings.error(fault);
         }
@@ -288,7 +285,7 @@ impl<'a> Reader<'a> {
         true
     }
 
-    fn html_block(&mut self, range: Range<usize>, events: &mut Events<'a>) {
+    fn html_block(&mut self, range: Range<usize>, events: &mut OffsetIter<'a>) {
         let mut html = String::new();
         while let Some((Event::Html(line) | Event::Text(line), _)) = events.next() {
             html.push_str(&line);
@@ -300,14 +297,12 @@ impl<'a> Reader<'a> {
     }
 
     fn html(&mut self, html: &str, range: &Range<usize>) {
+        let comments = raw_html::comments(&self.text[range.clone()]);
+        let start = self.shift + range.start;
+        self.explained.extend(comments.map(|comment| start + comment.start..start + comment.end));
         for piece in raw_html::pieces(html) {
             match piece {
-                Piece::Text(text) => {
-                    if let Some(error) = stray_opening(text, &(0..text.len())) {
-                        self.findings.error(error.at(self.span(range)));
-                    }
-                    self.push_text(text);
-                }
+                Piece::Text(text) => self.push_text(text),
                 Piece::LineBreak => self.push(Node::LineBreak),
                 Piece::UnclosedComment => self.unclosed_comment(range),
                 Piece::Image { path, description, width } => self.image(path, description, String::new(), width, range),
@@ -371,7 +366,7 @@ impl<'a> Reader<'a> {
         let is_confined = |frame: &Frame| matches!(frame.kind, FrameKind::Group(Group::Cell | Group::Heading { .. }));
         let is_display = is_display && !self.open.iter().any(is_confined);
         self.push(Node::Formula(self.body.formulas.len()));
-        self.body.formulas.push(Formula { source, is_display, is_in_solution });
+        self.body.formulas.push(Formula { source, symbols: None, is_display, is_in_solution });
     }
 
     fn request(&mut self, kind: RequestKind, source: Excerpt) {

@@ -72,18 +72,22 @@ impl Document {
     pub fn load(name: &str, text: &str, files: &dyn Files, limits: Limits) -> Result<Document, Vec<Error>> {
         let mut findings = Findings::default();
         let front = Front::read(text, &mut findings);
-        let body = markdown::read(text, &front, &mut findings);
+        let mut body = markdown::read(text, &front, &mut findings);
+        let formulas = math::typeset(&body.formulas, &front.macros, files, &mut findings);
+        for (formula, typeset) in body.formulas.iter_mut().zip(&formulas) {
+            formula.symbols = Some(html::visible_text(typeset.mathml(Edition::Solutions)));
+        }
         warn_of_foreign_characters(text, &mut findings);
         let title = Some(body.plain_text(&body.title)).filter(|title| !title.is_empty()).unwrap_or_else(|| stem(name));
         let mut document = Document {
             source: Arc::new(Source { name: name.to_string(), text: text.to_string() }),
-            formulas: math::typeset(&body.formulas, &front.macros, files, &mut findings),
             pictures: body.images.iter().map(|image| Picture::load(image, files, &mut findings)).collect(),
             exercises: problems::read(&body, &mut findings),
             languages: Languages::load(&front, &body.requests, files, &mut findings),
             title,
             front,
             body,
+            formulas,
             limits,
             findings,
         };

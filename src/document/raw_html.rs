@@ -1,5 +1,7 @@
 //! The little HTML that Markdown's writers reach for. It is never passed through, since LaTeX must show it too.
 
+use std::ops::Range;
+
 use super::tree::Group;
 
 /// Tags that are dropped, leaving what they hold.
@@ -44,6 +46,15 @@ pub(super) fn pieces(mut html: &str) -> Vec<Piece<'_>> {
         }
     }
     pieces
+}
+
+pub(super) fn comments(html: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = end + html[end..].find("<!--")?;
+        end = html[start..].find("-->").map_or(html.len(), |length| start + length);
+        Some(start..end)
+    })
 }
 
 /// The value of `name="value"` or `name=value`, in a tag or in Pandoc's braces.

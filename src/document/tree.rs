@@ -63,6 +63,8 @@ pub(super) enum Group {
 #[derive(Clone, Debug)]
 pub(super) struct Formula {
     pub source: Excerpt,
+    /// Its symbols in a row, once it has been typeset.
+    pub symbols: Option<String>,
     pub is_display: bool,
     pub is_in_solution: bool,
 }
@@ -144,7 +146,9 @@ impl Body {
     pub fn plain_text(&self, nodes: &[Node]) -> String {
         let piece = |node: &Node| match node {
             Node::Text(text) | Node::Code(text) => text.replace('\n', " "),
-            Node::Formula(index) => self.formulas[*index].source.text.replace(['\\', '{', '}'], ""),
+            Node::Formula(index) => {
+ let Formula { symbols, source, .. } = &self.formulas[*index];
+ symbols.as_ref().unwrap_or(&source.text).clone() }
             Node::Request(index) => self.requests[*index].placed.source.body().0.to_string(),
             Node::LineBreak => " ".to_string(),
             other => self.plain_text(other.children()),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::html::HtmlWriter;
+use super::html::{HtmlWriter, visible_text};
 use super::latex::{LatexWriter, text};
 use super::problems::Shown;
 use super::tree::{Body, Group, Markup, Node};
@@ -122,8 +122,8 @@ impl<'a> View<'a> {
 
     /// A text about as wide as the nodes are when typeset, with spaces where they can break.
     pub fn extent(&self, nodes: &[Node]) -> String {
-        let shown = |html: &str| -> String {
-            let pieces = html.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
+        let shown = |html: &str| visible_text(html).replace(|c: char| !c.is_alphanumeric() && c != ' ', "xx");
+        let pieces = html.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
             pieces.flat_map(str::chars).map(|c| if c.is_alphanumeric() || c == ' ' { "x" } else { "xx" }).collect()
         };
         let piece = |node: &Node| match node {

@@ -142,6 +142,10 @@ impl<'a> LatexWriter<'a> {
             self.block(&format!(r"\dvfigure{{{image}}}{{{caption}}}"));
             return Ok(());
         }
+        // Without this, a display that starts a paragraph has an empty line over it.
+        if matches!(children, [Node::Formula(index), ..] if self.view.document.formulas[*index].tex.starts_with('\n')) {
+            self.push(r"\noindent");
+        }
         self.nodes(children)?;
         self.end_paragraph();
         Ok(())
@@ -180,9 +184,11 @@ impl<'a> LatexWriter<'a> {
     }
 
     fn indented(&mut self, environment: &str, content: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let environment = if self.indent < MAX_INDENTS { environment } else { "trivlist" };
+        let is_flat = self.indent >= MAX_INDENTS;
+        let first_item = if is_flat && environment.starts_with("dv") { r"\item\relax" } else { "" };
+        let environment = if is_flat { "trivlist" } else { environment };
         self.end_paragraph();
-        self.push(&format!("\\begin{{{environment}}}{}\n", if environment == "trivlist" { r"\item\relax" } else { "" }));
+        self.push(&format!("\\begin{{{environment}}}{first_item}\n"));
         self.indent += 1;
         content(self)?;
         self.indent -= 1;

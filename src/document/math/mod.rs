@@ -2,11 +2,12 @@
 //!
 //! Only what the MathML converter reads is passed on to TeX, so a formula cannot open a file or break the document.
 
+mod dialect;
 mod macros;
 
 use math_core::{LatexError, LatexToMathML, MathCoreConfig, MathDisplay};
 
-use self::macros::{Input, Macros};
+use self::macros::Macros;
 use super::findings::{Excerpt, Findings};
 use super::tree::Formula;
 use super::{Edition, Files};
@@ -15,16 +16,6 @@ use crate::render::escape;
 
 /// Enough for the converter to recurse over the longest formula that is allowed.
 const CONVERTER_STACK_BYTES: usize = 256 << 20;
-const DISPLAYS: [&str; 7] = ["equation", "equation*", "align", "align*", "gather", "gather*", "multline"];
-/// What the converter reads, but neither LaTeX nor `common.tex` defines.
-const NOT_IN_LATEX: &str = "Bra Complex Dagger Ket Lrarr Overrightarrow VDash alef alefsym approxcoloncolon arceq \
-    ascnode awint bigcupdot bigdoublevee bigdoublewedge botdoteq bra braket cirfnint clubs cnums coloncolonapprox \
-    coloncolonminus coloncolonsim colonminus diamonds dotsminusdots equalscolon equalscoloncolon fcmp fint hdashline \
-    hearts image imageof intBar intbar intclockwise kernelcontraction ket lAngle lBrace lrArr lrarr measeq minuscolon \
-    minuscoloncolon ngtrless ngtrsim nlessgt nlesssim notni oiiint oiint ointctrclockwise origof overgroup \
-    overleftharpoon overparen overrightharpoon plim rAngle rBrace rupee sect simcoloncolon sixptsize slashed sout \
-    spades stareq sumint thetasym undergroup underparen varointclockwise veeeq vertoverlay wedgeq weierp xlongequal \
-    xtofrom xtwoheadleftarrow xtwoheadrightarrow";
 /// Offered for a misspelt command, beside the author's own.
 const USUAL_COMMANDS: &str = "Downarrow Gamma Longrightarrow Rightarrow alpha beta cdot dots emptyset exists forall \
     frac lambda langle ldots longrightarrow mapsto mathbb mathcal mathit mathrm mathsf mathtt quad rangle rightarrow \
@@ -46,7 +37,7 @@ impl Typeset {
 
 /// Whether a paragraph with no dollar signs is TeX all the same.
 pub(super) fn stands_alone(paragraph: &str) -> bool {
-    macros::starts_with_definition(paragraph) || is_display_environment(paragraph)
+    macros::starts_with_definition(paragraph) || dialect::is_display_environment(paragraph)
 }
 
 /// `preambles` hold definitions, or name the files that do.
@@ -91,19 +82,13 @@ fn expand(macros: &mut Macros, formula: &Formula) -> Result<String> {
     if !formula.is_display && !written.contains('\n') && macros::without_comments(written) != *written {
         return Err(Error::input("in math, `%` starts a comment").with_hint(r"write \% for the sign"));
     }
-    let expanded = macros.expand(written)?;
-    let mut input = Input(&expanded);
-    while let Some((_, name)) = input.next_command() {
-        if NOT_IN_LATEX.split_whitespace().any(|lacking| lacking == name) {
-            let error = Error::input(format!("LaTeX has no command `\\{name}`"));
-            return Err(error.with_hint(format!("define it, with \\newcommand{{\\{name}}}{{...}}")));
-        }
-    }
+    let expanded = dialect::common(&macros.expand(written)?)?;
     // A blank line would end TeX's paragraph in the middle of the formula.
     let lines: Vec<&str> = expanded.lines().filter(|line| !line.trim().is_empty()).collect();
     let expanded = lines.join("\n");
     let trimmed = expanded.trim();
-    Ok(if trimmed.ends_with('\\') { format!("{trimmed} ") } else { trimmed.to_string() })
+    let trimmed = if trimmed.ends_with('\\') { format!("{trimmed} ") } else { trimmed.to_string() };
+    Ok(if formula.is_display { dialect::displayed(trimmed) } else { trimmed })
 }
 
 fn convert(formulas: &[Formula], expanded: &[String], edition: Edition) -> Vec<Result<String, Box<LatexError>>> {
@@ -154,14 +139,9 @@ fn for_tex(expanded: &str, is_display: bool) -> String {
         let is_for_math = command.starts_with(r"\ensuremath") || command.len() <= 1;
         ascii.push_str(&if is_for_math { command } else { format!(r"\text{{{command}}}") });
     }
-    match (is_display, is_display_environment(expanded)) {
+    match (is_display, dialect::is_display_environment(expanded)) {
         (_, true) => format!("\n{ascii}\n"),
         (true, false) => format!("\n\\[ {ascii} \\]\n"),
         (false, false) => format!("\\({ascii}\\)"),
     }
-}
-
-fn is_display_environment(text: &str) -> bool {
-    let name = text.strip_prefix(r"\begin").and_then(|rest| Input(rest).argument());
-    name.is_some_and(|name| DISPLAYS.contains(&name) && text.ends_with(&format!(r"\end{{{name}}}")))
 }

@@ -33,7 +33,7 @@ fn a_solution_that_would_show_is_refused() {
     check("Text\n    ```solution\n    42\n    ```", &["2:5: this does not open a block"]);
     check("``solution\n42\n``", &["1:1: this does not open a block"]);
     check("::: solution\n42\n:::", &["1:1: this does not open a block"]);
-    check("<div>\n```solution\n42\n```", &["1:1: this does not open a block"]);
+    check("<div>\n```solution\n42\n```", &["2:1: this does not open a block"]);
     check("Text <!-- 42\n\nmore -->", &["1:6: this comment is never closed"]);
     check("Text[^a]\n\n```solution\n[^a]: 42\n```", &["1:5: this footnote is written inside a solution"]);
 }
@@ -48,7 +48,8 @@ fn math() {
     check(r"$50% x$", &["1:2: in math, `%` starts a comment"]);
     check(r"$\oiint$", &["1:2: LaTeX has no command `\\oiint`"]);
     check("```macros\n\\newcommand{\\a}{\n```", &["2:1: this `\\newcommand` is not complete"]);
-    assert!(findings(&format!("${}x$", r"\sqrt".repeat(3_900))).is_ok());
+    check(&format!("${}$", r"\hat".repeat(4_000)), &["1:"]);
+    check(&format!("${}$", r"\sqrt{".repeat(2_800) + &"}".repeat(2_800)), &["1:2: this formula nests"]);
 }
 
 #[test]

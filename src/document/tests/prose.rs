@@ -77,7 +77,12 @@ fn math_is_read_in_each_usual_notation() {
         check(display, r#"<math display="block"><mi>x</mi>"#, r"\[ x \]");
     }
     let align = "\\begin{align*}\na &= b \\\\\nc &= d\n\\end{align*}";
-    assert_eq!((tex(align), tex(&format!("$$\n{align}\n$$"))), (align.to_string(), align.to_string()));
+    for written in [align.to_string(), format!("$$\n{align}\n$$")] {
+        assert_eq!(tex(&written), format!("\\noindent\n{align}"));
+    }
+    check(r"$\text{if $x$ is \$1}$", "<mi>x</mi>", r"\text{if }{x}\text{ is \$1}");
+    check(r"$$a \\ b \tag{7}$$", "(7)", r"\begin{gather*}a \\ b \tag{7}\end{gather*}");
+    check(r"$\begin{array}{@{}l@{\;}r}a\end{array}$", "<mtable", r"\begin{array}{lr}a");
     check(r"$$\inferrule*[right=App]{a \\ b}{c}$$", "<mfrac", r"\dfrac{a \qquad  b}{c}\;\text{App}");
 }
 
@@ -98,7 +103,7 @@ fn solutions_and_comments_are_left_out_of_the_handout() {
 fn the_title_is_the_setting_or_the_first_heading_or_the_file() {
     for (text, title) in [
         ("---\ntitle: Week 3: typing #2 # a comment\n---", "Week 3: typing #2"),
-        ("\n---\nTitle : 'It''s *on* $x$'\nauthor:\n  - A\n  - B\n...\n# Part", "It’s on x"),
+        ("\n---\nTitle : 'It''s *on* $\\lambda$'\nauthor:\n  - A\n  - B\n...\n# Part", "It’s on λ"),
         ("---\ntitle: >\n  1. Two\n  lines\n---", "1. Two lines"),
         ("# Alone\n## Part", "Alone"),
         ("# One\n# Two", "notes"),
