@@ -123,9 +123,6 @@ impl<'a> View<'a> {
     /// A text about as wide as the nodes are when typeset, with spaces where they can break.
     pub fn extent(&self, nodes: &[Node]) -> String {
         let shown = |html: &str| visible_text(html).replace(|c: char| !c.is_alphanumeric() && c != ' ', "xx");
-        let pieces = html.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
-            pieces.flat_map(str::chars).map(|c| if c.is_alphanumeric() || c == ' ' { "x" } else { "xx" }).collect()
-        };
         let piece = |node: &Node| match node {
             Node::Formula(index) => shown(self.document.formulas[*index].mathml(self.edition)),
             Node::Request(index) => shown(&self.drawings[*index].html),
