@@ -7,19 +7,22 @@ use rayon::prelude::*;
 
 use super::project::{Project, read_key};
 use super::staging::Staging;
-use super::{io, templates, tex};
+use super::{Status, io, templates, tex};
 use crate::document::Document;
 use crate::document::build::{KEY_FILE, Sink};
 use crate::document::roster::Roster;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::exercise::key::Key;
 use crate::limits::Limits;
 use crate::marking::counted;
 
 /// A line that runs less far than this into the margin is not worth a warning.
 const VISIBLE_OVERFLOW_POINTS: f64 = 2.0;
+/// More than this means that the file is no document at all.
+const MAX_ERRORS_SHOWN: usize = 200;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  derivant build homework.md\n  derivant build homework.md --roster class.csv --pdf -o week-3")]
 pub(super) struct Arguments {
     /// The Markdown file
     #[arg(value_name = "DOC.md")]
@@ -62,8 +65,14 @@ impl From<Vec<Error>> for Failure {
     }
 }
 
-pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<(), Vec<Error>> {
-    build(arguments, limits).map_err(|Failure(errors)| errors)
+pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
+    let Err(Failure(errors)) = build(arguments, limits) else { return Ok(Status::Done) };
+    errors.iter().take(MAX_ERRORS_SHOWN).for_each(io::report);
+    if errors.len() > 1 {
+        let shown = if errors.len() > MAX_ERRORS_SHOWN { format!(", of which {MAX_ERRORS_SHOWN} are shown") } else { String::new() };
+        io::tell(&format!("nothing was built: {}{shown}", counted(errors.len(), "error")));
+    }
+    Ok(if errors.iter().all(|error| error.kind() == ErrorKind::Limit) { Status::Limit } else { Status::Unreadable })
 }
 
 fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
@@ -74,7 +83,7 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
     let document = project.load().map_err(with_roster_errors)?;
     let drawn = document.draw().map_err(with_roster_errors)?;
     let roster = roster?;
-    drawn.warnings.iter().chain(roster.iter().flat_map(|roster| &roster.warnings)).for_each(io::warn);
+    drawn.warnings.iter().chain(roster.iter().flat_map(|roster| &roster.warnings)).take(MAX_ERRORS_SHOWN).for_each(io::warn);
     let templates = templates::load(arguments.templates.as_deref())?;
     if arguments.pdf {
         tex::probe(&arguments.tex)?;
@@ -107,7 +116,7 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
         let kept = project.keep_secret(seed, &output);
         kept.map_err(|error| io::warn(&error.with_hint(format!("the seed is then only in {KEY_FILE}: keep that")))).is_ok()
     });
-    io::print(&summary(&document, &key, &output, arguments.pdf, is_secret_kept.then(|| project.secret_path())))?;
+    io::print(summary(&document, &key, &output, arguments.pdf, is_secret_kept.then(|| project.secret_path())).as_bytes())?;
     Ok(())
 }
 

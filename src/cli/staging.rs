@@ -60,7 +60,7 @@ impl Staging {
             created: missing.map(Path::to_path_buf).collect(),
             lock: None,
         };
-        let lock = create_parent(&lock_path).and_then(|()| File::create(&lock_path)).map_err(|cause| cannot_write(folder, &cause))?;
+        let lock = create_parent(&lock_path).and_then(|()| File::create(&lock_path)).map_err(|cause| io::failure("write to", folder, &cause))?;
         // A file system with no locks is no reason to refuse.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::input(format!("another build is writing to {}", folder.display())).with_hint("wait for it to end"));
@@ -129,7 +129,7 @@ impl Staging {
                 moves[..done].iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
                 self.remove_empty_folders(staged.keys());
                 let _ = if self.last.files.is_empty() { fs::remove_file(self.folder.join(RECORD_FILE)).ok() } else { self.last.write(&self.folder).ok() };
-                return Err(cannot_write(if to.starts_with(self.folder.join(WORK_FOLDER)) { from } else { to }, &cause));
+                return Err(io::failure("write", if to.starts_with(self.folder.join(WORK_FOLDER)) { from } else { to }, &cause));
             }
         }
         self.remove_empty_folders(self.last.files.keys().filter(|path| !staged.contains_key(*path)));
@@ -161,7 +161,7 @@ impl Sink for Staging {
     fn write(&self, path: &str, bytes: &[u8]) -> Result<()> {
         let staged = self.staged_path(path);
         let written = fs::write(&staged, bytes).or_else(|_| create_parent(&staged).and_then(|()| fs::write(&staged, bytes)));
-        written.map_err(|cause| cannot_write(&self.folder.join(path), &cause))?;
+        written.map_err(|cause| io::failure("write", &self.folder.join(path), &cause))?;
         self.staged.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_string(), crc32fast::hash(bytes));
         Ok(())
     }
@@ -211,8 +211,4 @@ impl Occupant {
 
 fn create_parent(path: &Path) -> std::io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)
-}
-
-fn cannot_write(path: &Path, cause: &std::io::Error) -> Error {
-    Error::input(format!("cannot write {}: {cause}", path.display()))
 }

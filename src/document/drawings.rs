@@ -1,27 +1,213 @@
 //! Asks the engine for the trees, rule sheets and inline terms that a document requests.
 
-use clap::ValueEnum;
 use rayon::prelude::*;
 
+use super::block_options::{BlockOptions, Showing, layouts};
 use super::findings::Findings;
-use super::front::Front;
-use super::tree::{Markup, Request};
-use super::{Document, latex};
+use super::tree::{Markup, Request, RequestKind};
+use super::{Document, html, latex};
+use crate::derivation::{Arena, Want, Workspace};
 use crate::error::{Error, Result, Span};
-use crate::exercise::options::Options;
-use crate::language::Language;
-use crate::render::{self, Format, Width};
+use crate::exercise::spec::Spec;
+use crate::language::{Language, System};
+use crate::render::{self, Drawing, Format};
+use crate::search::{self, Outcome};
+use crate::syntax::token::{Class, Token};
+use crate::syntax::{Definitions, Style};
+
+/// One request as it is carried out. Errors point into its source.
+struct Job<'a> {
+    document: &'a Document,
+    request: &'a Request,
+    block: &'a BlockOptions,
+    language: &'a Language,
+    layouts: [render::Options; 2],
+    warnings: &'a mut Vec<Error>,
+}
 
 impl Document {
-    pub(super) fn drawings(&self, _findings: &mut Findings) -> Vec<Markup> {
-        self.body.requests.iter().map(|_| Markup::default()).collect()
+    /// One for each request. Those that fail are empty.
+    pub(super) fn drawings(&self, findings: &mut Findings) -> Vec<Markup> {
+        let draw = |(index, request)| {
+            let mut warnings = Vec::new();
+            (self.drawing(index, request, &mut warnings), warnings)
+        };
+        let outcomes: Vec<_> = self.body.requests.par_iter().enumerate().map(draw).collect();
+        let report = |((drawing, warnings), request): ((Result<Markup>, Vec<Error>), &Request)| {
+            let source = &request.placed.source;
+            warnings.into_iter().for_each(|warning| findings.warn(source.locate(warning)));
+            findings.keep(drawing.map_err(|error| source.locate(error))).unwrap_or_default()
+        };
+        outcomes.into_iter().zip(&self.body.requests).map(report).collect()
+    }
+
+    fn drawing(&self, index: usize, request: &Request, warnings: &mut Vec<Error>) -> Result<Markup> {
+        let block = &BlockOptions::parse(request)?;
+        let Some(language) = self.languages.of_block(block) else { return Ok(Markup::default()) };
+        let layouts = layouts(&self.front, request.placed.indent, &format!("figure{index}"));
+        let mut job = Job { document: self, request, block, language, layouts, warnings };
+        match request.kind {
+            RequestKind::Derivation => job.derivation(),
+            RequestKind::Rules => job.rules(),
+            RequestKind::Grammar => job.grammar(),
+            RequestKind::InlineTerm => job.term(),
+            RequestKind::InlineResult => job.result(),
+            RequestKind::InlineRule => job.rule_name(),
+        }
     }
 }
 
-/// How to draw for the page and for LaTeX, inside `indent` lists.
-pub(super) fn layouts(front: &Front, indent: usize, id: &str) -> [render::Options; 2] {
-    let html = render::Options { format: Format::Html, fragment: true, id: id.to_string(), ..render::Options::default() };
-    let width = Some(Width::Points(latex::line_points(indent)));
-    let tex = render::Options { format: Format::Latex, package: front.package, width, font_size: Some(11.0), ..html.clone() };
-    [html, tex]
+impl<'a> Job<'a> {
+    fn derivation(&mut self) -> Result<Markup> {
+        let showing = self.block.showing(self.layouts.clone())?;
+        let is_meant_to_stick = self.block.options.flag("stuck")?;
+        let arena = Arena::default();
+        let mut ws = self.workspace(self.system()?, &arena)?;
+        let outcome = self.derive(&mut ws)?;
+        match (self.why_stuck(&ws, &outcome), self.block.options.get("stuck")) {
+            (Some(why), _) if !is_meant_to_stick => {
+                self.warnings.push(why.with_hint("if that is what you want to show, add `stuck` after the system"));
+            }
+            (None, Some(flag)) if is_meant_to_stick => {
+                self.warnings.push(Error::input("this goal has a derivation, so it is not stuck").at(flag.span));
+            }
+            _ => {}
+        }
+        self.warn_if_set(&mut ws);
+        let code = |text: String| Markup { html: html::listing("", &text), tex: latex::text::listing(&text) };
+        let drawn = match showing {
+            Showing::Drawn(layouts) => in_both(&layouts, |layout| Drawing::derivation(&mut ws, outcome.root, layout)?.fragment(&mut ws, layout)),
+            Showing::AsCode(layout) => Drawing::derivation(&mut ws, outcome.root, &layout)?.fragment(&mut ws, &layout).map(code),
+            Showing::ResultAlone { .. } if outcome.stuck.is_some() => Ok(code("stuck".to_string())),
+            Showing::ResultAlone { is_ascii } => render::json::result(&ws, outcome.root, is_ascii).map(code),
+        }?;
+        Ok(match self.block.options.text("title")? {
+            Some(title) => Markup {
+                html: format!("<p class=\"dv-caption\">{}</p>\n{}", render::escape::html(title), drawn.html),
+                tex: format!("\\dvlabel{{{}}}\n{}", latex::text::prose(title), drawn.tex),
+            },
+            None => drawn,
+        })
+    }
+
+    fn rules(&self) -> Result<Markup> {
+        let system = self.system()?;
+        let (body, start) = self.request.placed.source.body();
+        let mut names = Vec::new();
+        let mut offset = start;
+        for name in body.split([' ', '\t', '\n', ',']) {
+            if !name.is_empty() {
+                system.rules_called(name).map_err(|error| error.at(Span::new(offset, offset + name.len())))?;
+                names.push(name);
+            }
+            offset += name.len() + 1;
+        }
+        let arena = Arena::default();
+        let mut ws = self.workspace(system, &arena)?;
+        let drawing = Drawing::rules(&mut ws, &names)?;
+        in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment(&mut ws, layout))
+    }
+
+    fn grammar(&self) -> Result<Markup> {
+        if !self.request.placed.source.body().0.trim().is_empty() {
+            let error = Error::input("a `grammar` block shows the language's own syntax, so it holds nothing").at(self.body_span());
+            return Err(error.with_hint("to show this text as it is, name the block `text`"));
+        }
+        let drawing = Drawing::grammar(self.language);
+        in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment_of_tokens(layout))
+    }
+
+    /// With a system, a judgment comes first. With none, any phrase does, and then a judgment of any system.
+    fn term(&self) -> Result<Markup> {
+        let (text, start) = self.request.placed.source.body();
+        let systems = match self.block.system {
+            Some(_) => vec![self.system()?],
+            None => self.language.systems().iter().map(|(name, _)| self.language.system(name)).collect::<Result<_>>()?,
+        };
+        let phrases = systems.iter().take(1).flat_map(|&system| {
+            let main = system.main_judgment();
+            let others = system.grammar.root_sorts().filter(|&sort| !system.grammar.sort(sort).is_hidden);
+            std::iter::once(main.sorts[main.subject]).chain(others).map(move |sort| (system, Want::Sort(sort)))
+        });
+        let mut readings: Vec<_> = phrases.collect();
+        let judgments = systems.iter().map(|&system| (system, Want::Judgment));
+        readings.splice(if self.block.system.is_some() { 0..0 } else { readings.len()..readings.len() }, judgments);
+        let mut furthest = Error::input("this is no phrase of the language");
+        for (system, want) in readings {
+            let arena = Arena::default();
+            let mut ws = self.workspace(system, &arena)?;
+            match ws.parse(text, want, &Definitions::default()) {
+                Ok(term) => return Ok(inline(&ws.tokens(term, Style::default())?)),
+                Err(error) if error.span().map(|span| span.start) > furthest.span().map(|span| span.start) => furthest = error,
+                Err(_) => {}
+            }
+        }
+        Err(furthest.shifted(start).or_at(self.body_span()))
+    }
+
+    fn result(&self) -> Result<Markup> {
+        let arena = Arena::default();
+        let mut ws = self.workspace(self.system()?, &arena)?;
+        let outcome = self.derive(&mut ws)?;
+        self.why_stuck(&ws, &outcome).map_or(Ok(()), Err)?;
+        Ok(inline(&ws.tokens(ws.result(outcome.root.conclusion), Style { is_bare: true, ..Style::default() })?))
+    }
+
+    fn rule_name(&self) -> Result<Markup> {
+        let rules = self.system()?.rules_called(self.request.placed.source.body().0.trim());
+        Ok(inline(&[Token::new(Class::Rule, rules.map_err(|error| error.at(self.body_span()))?[0].name.as_str())]))
+    }
+
+    fn derive<'w>(&self, ws: &mut Workspace<'w>) -> Result<Outcome<'w>> {
+        let (text, start) = self.request.placed.source.body();
+        let outcome = ws.parse_goal(text).and_then(|goal| search::derive(ws, &goal));
+        outcome.map_err(|error| error.shifted(start).or_at(self.body_span()))
+    }
+
+    fn why_stuck<'w>(&self, ws: &Workspace<'w>, outcome: &Outcome<'w>) -> Option<Error> {
+        let stuck = outcome.stuck.as_ref()?;
+        let span = stuck.span.map_or(self.body_span(), |span| span.shifted(self.request.placed.source.body().1));
+        Some(Error::input(format!("no derivation: {}", ws.sentence(stuck.reason, false))).at(span))
+    }
+
+    /// An example that was copied to make an exercise is easily left in.
+    fn warn_if_set(&mut self, ws: &mut Workspace<'_>) {
+        if self.request.is_in_solution || self.block.language().is_some() {
+            return;
+        }
+        let system = ws.system;
+        let mut goal = |text: &str| ws.parse_goal(text).ok().map(|goal| goal.judgment);
+        let shown = goal(self.request.placed.source.body().0);
+        let is_same = |spec: &&Spec| spec.system.eq_ignore_ascii_case(&system.name) && goal(spec.body()) == shown;
+        if let Some(spec) = self.document.exercises().find(is_same) {
+            let warning = Error::input(format!("this derivation is in the handout, and gives away exercise `{}`", spec.id));
+            self.warnings.push(warning.at(self.body_span()).with_hint("change one of them, or move this into a `solution` block"));
+        }
+    }
+
+    fn system(&self) -> Result<&'a System> {
+        let Some(name) = &self.block.system else {
+            let names: Vec<&str> = self.language.systems().iter().map(|(name, _)| *name).collect();
+            let error = Error::input("this names no system of rules");
+            return Err(error.with_hint(format!("put one of {} here", crate::error::one_of(&names))));
+        };
+        self.language.system(&name.name).map_err(|error| error.or_at(name.span))
+    }
+
+    fn workspace<'w>(&self, system: &'w System, arena: &'w Arena<'w>) -> Result<Workspace<'w>> {
+        Ok(Workspace::new(system, arena, self.block.limits(self.document.limits)?))
+    }
+
+    fn body_span(&self) -> Span {
+        let (body, start) = self.request.placed.source.body();
+        Span::new(body.len() - body.trim_start().len(), body.len()).shifted(start)
+    }
+}
+
+fn in_both([html, tex]: &[render::Options; 2], mut draw: impl FnMut(&render::Options) -> Result<String>) -> Result<Markup> {
+    Ok(Markup { html: draw(html)?, tex: draw(tex)? })
+}
+
+fn inline(tokens: &[Token<'_>]) -> Markup {
+    Markup { html: render::inline(tokens, Format::Html), tex: render::inline(tokens, Format::Latex) }
 }

@@ -3,6 +3,7 @@
 //! [`Document::load`] reads it into a tree, [`Document::draw`] asks the engine for its trees and problems, and
 //! [`build`] writes each edition for each reader. Files come and go through [`Files`] and [`build::Sink`].
 
+mod block_options;
 pub(crate) mod build;
 mod changes;
 mod drawings;
@@ -20,6 +21,7 @@ mod problems;
 mod raw_html;
 pub(crate) mod roster;
 mod sheet;
+mod starter;
 mod tree;
 mod view;
 
@@ -36,6 +38,7 @@ pub(crate) use self::languages::language_of;
 use self::languages::Languages;
 use self::problems::Exercise;
 pub(crate) use self::sheet::answer_sheet;
+pub(crate) use self::starter::starter;
 use self::tree::Body;
 use crate::error::{Error, Result, Source, Span};
 use crate::exercise::spec::Spec;

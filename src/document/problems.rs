@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Document;
-use super::drawings::layouts;
+use super::block_options::layouts;
 use super::findings::{Excerpt, Findings};
 use super::tree::{Body, Markup, Placed};
 use crate::error::{Error, Result};

@@ -1,15 +1,14 @@
 //! Every document in `exercises/`, and a sample of all the Markdown that is read.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use crate::documents::{Desk, files_under};
-use crate::{browser, tex};
+use crate::{browser, support, tex};
 
 /// Builds each document of a folder, which must give no warning, into a folder of its own name.
 fn built(folder: &str) -> (Desk, Vec<String>) {
     let desk = Desk::with(&[]);
-    let files = files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+    let files = files_under(&support::project().join(folder));
     files.iter().filter(|(path, _)| !path.contains("build/")).for_each(|(path, bytes)| desk.write(path, bytes));
     let names: Vec<String> = files.keys().filter_map(|path| path.strip_suffix(".md")).map(String::from).collect();
     for name in &names {

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
+
+use crate::support::derivant_in;
 
 const HOMEWORK: &str = "---\ntitle: Sums\n---\nAdd.\n\n```exercise eval id=sum\n1 + 2\n```\n";
 const GENERATED: &str = "```exercise eval id=own generate steps=8..14 using=Let,App\n```\n";
@@ -56,11 +57,8 @@ impl Desk {
 
     #[track_caller]
     fn expect(&self, code: i32, line: &str) -> (String, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_derivant"));
-        let output = command.args(line.split(' ')).current_dir(self.0.path()).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(code), "derivant {line}\n{err}");
-        (out, err)
+        let run = derivant_in(self.0.path(), &line.split(' ').collect::<Vec<_>>(), b"").exits(code);
+        (run.stdout, run.stderr)
     }
 }
 
