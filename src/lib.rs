@@ -6,6 +6,7 @@ mod check;
 mod cli;
 mod derivation;
 mod diagnostic;
+mod document;
 mod error;
 mod exercise;
 mod file_name;

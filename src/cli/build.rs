@@ -22,7 +22,9 @@ const VISIBLE_OVERFLOW_POINTS: f64 = 2.0;
 const MAX_ERRORS_SHOWN: usize = 200;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  derivant build homework.md\n  derivant build homework.md --roster class.csv --pdf -o week-3")]
+#[command(
+    after_help = "Examples:\n  derivant build homework.md\n  derivant build homework.md --roster class.csv --pdf -o week-3"
+)]
 pub(super) struct Arguments {
     /// The Markdown file
     #[arg(value_name = "DOC.md")]
@@ -69,7 +71,11 @@ pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
     let Err(Failure(errors)) = build(arguments, limits) else { return Ok(Status::Done) };
     errors.iter().take(MAX_ERRORS_SHOWN).for_each(io::report);
     if errors.len() > 1 {
-        let shown = if errors.len() > MAX_ERRORS_SHOWN { format!(", of which {MAX_ERRORS_SHOWN} are shown") } else { String::new() };
+        let shown = if errors.len() > MAX_ERRORS_SHOWN {
+            format!(", of which {MAX_ERRORS_SHOWN} are shown")
+        } else {
+            String::new()
+        };
         io::tell(&format!("nothing was built: {}{shown}", counted(errors.len(), "error")));
     }
     Ok(if errors.iter().all(|error| error.kind() == ErrorKind::Limit) { Status::Limit } else { Status::Unreadable })
@@ -83,7 +89,12 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
     let document = project.load().map_err(with_roster_errors)?;
     let drawn = document.draw().map_err(with_roster_errors)?;
     let roster = roster?;
-    drawn.warnings.iter().chain(roster.iter().flat_map(|roster| &roster.warnings)).take(MAX_ERRORS_SHOWN).for_each(io::warn);
+    drawn
+        .warnings
+        .iter()
+        .chain(roster.iter().flat_map(|roster| &roster.warnings))
+        .take(MAX_ERRORS_SHOWN)
+        .for_each(io::warn);
     let templates = templates::load(arguments.templates.as_deref())?;
     if arguments.pdf {
         tex::probe(&arguments.tex)?;
@@ -101,8 +112,11 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
         let bar = progress("setting problems", key.students.len() * varied);
         drawn.set_variants(&mut key, earlier.as_ref(), &|| bar.inc(1))?;
     } else if !arguments.force && earlier.as_ref().is_some_and(Key::has_variants) {
-        let message = format!("{} holds problems for each student, which a build with no roster would remove", output.display());
-        return Err(Error::input(message).with_hint("give --roster again, choose another folder with -o, or use --force").into());
+        let message =
+            format!("{} holds problems for each student, which a build with no roster would remove", output.display());
+        return Err(Error::input(message)
+            .with_hint("give --roster again, choose another folder with -o, or use --force")
+            .into());
     }
 
     let bar = progress("writing", key.students.len());
@@ -114,9 +128,12 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
     staging.commit()?.iter().for_each(io::warn);
     let is_secret_kept = key.seed.as_ref().filter(|_| key.has_variants()).is_some_and(|seed| {
         let kept = project.keep_secret(seed, &output);
-        kept.map_err(|error| io::warn(&error.with_hint(format!("the seed is then only in {KEY_FILE}: keep that")))).is_ok()
+        kept.map_err(|error| io::warn(&error.with_hint(format!("the seed is then only in {KEY_FILE}: keep that"))))
+            .is_ok()
     });
-    io::print(summary(&document, &key, &output, arguments.pdf, is_secret_kept.then(|| project.secret_path())).as_bytes())?;
+    io::print(
+        summary(&document, &key, &output, arguments.pdf, is_secret_kept.then(|| project.secret_path())).as_bytes(),
+    )?;
     Ok(())
 }
 
@@ -133,7 +150,8 @@ fn class_seed(project: &Project, document: &Document, earlier: Option<&Key>) -> 
     }
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|cause| {
-        Error::input(format!("cannot draw a random seed: {cause}")).with_hint("give one in the document, as `seed: ...`")
+        Error::input(format!("cannot draw a random seed: {cause}"))
+            .with_hint("give one in the document, as `seed: ...`")
     })?;
     Ok(format!("{:032x}", u128::from_le_bytes(bytes)))
 }
@@ -159,7 +177,8 @@ fn make_pdfs(program: &str, staging: &Staging) -> Result<()> {
 
 /// A bar that is drawn only on a terminal, and cleared when it is dropped.
 fn progress(task: &'static str, length: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg:16} {bar:32} {pos}/{len}").unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style =
+        ProgressStyle::with_template("{msg:16} {bar:32} {pos}/{len}").unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length as u64).with_style(style).with_message(task)
 }
 

@@ -1,12 +1,17 @@
 //! The command line. It and `serve` are the only modules that touch files, the terminal or the network.
 
+mod build;
 mod derive;
 mod drawing;
 pub(crate) mod io;
 mod list;
+mod new;
 mod options;
+pub(crate) mod project;
 mod rules;
+mod staging;
 pub(crate) mod templates;
+mod tex;
 
 use std::process::ExitCode;
 
@@ -35,6 +40,10 @@ enum Command {
     Rules(rules::Arguments),
     /// List the languages and their systems
     List(list::Arguments),
+    /// Start an assignment in a new folder
+    New(new::Arguments),
+    /// Make a handout, its solutions and its answer sheet from a Markdown file
+    Build(build::Arguments),
     /// Write the built-in templates to a folder, to change them for --templates
     Templates(templates::Arguments),
     /// Print the script that completes commands in a shell
@@ -70,6 +79,8 @@ fn dispatch(cli: Cli) -> Result<Status> {
     match cli.command {
         Command::Derive(arguments) => derive::run(&arguments, limits),
         Command::Rules(arguments) => rules::run(&arguments, limits),
+        Command::New(arguments) => new::run(&arguments, limits),
+        Command::Build(arguments) => build::run(&arguments, limits),
         Command::Templates(arguments) => templates::run(&arguments),
         Command::List(arguments) => list::run(&arguments, limits),
         Command::Completions { shell } => {

@@ -40,7 +40,8 @@ impl Project {
         self.files_read.lock().unwrap_or_else(PoisonError::into_inner).clear();
         let name = self.document.display().to_string();
         let text = self.read_path(&self.document).and_then(|bytes| {
-            decode(&bytes).map_err(|_| Error::input(format!("{name} is not a text file")).with_hint("save it as Markdown"))
+            decode(&bytes)
+                .map_err(|_| Error::input(format!("{name} is not a text file")).with_hint("save it as Markdown"))
         });
         Document::load(&name, &text.map_err(|error| vec![error])?, self, self.limits)
     }
@@ -57,7 +58,11 @@ impl Project {
     /// The key of the last build with a roster, wherever that was written, or else the one in the default folder.
     pub fn find_key(&self) -> Option<PathBuf> {
         let recorded = self.secret().ok().flatten().map(|secret| self.folder().join(secret.output));
-        recorded.into_iter().chain([self.default_output()]).map(|output| output.join(KEY_FILE)).find(|key| key.is_file())
+        recorded
+            .into_iter()
+            .chain([self.default_output()])
+            .map(|output| output.join(KEY_FILE))
+            .find(|key| key.is_file())
     }
 
     pub(super) fn secret_path(&self) -> PathBuf {
@@ -71,8 +76,11 @@ impl Project {
         }
         let secret = serde_json::from_str::<Secret>(&decode(&io::read_bytes(&path, self.limits)?)?).ok();
         secret.filter(|secret| secret.format == SECRET_FORMAT && !secret.seed.is_empty()).map(Some).ok_or_else(|| {
-            Error::input(format!("{} should hold this document's seed, but this Derivant cannot read it", path.display()))
-                .with_hint("restore it, or move it away; the key.json of the last build has the seed too")
+            Error::input(format!(
+                "{} should hold this document's seed, but this Derivant cannot read it",
+                path.display()
+            ))
+            .with_hint("restore it, or move it away; the key.json of the last build has the seed too")
         })
     }
 
@@ -108,13 +116,16 @@ pub(crate) fn read_key(path: &Path) -> Result<Key> {
         Some(file) => file,
         None if path.is_dir() => {
             let error = Error::input(format!("{} holds no key.json and no {PUBLISHED_NAME}", path.display()));
-            return Err(error.with_hint("name a folder that `derivant build` wrote; with a roster, each student has their own"));
+            return Err(
+                error.with_hint("name a folder that `derivant build` wrote; with a roster, each student has their own")
+            );
         }
         None => path,
     };
     // The key of a large class is more than one input may be.
     let limits = Limits { input_bytes: crate::limits::MAX_OUTPUT_BYTES, ..Limits::default() };
     Key::from_json(&decode(&io::read_bytes(file, limits)?)?).map_err(|error| {
-        Error::input(format!("{}: {}", file.display(), error.message())).with_hint(error.hint().unwrap_or("build it again"))
+        Error::input(format!("{}: {}", file.display(), error.message()))
+            .with_hint(error.hint().unwrap_or("build it again"))
     })
 }

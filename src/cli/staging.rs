@@ -41,7 +41,9 @@ pub(super) struct Staging {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Occupant {
     Nothing,
-    File { checksum: u32 },
+    File {
+        checksum: u32,
+    },
     /// A folder, a link, or a file that cannot be read.
     Other,
 }
@@ -60,10 +62,13 @@ impl Staging {
             created: missing.map(Path::to_path_buf).collect(),
             lock: None,
         };
-        let lock = create_parent(&lock_path).and_then(|()| File::create(&lock_path)).map_err(|cause| io::failure("write to", folder, &cause))?;
+        let lock = create_parent(&lock_path)
+            .and_then(|()| File::create(&lock_path))
+            .map_err(|cause| io::failure("write to", folder, &cause))?;
         // A file system with no locks is no reason to refuse.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::input(format!("another build is writing to {}", folder.display())).with_hint("wait for it to end"));
+            return Err(Error::input(format!("another build is writing to {}", folder.display()))
+                .with_hint("wait for it to end"));
         }
         staging.lock = Some(lock);
         let _ = fs::remove_dir_all(folder.join(WORK_FOLDER));
@@ -106,7 +111,10 @@ impl Staging {
                 }
                 (_, Some(_)) => clashes.push(path),
                 (_, None) => {
-                    warnings.push(Error::input(format!("{} is no part of this build, but is kept since it was edited", target.display())));
+                    warnings.push(Error::input(format!(
+                        "{} is no part of this build, but is kept since it was edited",
+                        target.display()
+                    )));
                 }
             }
             moves.extend(new.map(|_| (self.staged_path(path), target)));
@@ -128,8 +136,16 @@ impl Staging {
             if let Err(cause) = create_parent(to).and_then(|()| fs::rename(from, to)) {
                 moves[..done].iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
                 self.remove_empty_folders(staged.keys());
-                let _ = if self.last.files.is_empty() { fs::remove_file(self.folder.join(RECORD_FILE)).ok() } else { self.last.write(&self.folder).ok() };
-                return Err(io::failure("write", if to.starts_with(self.folder.join(WORK_FOLDER)) { from } else { to }, &cause));
+                let _ = if self.last.files.is_empty() {
+                    fs::remove_file(self.folder.join(RECORD_FILE)).ok()
+                } else {
+                    self.last.write(&self.folder).ok()
+                };
+                return Err(io::failure(
+                    "write",
+                    if to.starts_with(self.folder.join(WORK_FOLDER)) { from } else { to },
+                    &cause,
+                ));
             }
         }
         self.remove_empty_folders(self.last.files.keys().filter(|path| !staged.contains_key(*path)));
@@ -146,7 +162,11 @@ impl Staging {
     fn refusals(&self, paths: &[&String]) -> Vec<Error> {
         let hint = "nothing was written; move it away, choose another folder with -o, or replace it with --force";
         let refusal = |path: &&String| {
-            let fault = if self.last.files.contains_key(*path) { "was edited after the last build" } else { "is not a file that this build wrote" };
+            let fault = if self.last.files.contains_key(*path) {
+                "was edited after the last build"
+            } else {
+                "is not a file that this build wrote"
+            };
             Error::input(format!("{} {fault}", self.folder.join(path).display())).with_hint(hint)
         };
         let mut errors: Vec<Error> = paths.iter().take(MAX_CLASHES_SHOWN).map(refusal).collect();
@@ -160,7 +180,8 @@ impl Staging {
 impl Sink for Staging {
     fn write(&self, path: &str, bytes: &[u8]) -> Result<()> {
         let staged = self.staged_path(path);
-        let written = fs::write(&staged, bytes).or_else(|_| create_parent(&staged).and_then(|()| fs::write(&staged, bytes)));
+        let written =
+            fs::write(&staged, bytes).or_else(|_| create_parent(&staged).and_then(|()| fs::write(&staged, bytes)));
         written.map_err(|cause| io::failure("write", &self.folder.join(path), &cause))?;
         self.staged.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_string(), crc32fast::hash(bytes));
         Ok(())
@@ -182,14 +203,18 @@ impl Drop for Staging {
 impl Record {
     /// A record that is lost or damaged claims no file.
     fn read(folder: &Path) -> Record {
-        let record = fs::read(folder.join(RECORD_FILE)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
+        let record =
+            fs::read(folder.join(RECORD_FILE)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
         let mut record = record.filter(|record| record.format == FORMAT).unwrap_or_default();
         record.files.retain(|path, _| Path::new(path).components().all(|part| matches!(part, Component::Normal(_))));
         record
     }
 
     fn write(&self, folder: &Path) -> Result<()> {
-        io::write_whole(&folder.join(RECORD_FILE), &serde_json::to_vec(self).expect("a record has only strings for keys"))
+        io::write_whole(
+            &folder.join(RECORD_FILE),
+            &serde_json::to_vec(self).expect("a record has only strings for keys"),
+        )
     }
 
     fn has(&self, path: &str, checksum: u32) -> bool {

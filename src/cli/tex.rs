@@ -32,7 +32,8 @@ pub(super) fn probe(program: &str) -> Result<()> {
 pub(super) fn compile(program: &str, source: &Path, name: &str) -> Result<Compiled> {
     let failed = |cause: std::io::Error| cannot_run(program, &cause);
     let scratch = tempfile::tempdir().map_err(failed)?;
-    let output = |extension: &str| scratch.path().join(source.file_name().unwrap_or_default()).with_extension(extension);
+    let output =
+        |extension: &str| scratch.path().join(source.file_name().unwrap_or_default()).with_extension(extension);
     let mut log = String::new();
     for run in 0..MAX_RUNS {
         let is_unsettled = log.contains("Rerun") || (run == 1 && output("toc").exists());
@@ -101,7 +102,8 @@ fn failure(program: &str, name: &str, log: &str) -> Error {
         let hint = format!("install it, as with `tlmgr install {package}`; or else {INSTALL}");
         return Error::input(format!("`{program}` lacks the package {package}")).with_hint(hint);
     }
-    let place = report.find_map(|line| line.strip_prefix("l.")).map_or(String::new(), |place| format!("\nat line {place}"));
+    let place =
+        report.find_map(|line| line.strip_prefix("l.")).map_or(String::new(), |place| format!("\nat line {place}"));
     Error::input(format!("`{program}` could not compile {name}: {cause}{place}"))
         .with_hint("build without --pdf to get the .tex file and look at it")
 }

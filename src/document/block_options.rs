@@ -11,7 +11,18 @@ use crate::limits::Limits;
 use crate::render::{self, Format, Style, Width};
 
 const FOR_DERIVATIONS: [&str; 13] = [
-    "language", "format", "ascii", "depth", "style", "steps", "no-conditions", "no-fit", "width", "height", "stuck", "title",
+    "language",
+    "format",
+    "ascii",
+    "depth",
+    "style",
+    "steps",
+    "no-conditions",
+    "no-fit",
+    "width",
+    "height",
+    "stuck",
+    "title",
     "fragment",
 ];
 const LIMITS: [&str; 6] = ["max-nesting", "max-steps", "max-digits", "max-nodes", "max-term-size", "max-output"];
@@ -46,7 +57,8 @@ impl BlockOptions {
         }
         let known = match request.kind {
             RequestKind::Derivation => [&FOR_DERIVATIONS[..], &LIMITS].concat(),
-            RequestKind::Rules | RequestKind::Grammar => vec!["language", "width"],
+            RequestKind::Rules => vec!["language", "width", "explained"],
+            RequestKind::Grammar => vec!["language", "width"],
             RequestKind::InlineResult => [&["language"][..], &LIMITS].concat(),
             RequestKind::InlineTerm | RequestKind::InlineRule => vec!["language"],
         };
@@ -78,7 +90,9 @@ impl BlockOptions {
             "result" => return Ok(Showing::ResultAlone { is_ascii }),
             "text" => Format::Text,
             "outline" => Format::Outline,
-            other => return Err(unknown_name("format for a block", other, &["text", "outline", "result"]).at(setting.span)),
+            other => {
+                return Err(unknown_name("format for a block", other, &["text", "outline", "result"]).at(setting.span));
+            }
         };
         let width = Some(self.length("width")?.unwrap_or(Width::Columns(CODE_COLUMNS)));
         let [layout, _] = self.applied_to(layouts)?;
@@ -128,5 +142,9 @@ pub(super) fn layouts(front: &Front, indent: usize, id: &str) -> [render::Option
 fn joined(line: &str) -> String {
     let takes_value = |word: &str| WITH_VALUES.contains(&word) || word.starts_with("--max-") && !word.contains('=');
     let words = line.split_inclusive(' ');
-    words.map(|word| word.strip_suffix(' ').filter(|word| takes_value(word)).map_or(word.to_string(), |word| format!("{word}="))).collect()
+    words
+        .map(|word| {
+            word.strip_suffix(' ').filter(|word| takes_value(word)).map_or(word.to_string(), |word| format!("{word}="))
+        })
+        .collect()
 }

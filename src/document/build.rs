@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use super::pending::{Class, set_class};
 use super::problems::Shown;
 use super::tree::Markup;
 use super::view::{Copy, View};
 use super::{Document, Edition, answer_sheet};
 use crate::error::{Error, Result};
 use crate::exercise::key::{FORMAT, Key, Student};
-use crate::exercise::{Class, set_class};
 use crate::file_name::file_name;
 use crate::language::Language;
 use crate::render::Templates;
@@ -109,14 +109,21 @@ impl Drawn<'_> {
         if !key.has_variants() {
             return writer.edition(Edition::Handout, None, &[]).map(drop);
         }
-        let copies: Vec<Result<Copy>> = key.students.par_iter().map(|student| writer.variant(student)).inspect(|_| tick()).collect();
+        let copies: Vec<Result<Copy>> =
+            key.students.par_iter().map(|student| writer.variant(student)).inspect(|_| tick()).collect();
         let copies = copies.into_iter().collect::<Result<Vec<Copy>>>()?;
         let texts: Vec<&str> = copies.iter().map(|copy| copy.text.as_str()).collect();
         let file = self.view(Edition::Handout, None, &[], templates).latex_file(&texts)?;
         sink.write(&format!("instructor/{PRINT_STEM}.tex"), file.as_bytes())
     }
 
-    pub(super) fn view<'a>(&'a self, edition: Edition, student: Option<&'a Student>, own: &'a [Shown], templates: &'a Templates) -> View<'a> {
+    pub(super) fn view<'a>(
+        &'a self,
+        edition: Edition,
+        student: Option<&'a Student>,
+        own: &'a [Shown],
+        templates: &'a Templates,
+    ) -> View<'a> {
         let choose = |shared: &'a Shown| own.iter().find(|own| own.problem.id == shared.problem.id).unwrap_or(shared);
         let problems = self.shared.iter().map(choose).collect();
         View { document: self.document, drawings: &self.drawings, problems, edition, student, templates }
@@ -136,7 +143,11 @@ impl Writer<'_> {
         let document = self.drawn.document;
         let own = document.exercises().enumerate().filter_map(|(index, spec)| {
             let problem = student.problems.iter().find(|problem| problem.id == spec.id)?;
-            Some(document.show(self.drawn.language, index, problem.clone()).map_err(|error| error.in_source(&document.source)))
+            Some(
+                document
+                    .show(self.drawn.language, index, problem.clone())
+                    .map_err(|error| error.in_source(&document.source)),
+            )
         });
         let own = own.collect::<Result<Vec<Shown>>>()?;
         self.edition(Edition::Solutions, Some(student), &own)?;
@@ -144,7 +155,8 @@ impl Writer<'_> {
     }
 
     fn edition(&self, edition: Edition, student: Option<&Student>, own: &[Shown]) -> Result<Copy> {
-        let (side, stem) = if edition == Edition::Handout { ("student", "handout") } else { ("instructor", "solutions") };
+        let (side, stem) =
+            if edition == Edition::Handout { ("student", "handout") } else { ("instructor", "solutions") };
         let folder = student.map_or(side.to_string(), |student| format!("{side}/{}", file_name(&student.id)));
         let write = |name: &str, bytes: &[u8]| self.sink.write(&format!("{folder}/{name}"), bytes);
         let view = self.drawn.view(edition, student, own, self.templates);
@@ -173,6 +185,7 @@ impl Writer<'_> {
 /// Whether a student's folder of this name would clash with a file of the build.
 pub(super) fn is_reserved(folder: &str) -> bool {
     let folder = folder.to_lowercase();
-    let is_page = |(stem, extension)| matches!(stem, "solutions" | PRINT_STEM) && matches!(extension, "html" | "tex" | "pdf");
+    let is_page =
+        |(stem, extension)| matches!(stem, "solutions" | PRINT_STEM) && matches!(extension, "html" | "tex" | "pdf");
     matches!(folder.as_str(), "images" | "key.json" | SHEET_NAME) || folder.split_once('.').is_some_and(is_page)
 }

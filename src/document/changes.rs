@@ -12,7 +12,10 @@ impl Document {
         if key.language != self.languages.name {
             changes.push(format!("the language was `{}`, and is now `{}`", key.language, self.languages.name));
         }
-        let edited = key.rule_files.iter().filter(|(name, text)| self.languages.rule_files.get(*name).is_some_and(|now| now != *text));
+        let edited = key
+            .rule_files
+            .iter()
+            .filter(|(name, text)| self.languages.rule_files.get(*name).is_some_and(|now| now != *text));
         changes.extend(edited.map(|(name, _)| format!("the rule file `{name}` has changed")));
         if self.front.seed.is_some() && self.front.seed != key.seed {
             changes.push("the seed has changed".to_string());
@@ -24,7 +27,11 @@ impl Document {
                 continue;
             };
             if now.points != problem.points {
-                changes.push(format!("exercise `{id}` was worth {}, and is now worth {}", points(problem.points), now.points));
+                changes.push(format!(
+                    "exercise `{id}` was worth {}, and is now worth {}",
+                    points(problem.points),
+                    now.points
+                ));
             }
             let before = key.written.get(id).and_then(|written| Spec::parse(written, id).ok());
             changes.extend(before.iter().flat_map(|before| differences(before, now)));
@@ -39,7 +46,9 @@ fn differences(before: &Spec, now: &Spec) -> Vec<String> {
     let parts = |spec: &Spec| {
         let settings = spec.options.settings().iter().filter(|setting| setting.name != "space");
         let mut options: Vec<String> = settings
-            .map(|setting| setting.value.as_ref().map_or(setting.name.clone(), |value| format!("{}={value}", setting.name)))
+            .map(|setting| {
+                setting.value.as_ref().map_or(setting.name.clone(), |value| format!("{}={value}", setting.name))
+            })
             .collect();
         options.sort();
         [
@@ -50,5 +59,7 @@ fn differences(before: &Spec, now: &Spec) -> Vec<String> {
         ]
     };
     let changed = parts(before).into_iter().zip(parts(now)).filter(|(before, now)| before != now);
-    changed.map(|((part, was), (_, is))| format!("the {part} of exercise `{}` changed from `{was}` to `{is}`", now.id)).collect()
+    changed
+        .map(|((part, was), (_, is))| format!("the {part} of exercise `{}` changed from `{was}` to `{is}`", now.id))
+        .collect()
 }

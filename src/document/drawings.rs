@@ -76,8 +76,12 @@ impl<'a> Job<'a> {
         self.warn_if_set(&mut ws);
         let code = |text: String| Markup { html: html::listing("", &text), tex: latex::text::listing(&text) };
         let drawn = match showing {
-            Showing::Drawn(layouts) => in_both(&layouts, |layout| Drawing::derivation(&mut ws, outcome.root, layout)?.fragment(&mut ws, layout)),
-            Showing::AsCode(layout) => Drawing::derivation(&mut ws, outcome.root, &layout)?.fragment(&mut ws, &layout).map(code),
+            Showing::Drawn(layouts) => {
+                in_both(&layouts, |layout| Drawing::derivation(&mut ws, outcome.root, layout)?.fragment(&ws, layout))
+            }
+            Showing::AsCode(layout) => {
+                Drawing::derivation(&mut ws, outcome.root, &layout)?.fragment(&ws, &layout).map(code)
+            }
             Showing::ResultAlone { .. } if outcome.stuck.is_some() => Ok(code("stuck".to_string())),
             Showing::ResultAlone { is_ascii } => render::json::result(&ws, outcome.root, is_ascii).map(code),
         }?;
@@ -104,13 +108,15 @@ impl<'a> Job<'a> {
         }
         let arena = Arena::default();
         let mut ws = self.workspace(system, &arena)?;
-        let drawing = Drawing::rules(&mut ws, &names)?;
-        in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment(&mut ws, layout))
+        let is_explained = self.block.options.flag("explained")?;
+        let drawing = if is_explained { Drawing::sheet(&mut ws, &names) } else { Drawing::rules(&ws, &names) }?;
+        in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment(&ws, layout))
     }
 
     fn grammar(&self) -> Result<Markup> {
         if !self.request.placed.source.body().0.trim().is_empty() {
-            let error = Error::input("a `grammar` block shows the language's own syntax, so it holds nothing").at(self.body_span());
+            let error = Error::input("a `grammar` block shows the language's own syntax, so it holds nothing")
+                .at(self.body_span());
             return Err(error.with_hint("to show this text as it is, name the block `text`"));
         }
         let drawing = Drawing::grammar(self.language);
@@ -122,7 +128,9 @@ impl<'a> Job<'a> {
         let (text, start) = self.request.placed.source.body();
         let systems = match self.block.system {
             Some(_) => vec![self.system()?],
-            None => self.language.systems().iter().map(|(name, _)| self.language.system(name)).collect::<Result<_>>()?,
+            None => {
+                self.language.systems().iter().map(|(name, _)| self.language.system(name)).collect::<Result<_>>()?
+            }
         };
         let phrases = systems.iter().take(1).flat_map(|&system| {
             let main = system.main_judgment();
@@ -138,7 +146,9 @@ impl<'a> Job<'a> {
             let mut ws = self.workspace(system, &arena)?;
             match ws.parse(text, want, &Definitions::default()) {
                 Ok(term) => return Ok(inline(&ws.tokens(term, Style::default())?)),
-                Err(error) if error.span().map(|span| span.start) > furthest.span().map(|span| span.start) => furthest = error,
+                Err(error) if error.span().map(|span| span.start) > furthest.span().map(|span| span.start) => {
+                    furthest = error
+                }
                 Err(_) => {}
             }
         }
@@ -180,8 +190,11 @@ impl<'a> Job<'a> {
         let shown = goal(self.request.placed.source.body().0);
         let is_same = |spec: &&Spec| spec.system.eq_ignore_ascii_case(&system.name) && goal(spec.body()) == shown;
         if let Some(spec) = self.document.exercises().find(is_same) {
-            let warning = Error::input(format!("this derivation is in the handout, and gives away exercise `{}`", spec.id));
-            self.warnings.push(warning.at(self.body_span()).with_hint("change one of them, or move this into a `solution` block"));
+            let warning =
+                Error::input(format!("this derivation is in the handout, and gives away exercise `{}`", spec.id));
+            self.warnings.push(
+                warning.at(self.body_span()).with_hint("change one of them, or move this into a `solution` block"),
+            );
         }
     }
 
@@ -204,7 +217,10 @@ impl<'a> Job<'a> {
     }
 }
 
-fn in_both([html, tex]: &[render::Options; 2], mut draw: impl FnMut(&render::Options) -> Result<String>) -> Result<Markup> {
+fn in_both(
+    [html, tex]: &[render::Options; 2],
+    mut draw: impl FnMut(&render::Options) -> Result<String>,
+) -> Result<Markup> {
     Ok(Markup { html: draw(html)?, tex: draw(tex)? })
 }
 

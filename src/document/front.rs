@@ -8,8 +8,21 @@ use crate::exercise::key::Allowed;
 use crate::render::Package;
 
 const SETTINGS: &[&str] = &[
-    "title", "subtitle", "course", "author", "date", "due", "language", "lang", "macros", "header-includes",
-    "feedback", "seed", "paper", "package", "toc",
+    "title",
+    "subtitle",
+    "course",
+    "author",
+    "date",
+    "due",
+    "language",
+    "lang",
+    "macros",
+    "header-includes",
+    "feedback",
+    "seed",
+    "paper",
+    "package",
+    "toc",
 ];
 const FEEDBACK: [(&str, Allowed); 5] = [
     ("none", Allowed::None),

@@ -42,7 +42,11 @@ impl<'a> HtmlWriter<'a> {
             let (text, end) = text.strip_suffix("</p>\n").map_or((text.as_str(), ""), |text| (text, "</p>"));
             let _ = writeln!(items, r#"<li id="{id}">{text}{back}{end}</li>"#);
         }
-        Ok(if number == 0 { items } else { format!("<section class=\"dv-footnotes\">\n<ol>\n{items}</ol>\n</section>\n") })
+        Ok(if number == 0 {
+            items
+        } else {
+            format!("<section class=\"dv-footnotes\">\n<ol>\n{items}</ol>\n</section>\n")
+        })
     }
 
     fn nodes(&mut self, nodes: &'a [Node]) -> Result<()> {
@@ -88,7 +92,9 @@ impl<'a> HtmlWriter<'a> {
                 self.between(&open, children, "</div>\n")
             }
             Group::List { start: None } => self.between("<ul>\n", children, "</ul>\n"),
-            Group::List { start: Some(start) } => self.between(&format!("<ol start=\"{start}\">\n"), children, "</ol>\n"),
+            Group::List { start: Some(start) } => {
+                self.between(&format!("<ol start=\"{start}\">\n"), children, "</ol>\n")
+            }
             Group::Item if task(children).is_some() => self.between(r#"<li class="dv-task">"#, children, "</li>\n"),
             Group::Item => self.between("<li>", children, "</li>\n"),
             Group::Definitions => self.between("<dl>\n", children, "</dl>\n"),
@@ -142,7 +148,8 @@ impl<'a> HtmlWriter<'a> {
 
     fn figure(&mut self, index: usize) -> Result<()> {
         let caption = &self.view.body().images[index].caption;
-        let caption = if caption.is_empty() { String::new() } else { format!("<figcaption>{}</figcaption>", escape(caption)) };
+        let caption =
+            if caption.is_empty() { String::new() } else { format!("<figcaption>{}</figcaption>", escape(caption)) };
         self.between(&format!("<figure class=\"dv-image\">{}{caption}", self.image(index)), &[], "</figure>\n")
     }
 
@@ -151,7 +158,9 @@ impl<'a> HtmlWriter<'a> {
         let width = image.width.map_or(String::new(), |share| format!(r#" style="width: {:.0}%""#, share * 100.0));
         match &self.view.document.pictures[index].data_url {
             Some(url) => format!(r#"<img src="{url}" alt="{}"{width}>"#, escape(&image.description)),
-            None if is_remote(&image.path) => format!(r#"<a href="{}">{}</a>"#, escape(&image.path), escape(image.label())),
+            None if is_remote(&image.path) => {
+                format!(r#"<a href="{}">{}</a>"#, escape(&image.path), escape(image.label()))
+            }
             None => format!("[{}]", escape(image.label())),
         }
     }

@@ -40,7 +40,9 @@ impl Picture {
         let Some(named) = findings.keep(found.map_err(|error| error.at(image.span))) else { return Picture::default() };
         let stem = path.rsplit_once('.').map_or(path.as_str(), |(stem, _)| stem);
         let version = |extensions: &[&str], suits: fn(Kind) -> bool| {
-            let siblings = extensions.iter().filter_map(|extension| files.read(&format!("{stem}.{extension}")).and_then(with_kind).ok());
+            let siblings = extensions
+                .iter()
+                .filter_map(|extension| files.read(&format!("{stem}.{extension}")).and_then(with_kind).ok());
             std::iter::once(named.clone()).chain(siblings).find(|(kind, _)| suits(*kind))
         };
         let data_url = version(&["svg", "png", "jpg"], |kind| kind.media_type.is_some())
@@ -67,10 +69,21 @@ pub(super) fn is_remote(path: &str) -> bool {
 
 /// Reads a width such as `50%`, `6cm` or `300` (pixels).
 pub(super) fn share_of_line(width: &str) -> Result<f64> {
-    let units = [("%", 100.0), ("px", LINE_PIXELS), ("cm", 15.5), ("mm", 155.0), ("in", 6.1), ("pt", 440.0), ("em", 40.0), ("", LINE_PIXELS)];
-    let share = units.iter().find_map(|(unit, line)| Some(width.strip_suffix(unit)?.trim().parse::<f64>().ok()? / line));
+    let units = [
+        ("%", 100.0),
+        ("px", LINE_PIXELS),
+        ("cm", 15.5),
+        ("mm", 155.0),
+        ("in", 6.1),
+        ("pt", 440.0),
+        ("em", 40.0),
+        ("", LINE_PIXELS),
+    ];
+    let share =
+        units.iter().find_map(|(unit, line)| Some(width.strip_suffix(unit)?.trim().parse::<f64>().ok()? / line));
     share.filter(|share| *share > 0.0).map(|share| share.clamp(0.01, 1.0)).ok_or_else(|| {
-        Error::input(format!("`{width}` is not a width")).with_hint("write a share of the line or a length, such as 50% or 6cm")
+        Error::input(format!("`{width}` is not a width"))
+            .with_hint("write a share of the line or a length, such as 50% or 6cm")
     })
 }
 

@@ -27,14 +27,17 @@ impl Languages {
         let written = front.language.as_ref().map_or(BUILT_IN[0].0, |name| &name.text);
         let locate = |error| front.language.iter().fold(error, |error, name| name.locate(error));
         let main = findings.keep(load(written, files).map_err(locate));
-        let mut languages = Languages { name: written.to_lowercase(), rule_files: BTreeMap::new(), main, others: HashMap::new() };
+        let mut languages =
+            Languages { name: written.to_lowercase(), rule_files: BTreeMap::new(), main, others: HashMap::new() };
         if let Some(language) = languages.main.as_ref().filter(|_| is_file(written)) {
             // Students get this name, and need not learn where the file is kept.
             languages.name = written.rsplit(['/', '\\']).next().unwrap_or(written).to_string();
             languages.rule_files.insert(languages.name.clone(), language.source().to_string());
         }
         for request in requests {
-            let Some(setting) = BlockOptions::parse(request).ok().and_then(|block| block.language().cloned()) else { continue };
+            let Some(setting) = BlockOptions::parse(request).ok().and_then(|block| block.language().cloned()) else {
+                continue;
+            };
             let name = setting.value.clone().unwrap_or_default();
             languages.others.entry(name).or_insert_with(|| {
                 let language = setting.text().and_then(|name| load(name, files));
@@ -67,7 +70,8 @@ fn load(name: &str, files: &dyn Files) -> Result<Language> {
     }
     // Pandoc and others keep the language of the prose under this name.
     let is_human = matches!(name.as_bytes(), [_, _] | [_, _, b'-', _, _]);
-    let hint = |error: Error| if is_human { error.with_hint("for the language of the prose, write `lang:`") } else { error };
+    let hint =
+        |error: Error| if is_human { error.with_hint("for the language of the prose, write `lang:`") } else { error };
     Language::builtin(name).map_err(hint)
 }
 

@@ -7,7 +7,6 @@ mod block_options;
 pub(crate) mod build;
 mod changes;
 mod drawings;
-mod fences;
 mod findings;
 mod front;
 mod html;
@@ -16,9 +15,8 @@ mod languages;
 mod latex;
 mod markdown;
 mod math;
-mod outline;
+mod pending;
 mod problems;
-mod raw_html;
 pub(crate) mod roster;
 mod sheet;
 mod starter;
@@ -34,8 +32,9 @@ use std::sync::Arc;
 use self::findings::Findings;
 use self::front::Front;
 use self::images::Picture;
-pub(crate) use self::languages::language_of;
 use self::languages::Languages;
+#[allow(unused_imports)]
+pub(crate) use self::languages::language_of;
 use self::problems::Exercise;
 pub(crate) use self::sheet::answer_sheet;
 pub(crate) use self::starter::starter;
@@ -137,7 +136,8 @@ fn stem(name: &str) -> String {
 
 fn warn_of_foreign_characters(text: &str, findings: &mut Findings) {
     if let Some((at, character)) = text.char_indices().find(|&(_, character)| latex::text::is_foreign(character)) {
-        let message = format!("pdflatex cannot draw `{character}`, so the LaTeX shows such characters by their code points");
+        let message =
+            format!("pdflatex cannot draw `{character}`, so the LaTeX shows such characters by their code points");
         let warning = Error::input(message).at(Span::new(at, at + character.len_utf8()));
         findings.warn(warning.with_hint("the HTML page shows them, and can be printed"));
     }

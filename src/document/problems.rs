@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use super::Document;
 use super::block_options::layouts;
 use super::findings::{Excerpt, Findings};
+use super::pending::{blank_answer, model_answer, set, solution, statement};
 use super::tree::{Body, Markup, Placed};
 use crate::error::{Error, Result};
 use crate::exercise::options::Options;
 use crate::exercise::spec::{Draw, Problem, Spec};
-use crate::exercise::{blank_answer, model_answer, set, solution, statement};
 use crate::language::Language;
 use crate::render::Width;
 
@@ -65,7 +65,10 @@ impl Document {
         let Exercise { source, indent, .. } = &self.exercises[index];
         let draw = |part: fn(&Language, &Problem, &crate::render::Options, _) -> Result<String>, id: &str| {
             let [html, tex] = layouts(&self.front, *indent, &format!("{id}{index}"));
-            Ok(Markup { html: part(language, &problem, &html, self.limits)?, tex: part(language, &problem, &tex, self.limits)? })
+            Ok(Markup {
+                html: part(language, &problem, &html, self.limits)?,
+                tex: part(language, &problem, &tex, self.limits)?,
+            })
         };
         let shown = || {
             Ok(Shown {

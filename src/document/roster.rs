@@ -11,8 +11,25 @@ const MAX_STUDENTS: usize = 20_000;
 const EMAILS: [&str; 3] = ["email", "email address", "mail"];
 /// The best id comes first. Moodle's `Identifier` comes late, since it differs from one assignment to the next.
 const IDS: [&str; 19] = [
-    "id", "student id", "user id", "sid", "id number", "student number", "sis user id", "sis login id", "username",
-    "login", "login id", "netid", "uid", "user", "email", "email address", "mail", "identifier", "github username",
+    "id",
+    "student id",
+    "user id",
+    "sid",
+    "id number",
+    "student number",
+    "sis user id",
+    "sis login id",
+    "username",
+    "login",
+    "login id",
+    "netid",
+    "uid",
+    "user",
+    "email",
+    "email address",
+    "mail",
+    "identifier",
+    "github username",
 ];
 const NAMES: [&str; 4] = ["name", "full name", "student name", "student"];
 const GIVEN_NAMES: [&str; 3] = ["first name", "given name", "forename"];
@@ -35,7 +52,8 @@ struct Columns {
 impl Roster {
     /// `id_column` is the heading of the column of ids, where it is none of the usual ones.
     pub fn read(name: &str, bytes: &[u8], id_column: Option<&str>) -> Result<Roster, Vec<Error>> {
-        let wanted: Vec<&str> = id_column.map_or_else(|| IDS.into_iter().chain(NAMES).collect(), |heading| vec![heading]);
+        let wanted: Vec<&str> =
+            id_column.map_or_else(|| IDS.into_iter().chain(NAMES).collect(), |heading| vec![heading]);
         let table = Table::read(name, bytes, |row, _| row.column(&wanted).is_some()).map_err(|error| vec![error])?;
         let Some(table) = table else { return Roster::without_headings(name, bytes, id_column) };
         let is_used = |column: &usize| table.rows.iter().any(|row| !row.cell(*column).is_empty());
@@ -59,10 +77,12 @@ impl Roster {
         let error = match id_column {
             Some(heading) => unknown_name("column", heading, &headings),
             None if rows().any(|row| row.cells.iter().skip(1).any(|cell| !cell.is_empty())) => {
-                Error::input("no column of this roster holds ids").with_hint("head one of them `id`, or name it with --id-column")
+                Error::input("no column of this roster holds ids")
+                    .with_hint("head one of them `id`, or name it with --id-column")
             }
             None => {
-                let mut roster = Roster::of(&table, rows(), &Columns { id: 0, aliases: Vec::new(), name: Vec::new(), email: None })?;
+                let mut roster =
+                    Roster::of(&table, rows(), &Columns { id: 0, aliases: Vec::new(), name: Vec::new(), email: None })?;
                 let warning = Error::input("this roster has no heading `id`, so its first line is taken for a student");
                 roster.warnings.push(table.blame(&table.header, 0, warning));
                 return Ok(roster);
@@ -128,7 +148,10 @@ fn id_fault(id: &str, earlier_students: usize) -> Option<Error> {
     } else if is_rounded {
         ("a spreadsheet has rounded this id".to_string(), "format the column as text, and save the file again")
     } else if super::build::is_reserved(&file_name(id)) {
-        (format!("`{id}` cannot be an id, since a build writes a file of that name"), "choose another column with --id-column")
+        (
+            format!("`{id}` cannot be an id, since a build writes a file of that name"),
+            "choose another column with --id-column",
+        )
     } else if earlier_students >= MAX_STUDENTS {
         (format!("the roster has more than the limit of {MAX_STUDENTS} students"), "split it, and build each part")
     } else {

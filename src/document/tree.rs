@@ -40,9 +40,16 @@ pub(super) enum Node {
 pub(super) enum Group {
     Paragraph,
     /// The level counts from 1 under the title.
-    Heading { level: usize, anchor: String },
-    Quote { label: Option<&'static str> },
-    List { start: Option<u64> },
+    Heading {
+        level: usize,
+        anchor: String,
+    },
+    Quote {
+        label: Option<&'static str>,
+    },
+    List {
+        start: Option<u64>,
+    },
     Item,
     Definitions,
     DefinedTerm,
@@ -147,8 +154,9 @@ impl Body {
         let piece = |node: &Node| match node {
             Node::Text(text) | Node::Code(text) => text.replace('\n', " "),
             Node::Formula(index) => {
- let Formula { symbols, source, .. } = &self.formulas[*index];
- symbols.as_ref().unwrap_or(&source.text).clone() }
+                let Formula { symbols, source, .. } = &self.formulas[*index];
+                symbols.as_ref().unwrap_or(&source.text).clone()
+            }
             Node::Request(index) => self.requests[*index].placed.source.body().0.to_string(),
             Node::LineBreak => " ".to_string(),
             other => self.plain_text(other.children()),

@@ -58,7 +58,8 @@ impl<'a> View<'a> {
     pub fn latex_copy(&self) -> Result<Copy> {
         let mut writer = LatexWriter::new(self);
         // A name that pdflatex would draw as code points is better left out: the id is there too.
-        let name = self.student.and_then(|student| student.name.as_deref()).filter(|name| !name.contains(text::is_foreign));
+        let name =
+            self.student.and_then(|student| student.name.as_deref()).filter(|name| !name.contains(text::is_foreign));
         let mut copy = self.details(name);
         copy["heading"] = writer.write_confined(&self.body().title)?.into();
         copy["subtitle"] = writer.write_confined(&self.body().subtitle)?.into();

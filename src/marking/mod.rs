@@ -6,6 +6,7 @@ mod places;
 mod report;
 mod text;
 
+pub(crate) use self::report::counted;
 #[allow(unused_imports)]
 pub(crate) use self::diff::token_diff;
 #[allow(unused_imports)]

@@ -19,7 +19,9 @@ fn built(folder: &str) -> (Desk, Vec<String>) {
 
 fn for_each_page(extension: &str, check: impl Fn(&Desk, &str)) {
     for (desk, names) in [built("exercises"), built("tests/data/documents")] {
-        for page in names.iter().flat_map(|name| [format!("{name}/student/handout"), format!("{name}/instructor/solutions")]) {
+        for page in
+            names.iter().flat_map(|name| [format!("{name}/student/handout"), format!("{name}/instructor/solutions")])
+        {
             check(&desk, &format!("{page}.{extension}"));
         }
     }
@@ -47,7 +49,8 @@ fn solutions_get_full_marks_and_blank_sheets_get_none() {
 fn every_page_compiles_with_no_overfull_box() {
     for_each_page("tex", |desk, path| {
         let images = desk.path(path).with_file_name("").display().to_string().replace('\\', "/");
-        let source = desk.read(path).replace(r"\begin{document}", &format!(r"\graphicspath{{{{{images}}}}}\begin{{document}}"));
+        let source =
+            desk.read(path).replace(r"\begin{document}", &format!(r"\graphicspath{{{{{images}}}}}\begin{{document}}"));
         assert!(tex::compile(&source).starts_with(b"%PDF"), "{path}");
     });
 }

@@ -67,7 +67,9 @@ pub fn files_under(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
         if entry.path().is_dir() {
-            files.extend(files_under(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)));
+            files.extend(
+                files_under(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
+            );
         } else {
             files.insert(name, fs::read(entry.path()).unwrap());
         }
@@ -105,7 +107,10 @@ fn new_overwrites_nothing() {
     let desk = Desk::with(&[("a/homework.md", "mine"), ("b/roster.csv", "mine")]);
     assert!(desk.refuse("new a").contains("homework.md is there already"));
     desk.run("new b");
-    assert_eq!((desk.files("a").len(), desk.read("a/homework.md"), desk.read("b/roster.csv")), (1, "mine".into(), "mine".into()));
+    assert_eq!(
+        (desk.files("a").len(), desk.read("a/homework.md"), desk.read("b/roster.csv")),
+        (1, "mine".into(), "mine".into())
+    );
 }
 
 #[test]
@@ -144,10 +149,17 @@ fn nothing_for_students_holds_a_solution_or_the_seed() {
         let (student, instructor) = (all_text("student"), all_text("instructor"));
         for secret in secrets.into_iter().chain(answers) {
             assert!(!student.contains(secret), "{secret} is in {output}/student");
-            assert!(instructor.contains(secret) || secret == "hidden-comment", "{secret} is not in {output}/instructor");
+            assert!(
+                instructor.contains(secret) || secret == "hidden-comment",
+                "{secret} is not in {output}/instructor"
+            );
         }
     }
-    assert!(desk.files("varied/student/student-001").values().all(|bytes| !String::from_utf8_lossy(bytes).contains("student-002")));
+    assert!(
+        desk.files("varied/student/student-001")
+            .values()
+            .all(|bytes| !String::from_utf8_lossy(bytes).contains("student-002"))
+    );
 }
 
 #[test]
@@ -185,7 +197,8 @@ fn a_block_takes_the_options_of_the_command() {
 #[test]
 fn a_rule_file_beside_the_document_goes_into_the_key() {
     let rules = "language mine extends lambda-plus\n\nsystem eval extends eval\n  rename Arith to Sum\n";
-    let desk = Desk::with(&[("a/mine.rules", rules), ("a/hw.md", &HOMEWORK.replace("title: Sums", "language: mine.rules"))]);
+    let desk =
+        Desk::with(&[("a/mine.rules", rules), ("a/hw.md", &HOMEWORK.replace("title: Sums", "language: mine.rules"))]);
     desk.run("build a/hw.md -o out");
     assert!(desk.read("out/instructor/answers.txt").contains("by Sum"));
     fs::remove_dir_all(desk.path("a")).unwrap();
@@ -298,12 +311,16 @@ fn pdfs_are_made_with_shell_escape_off() {
     desk.write("look/document/exercise.tex", r"\ifnum\pdfshellescape=0 off\else\errmessage{shell escape is on}\fi");
     assert_eq!(desk.run("build hw.md --roster class.csv -o out --pdf").1, "");
     let files = desk.files("out");
-    let pdfs: Vec<&String> = files.iter().filter(|(_, bytes)| bytes.starts_with(b"%PDF")).map(|(path, _)| path).collect();
+    let pdfs: Vec<&String> =
+        files.iter().filter(|(_, bytes)| bytes.starts_with(b"%PDF")).map(|(path, _)| path).collect();
     assert_eq!(pdfs.len(), 6, "{pdfs:?}");
     assert!(files.keys().all(|path| !path.ends_with(".aux") && !path.ends_with(".log")));
     desk.run("build hw.md -o plain --pdf --templates look");
 
     desk.write("look/document/exercise.tex", r"\usepackagee");
-    assert!(desk.refuse("build hw.md --roster class.csv -o out --pdf --templates look").contains("Undefined control sequence"));
+    assert!(
+        desk.refuse("build hw.md --roster class.csv -o out --pdf --templates look")
+            .contains("Undefined control sequence")
+    );
     assert!(files == desk.files("out"));
 }

@@ -124,7 +124,9 @@ impl<'a> LatexWriter<'a> {
                 self.nodes(children).map(|()| self.is_struck = outer)
             }
             Group::Link(address) => match address.strip_prefix('#') {
-                Some(anchor) => self.command(&format!(r"\hyperlink{{{}}}", self.view.label(&percent_decoded(anchor))), children),
+                Some(anchor) => {
+                    self.command(&format!(r"\hyperlink{{{}}}", self.view.label(&percent_decoded(anchor))), children)
+                }
                 None => self.command(&format!(r"\href{{{}}}", text::address(address)), children),
             },
             Group::Solution if !self.view.shows_solutions() => Ok(()),
@@ -218,7 +220,9 @@ impl<'a> LatexWriter<'a> {
         }
         let columns = table::columns(alignments, &extents, line_points(self.indent));
         let environment = if is_long { "longtable" } else { "tabular" };
-        self.block(&format!("\\begin{{{environment}}}{{{columns}}}\n\\toprule\n{lines}\\bottomrule\n\\end{{{environment}}}"));
+        self.block(&format!(
+            "\\begin{{{environment}}}{{{columns}}}\n\\toprule\n{lines}\\bottomrule\n\\end{{{environment}}}"
+        ));
         Ok(())
     }
 
@@ -259,7 +263,8 @@ impl<'a> LatexWriter<'a> {
     /// Word by word, so that the line can still break.
     fn struck(&mut self, words: &str) {
         let words = words.split([' ', '\n']).map(text::prose);
-        let struck: Vec<String> = words.map(|word| if word.is_empty() { word } else { format!(r"\dvstruck{{{word}}}") }).collect();
+        let struck: Vec<String> =
+            words.map(|word| if word.is_empty() { word } else { format!(r"\dvstruck{{{word}}}") }).collect();
         self.push(&struck.join(" "));
     }
 

@@ -17,7 +17,8 @@ pub(super) struct Extent {
 impl Extent {
     pub fn include(&mut self, text: &str, must_wrap: bool) {
         self.longest_cell = self.longest_cell.max(text.chars().count());
-        self.longest_word = text.split(' ').map(|word| word.chars().count().min(24)).fold(self.longest_word, usize::max);
+        self.longest_word =
+            text.split(' ').map(|word| word.chars().count().min(24)).fold(self.longest_word, usize::max);
         self.must_wrap |= must_wrap;
     }
 }
@@ -40,7 +41,11 @@ pub(super) fn columns(alignments: &[Alignment], extents: &[Extent], line_points:
             Alignment::Left | Alignment::None => ('l', "raggedright"),
         };
         let points = (characters(extent) / all.max(0.85 * room) * room * CHARACTER_POINTS).floor();
-        if is_natural { letter.to_string() } else { format!(r">{{\{shape}\arraybackslash\hspace{{0pt}}}}p{{{points}pt}}") }
+        if is_natural {
+            letter.to_string()
+        } else {
+            format!(r">{{\{shape}\arraybackslash\hspace{{0pt}}}}p{{{points}pt}}")
+        }
     };
     format!("@{{}}{}@{{}}", alignments.iter().zip(extents).map(column).collect::<String>())
 }

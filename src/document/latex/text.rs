@@ -43,7 +43,8 @@ pub(super) fn address(address: &str) -> String {
 
 /// An anchor as a name that TeX takes.
 pub(in crate::document) fn label(anchor: &str) -> String {
-    let plain = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c.to_string() } else { format!(".{:x}.", c as u32) };
+    let plain =
+        |c: char| if c.is_ascii_alphanumeric() || c == '-' { c.to_string() } else { format!(".{:x}.", c as u32) };
     anchor.chars().map(plain).collect()
 }
 

@@ -6,7 +6,17 @@ use crate::error::{Error, Result};
 /// TeX has 255 levels of grouping, and some commands take several.
 const MAX_BRACE_DEPTH: usize = 40;
 const DISPLAYS: [&str; 11] = [
-    "equation", "equation*", "align", "align*", "gather", "gather*", "multline", "multline*", "eqnarray", "eqnarray*", "mathpar",
+    "equation",
+    "equation*",
+    "align",
+    "align*",
+    "gather",
+    "gather*",
+    "multline",
+    "multline*",
+    "eqnarray",
+    "eqnarray*",
+    "mathpar",
 ];
 /// An environment that one of the two lacks, the nearest that both have, and its argument.
 const NEAREST: [(&str, &str, &str); 7] = [
@@ -76,12 +86,15 @@ pub(super) fn is_display_environment(text: &str) -> bool {
 fn text(command: &str, input: &mut Input<'_>, out: &mut String) -> Result<()> {
     const DOLLAR: &str = "\0";
     let mut after = Input(input.0);
-    let Some(argument) = after.argument().map(|text| text.replace(r"\$", DOLLAR)).filter(|text| text.contains('$')) else {
+    let Some(argument) = after.argument().map(|text| text.replace(r"\$", DOLLAR)).filter(|text| text.contains('$'))
+    else {
         return Ok(());
     };
     let pieces: Vec<String> = argument.split('$').map(|piece| piece.replace(DOLLAR, r"\$")).collect();
     if pieces.len().is_multiple_of(2) {
-        return Err(Error::input(format!("a `$` inside `\\{command}` is never closed")).with_hint(r"write \$ for the sign"));
+        return Err(
+            Error::input(format!("a `$` inside `\\{command}` is never closed")).with_hint(r"write \$ for the sign")
+        );
     }
     out.push_str(&format!("{{{}}}", pieces[0]));
     for pair in pieces[1..].chunks(2) {
@@ -93,7 +106,8 @@ fn text(command: &str, input: &mut Input<'_>, out: &mut String) -> Result<()> {
 
 fn environment(is_beginning: bool, input: &mut Input<'_>, out: &mut String) {
     let Some(written) = input.argument() else { return };
-    let (_, name, argument) = NEAREST.into_iter().find(|(lacking, ..)| *lacking == written).unwrap_or(("", written, ""));
+    let (_, name, argument) =
+        NEAREST.into_iter().find(|(lacking, ..)| *lacking == written).unwrap_or(("", written, ""));
     out.extend(["{", name, "}", if is_beginning { argument } else { "" }]);
     if is_beginning && name == "array" && argument.is_empty() {
         // The converter takes no `@{…}` between columns.

@@ -88,9 +88,12 @@ impl Macros {
         let Some(definition) = self.0.get(name) else {
             return if name == "inferrule" { inference_rule(input).map(Some) } else { Ok(None) };
         };
-        let mut arguments: Vec<&str> = definition.default.iter().map(|default| input.optional().unwrap_or(default)).collect();
+        let mut arguments: Vec<&str> =
+            definition.default.iter().map(|default| input.optional().unwrap_or(default)).collect();
         while arguments.len() < definition.parameters {
-            let needs = || Error::input(format!("`\\{name}` needs {}", crate::marking::counted(definition.parameters, "argument")));
+            let needs = || {
+                Error::input(format!("`\\{name}` needs {}", crate::marking::counted(definition.parameters, "argument")))
+            };
             arguments.push(input.argument().ok_or_else(needs)?);
         }
         Ok(Some(substituted(&definition.body, &arguments)))
@@ -204,7 +207,8 @@ fn inference_rule(input: &mut Input<'_>) -> Result<String> {
         false => Some(options),
     });
     let (premises, conclusion) = (input.argument(), input.argument());
-    let (premises, conclusion) = premises.zip(conclusion).ok_or_else(|| Error::input(r"`\inferrule` needs 2 arguments"))?;
+    let (premises, conclusion) =
+        premises.zip(conclusion).ok_or_else(|| Error::input(r"`\inferrule` needs 2 arguments"))?;
     let mut row = String::new();
     let mut rest = Input(premises);
     // A premise in braces, or a rule above this one, keeps its own separators.

@@ -41,7 +41,12 @@ pub(super) fn stands_alone(paragraph: &str) -> bool {
 }
 
 /// `preambles` hold definitions, or name the files that do.
-pub(super) fn typeset(formulas: &[Formula], preambles: &[Excerpt], files: &dyn Files, findings: &mut Findings) -> Vec<Typeset> {
+pub(super) fn typeset(
+    formulas: &[Formula],
+    preambles: &[Excerpt],
+    files: &dyn Files,
+    findings: &mut Findings,
+) -> Vec<Typeset> {
     let mut macros = Macros::default();
     for preamble in preambles {
         findings.keep(define(&mut macros, preamble, files).map_err(|error| preamble.locate(error)));
@@ -56,11 +61,14 @@ pub(super) fn typeset(formulas: &[Formula], preambles: &[Excerpt], files: &dyn F
     let parts = formulas.iter().zip(&expanded).zip(in_handout.into_iter().zip(in_solutions));
     parts
         .map(|((formula, expanded), (in_handout, in_solutions))| {
-            let in_solutions = in_solutions.map_err(|error| formula.source.locate(explain(&error, formula, expanded, &macros)));
+            let in_solutions =
+                in_solutions.map_err(|error| formula.source.locate(explain(&error, formula, expanded, &macros)));
             match findings.keep(in_solutions) {
-                Some(in_solutions) if !expanded.is_empty() => {
-                    Typeset { tex: for_tex(expanded, formula.is_display), in_handout: in_handout.unwrap_or_default(), in_solutions }
-                }
+                Some(in_solutions) if !expanded.is_empty() => Typeset {
+                    tex: for_tex(expanded, formula.is_display),
+                    in_handout: in_handout.unwrap_or_default(),
+                    in_solutions,
+                },
                 _ => Typeset::default(),
             }
         })

@@ -16,7 +16,9 @@ pub(crate) fn starter(language: &Language, name: &str) -> String {
     let for_system = |(system, _): &(&str, &str)| {
         include_str!("generated.md").replace("\r\n", "\n").replace("SYSTEM", system).replace("LANGUAGE", name)
     };
-    let builds = |text: &String| Document::load("", text, &RuleFile(language), Limits::default()).and_then(|it| it.key()).is_ok();
+    let builds = |text: &String| {
+        Document::load("", text, &RuleFile(language), Limits::default()).and_then(|it| it.key()).is_ok()
+    };
     // Not every system has problems to generate: some can only be checked.
     let candidates: Vec<String> = language.systems().iter().map(for_system).collect();
     candidates.iter().find(|text| builds(text)).or(candidates.first()).cloned().unwrap_or_default()

@@ -6,18 +6,22 @@ use super::{Edition, findings, html, tex};
 #[track_caller]
 fn check(text: &str, expected: &[&str]) {
     let errors = findings(text).expect_err(text);
-    let is_expected = errors.len() == expected.len() && errors.iter().zip(expected).all(|(error, start)| error.starts_with(start));
+    let is_expected =
+        errors.len() == expected.len() && errors.iter().zip(expected).all(|(error, start)| error.starts_with(start));
     assert!(is_expected, "{errors:#?}");
 }
 
 #[test]
 fn settings() {
-    check("---\ntitel: x\nfeedback: hnt\nfeedback: full\nwhat\n---", &[
-        "2:1: there is no setting called `titel`",
-        "3:11: there is no level of feedback called `hnt`",
-        "4:1: `feedback` is set twice",
-        "5:1: this line is not a setting",
-    ]);
+    check(
+        "---\ntitel: x\nfeedback: hnt\nfeedback: full\nwhat\n---",
+        &[
+            "2:1: there is no setting called `titel`",
+            "3:11: there is no level of feedback called `hnt`",
+            "4:1: `feedback` is set twice",
+            "5:1: this line is not a setting",
+        ],
+    );
     check("---\ntitle: x\nseed: secret\n\nText", &["1:1: the settings that start here never end"]);
 }
 
@@ -54,17 +58,17 @@ fn math() {
 
 #[test]
 fn images() {
-    check("![](gone.png) ![](notes.txt)\n![](pixel.png){width=wide}", &[
-        "1:1: cannot read gone.png",
-        "1:15: this file is not an image",
-        "2:1: `wide` is not a width",
-    ]);
+    check(
+        "![](gone.png) ![](notes.txt)\n![](pixel.png){width=wide}",
+        &["1:1: cannot read gone.png", "1:15: this file is not an image", "2:1: `wide` is not a width"],
+    );
 }
 
 #[test]
 fn what_cannot_be_shown_as_meant_gets_a_warning() {
     let text = "---\nlayout: post\n---\n[a](#nowhere) 中 [^1]\n\n$$ a\n\n<details>\n\n![](alone.svg)";
-    let places: Vec<String> = findings(text).unwrap().iter().map(|warning| warning.split(": ").next().unwrap().into()).collect();
+    let places: Vec<String> =
+        findings(text).unwrap().iter().map(|warning| warning.split(": ").next().unwrap().into()).collect();
     assert_eq!(places, ["2:1", "4:1", "4:15", "4:17", "6:1", "8:1", "10:1"]);
 }
 
@@ -77,9 +81,42 @@ fn deep_nesting_is_refused() {
 #[test]
 fn no_mix_of_markdown_panics_or_reveals_a_solution() {
     const PIECES: [&str; 36] = [
-        "\n", "\n\n", "  ", "    ", "\t", "> ", "- ", "1. ", "# ", "```", "~~~", "`", "*", "$", "$$", "\\", "\\(", "\\)", "<!--",
-        "-->", "<div>", "<b>", "</b>", "[^a]", "[^a]: ", "![", "](pixel.png)", "{term}", "{", "é", "| a |\n|-|\n", "---\n", ": ",
-        "\n```solution\nSECRET\n```\n", "\n```solution\nSECRET\n```\n", "\n\n```solution\n\nSECRET\n```\n\n",
+        "\n",
+        "\n\n",
+        "  ",
+        "    ",
+        "\t",
+        "> ",
+        "- ",
+        "1. ",
+        "# ",
+        "```",
+        "~~~",
+        "`",
+        "*",
+        "$",
+        "$$",
+        "\\",
+        "\\(",
+        "\\)",
+        "<!--",
+        "-->",
+        "<div>",
+        "<b>",
+        "</b>",
+        "[^a]",
+        "[^a]: ",
+        "![",
+        "](pixel.png)",
+        "{term}",
+        "{",
+        "é",
+        "| a |\n|-|\n",
+        "---\n",
+        ": ",
+        "\n```solution\nSECRET\n```\n",
+        "\n```solution\nSECRET\n```\n",
+        "\n\n```solution\n\nSECRET\n```\n\n",
     ];
     let mut random = Pcg32::new(6, 6);
     let mut accepted = 0;

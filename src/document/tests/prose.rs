@@ -20,12 +20,20 @@ fn special_characters_stay_text() {
 fn common_html_works_in_both_formats() {
     check("x<sub>1</sub><br>y", "x<sub>1</sub><br>", r"x\textsubscript{1}\dvnewline");
     check("List<b> and *a <i>b* c</i>", "List&lt;b&gt; and <em>a &lt;i&gt;b</em> c&lt;/i&gt;", r"\emph{a \textless{}i");
-    check("<center><img src='pixel.png' width=\"50%\"></center>", "width: 50%", r"\dvimage[width=0.50\linewidth]{images/pixel-");
+    check(
+        "<center><img src='pixel.png' width=\"50%\"></center>",
+        "width: 50%",
+        r"\dvimage[width=0.50\linewidth]{images/pixel-",
+    );
 }
 
 #[test]
 fn links_lead_only_to_pages() {
-    check("[a](https://example.org/a_b?c=1&d=%20#e~)", "c=1&amp;d=%20#e~\">a</a>", r"\href{https://example.org/a_b?c=1\&d=\%20\#e\%7E}{a}");
+    check(
+        "[a](https://example.org/a_b?c=1&d=%20#e~)",
+        "c=1&amp;d=%20#e~\">a</a>",
+        r"\href{https://example.org/a_b?c=1\&d=\%20\#e\%7E}{a}",
+    );
     check("[a](javascript:alert(1))", "<p>a</p>", "a");
     check("[up](#one-two)\n\n### One two\n\n### One two", r#"<h2 id="one-two-1">"#, r"\hyperlink{one-two}{up}");
 }
@@ -41,7 +49,11 @@ fn lists_keep_their_numbers_at_any_depth() {
 #[test]
 fn footnotes_are_numbered_as_they_are_met() {
     let text = "a[^z] **b[^Y]** c[^z]\n\n[^y]: second[^y]\n[^z]: first\n[^unused]: never";
-    check(text, r#"<li id="note:2"><p>second"#, r"\textbf{b\footnotemark[2]{}}\footnotetext[2]{second\footnotemark[2]{}} c\footnotemark[1]");
+    check(
+        text,
+        r#"<li id="note:2"><p>second"#,
+        r"\textbf{b\footnotemark[2]{}}\footnotetext[2]{second\footnotemark[2]{}} c\footnotemark[1]",
+    );
     assert!(!html(text, Edition::Solutions).contains("never"));
 }
 
@@ -72,7 +84,11 @@ fn macros_are_expanded_wherever_they_were_defined() {
 
 #[test]
 fn math_is_read_in_each_usual_notation() {
-    check(r"\(a_1 * b_1 * c\) and \[1\] `\(x\)`", r"</math> and [1] <code>\(x\)</code>", r"\({a_1 * b_1 * c}\) and {[}1{]}");
+    check(
+        r"\(a_1 * b_1 * c\) and \[1\] `\(x\)`",
+        r"</math> and [1] <code>\(x\)</code>",
+        r"\({a_1 * b_1 * c}\) and {[}1{]}",
+    );
     for display in ["$$x$$", "\\[\nx\n\\]", "```math\n\nx % why\n\n```"] {
         check(display, r#"<math display="block"><mi>x</mi>"#, r"\[ x \]");
     }
@@ -92,7 +108,10 @@ fn solutions_and_comments_are_left_out_of_the_handout() {
         > ~~~Solution\n> SECRET $SECRET$\n> ~~~\n\n1. ```{.solution}\n   SECRET\n   ```\n\n<!--\n\nSECRET\n\n-->\n\n\
         [^a]: SECRET\n\n[link]: https://example.org";
     for handout in [html(text, Edition::Handout), tex(text)] {
-        assert!(handout.contains("two") && !handout.contains("SECRET") && !handout.contains("example.org"), "{handout}");
+        assert!(
+            handout.contains("two") && !handout.contains("SECRET") && !handout.contains("example.org"),
+            "{handout}"
+        );
     }
     let solutions = html(text, Edition::Solutions);
     assert_eq!(solutions.matches("SECRET").count(), 5, "{solutions}");

@@ -3,9 +3,11 @@ use crate::document::roster::Roster;
 
 /// Each student as `id|name|email|aliases`.
 fn read(bytes: &[u8], column: Option<&str>) -> Result<Vec<String>, Vec<String>> {
-    let roster = Roster::read("class.csv", bytes, column).map_err(|errors| errors.iter().map(place).collect::<Vec<_>>())?;
+    let roster =
+        Roster::read("class.csv", bytes, column).map_err(|errors| errors.iter().map(place).collect::<Vec<_>>())?;
     let line = |student: crate::exercise::key::Student| {
-        [student.id, student.name.unwrap_or_default(), student.email.unwrap_or_default(), student.aliases.join(",")].join("|")
+        [student.id, student.name.unwrap_or_default(), student.email.unwrap_or_default(), student.aliases.join(",")]
+            .join("|")
     };
     Ok(roster.students.into_iter().map(line).collect())
 }
@@ -37,15 +39,21 @@ fn course_sites_give_their_own_columns() {
 #[test]
 fn each_bad_row_is_reported_at_its_cell() {
     let errors = read(b"name,id\nOne,a1\nTwo,A1\nThree,\nFour,1.23E+08\nFive,Key.json\n", None).unwrap_err();
-    assert_eq!(errors, [
-        "3:5: an earlier row has the id `a1` too",
-        "4:7: this student has no id",
-        "5:6: a spreadsheet has rounded this id",
-        "6:6: `Key.json` cannot be an id, since a build writes a file of that name",
-    ]);
+    assert_eq!(
+        errors,
+        [
+            "3:5: an earlier row has the id `a1` too",
+            "4:7: this student has no id",
+            "5:6: a spreadsheet has rounded this id",
+            "6:6: `Key.json` cannot be an id, since a build writes a file of that name",
+        ]
+    );
     assert_eq!(read(b"Nummer,Vorname\n1,A\n", None).unwrap_err(), ["1:1: no column of this roster holds ids"]);
     assert_eq!(read(b"Nummer,Vorname\n1,A\n", Some("Numer")).unwrap_err(), ["1:1: there is no column called `Numer`"]);
     for empty in ["", "id,name\n"] {
-        assert_eq!(Roster::read("class.csv", empty.as_bytes(), None).err().unwrap()[0].message(), "class.csv lists no students");
+        assert_eq!(
+            Roster::read("class.csv", empty.as_bytes(), None).err().unwrap()[0].message(),
+            "class.csv lists no students"
+        );
     }
 }

@@ -1,23 +1,24 @@
 //! Reads Markdown into a [`Body`].
 
-use std::mem::{discriminant, take};
+mod code;
+mod fences;
+mod outline;
+mod raw_html;
+
+use std::mem::take;
 use std::ops::Range;
 
-use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, LinkType, OffsetIter, Parser, Tag, TagEnd};
+use pulldown_cmark::{BlockQuoteKind, Event, LinkType, OffsetIter, Parser, Tag, TagEnd};
 
-use super::fences::{EXTENSIONS, Opening, Prepared, find_stray_openings};
+use self::fences::{EXTENSIONS, Prepared, find_stray_openings};
+use self::outline::Mentions;
 use super::findings::{Excerpt, Findings};
 use super::front::Front;
-use super::math;
-use super::outline::{self, Mentions};
-use super::raw_html::{self, Piece};
 use super::tree::{Body, Formula, Group, Image, Node, Placed, Request, RequestKind};
-use crate::error::{Error, Span, unknown_name};
+use crate::error::{Error, Span};
 
 /// How deep lists, quotations and emphasis may nest.
 const MAX_DEPTH: usize = 64;
-const INLINE_REQUESTS: [(&str, RequestKind); 3] =
-    [("term", RequestKind::InlineTerm), ("result", RequestKind::InlineResult), ("rule", RequestKind::InlineRule)];
 
 pub(super) fn read(source: &str, front: &Front, findings: &mut Findings) -> Body {
     let prepared = Prepared::new(source, front.end);
@@ -70,7 +71,10 @@ enum FrameKind {
     Tag(Group, String),
     /// Its content goes straight to the frame around it.
     Transparent,
-    Image { path: String, caption: String },
+    Image {
+        path: String,
+        caption: String,
+    },
     Footnote(String),
 }
 
@@ -132,9 +136,13 @@ impl<'a> Reader<'a> {
 
     fn start(&mut self, tag: Tag<'a>, range: &Range<usize>) {
         let kind = match tag {
-            Tag::Image { dest_url, title, .. } => FrameKind::Image { path: dest_url.to_string(), caption: title.to_string() },
+            Tag::Image { dest_url, title, .. } => {
+                FrameKind::Image { path: dest_url.to_string(), caption: title.to_string() }
+            }
             Tag::FootnoteDefinition(label) => FrameKind::Footnote(label.to_lowercase()),
-            Tag::Link { link_type: LinkType::Email, dest_url, .. } => FrameKind::Group(Group::Link(format!("mailto:{dest_url}"))),
+            Tag::Link { link_type: LinkType::Email, dest_url, .. } => {
+                FrameKind::Group(Group::Link(format!("mailto:{dest_url}")))
+            }
             Tag::Link { dest_url, .. } => self.link(&dest_url, range).map_or(FrameKind::Transparent, FrameKind::Group),
             other => group(other).map_or(FrameKind::Transparent, FrameKind::Group),
         };
@@ -202,10 +210,12 @@ impl<'a> Reader<'a> {
         if is_verbatim && rest.starts_with("<!--") {
             self.unclosed_comment(range);
         } else if is_verbatim && rest.starts_with("$$") && !self.text[..range.start].ends_with('$') {
-            let hint = "close it with $$; if a line of it is blank, or starts as a list does, put it in a ```math block";
+            let hint =
+                "close it with $$; if a line of it is blank, or starts as a list does, put it in a ```math block";
             let warning = Error::input("this `$$` starts no formula, so it is shown as it is");
             self.findings.warn(warning.at(self.span(&(range.start..range.start + 2))).with_hint(hint));
-        } else if let Some((label, _)) = rest.strip_prefix("[^").and_then(|rest| rest[..rest.floor_char_boundary(40)].split_once(']'))
+        } else if let Some((label, _)) =
+            rest.strip_prefix("[^").and_then(|rest| rest[..rest.floor_char_boundary(40)].split_once(']'))
             && is_verbatim
         {
             let warning = Error::input(format!("there is no footnote called `{label}`"));
@@ -214,130 +224,12 @@ impl<'a> Reader<'a> {
         self.push_text(text);
     }
 
-    /// Inline code, which `{term}`, `{result SYSTEM}` or `{rule}` after it hands to the engine.
-    fn code(&mut self, code: &str, range: &Range<usize>) {
-        let braces = self.braces_at(range.end).unwrap_or("");
-        let words = braces.trim_start_matches([' ', '.']);
-        let name = words.split(' ').next().unwrap_or("");
-        let options_offset = self.shift + range.end + 1 + braces.len() - words.len() + name.len();
-        let Some(&(_, kind)) = INLINE_REQUESTS.iter().find(|(known, _)| *known == name) else {
-            if INLINE_REQUESTS.iter().any(|(known, _)| strsim::damerau_levenshtein(known, name) == 1) {
-                let error = unknown_name("kind of inline code", name, &INLINE_REQUESTS.map(|(known, _)| known));
-                self.findings.error(error.at(Span::new(options_offset - name.len(), options_offset)));
-            }
-            return self.push(Node::Code(code.to_string()));
-        };
-        self.skip_until = range.end + braces.len() + 2;
-        let mut source = Excerpt::new(&format!("{}\n", &words[name.len()..]), options_offset);
-        source.push(code, self.shift + range.start + self.text[range.clone()].find(code).unwrap_or(1));
-        self.request(kind, source);
-    }
-
-    fn code_block(&mut self, kind: &CodeBlockKind<'_>, range: Range<usize>, events: &mut OffsetIter<'a>) {
-        let opening = kind.is_fenced().then(|| Opening::at(self.text, range.start));
-        let name = opening.as_ref().map_or("", |opening| &opening.name);
-        let mut source = match &opening {
-            Some(opening) if opening.is_ours() && !matches!(name, "math" | "macros") => {
-                Excerpt::new(&format!("{}\n", opening.options), opening.options_offset)
-            }
-            _ => Excerpt::default(),
-        };
-        while let Some((Event::Text(text), piece)) = events.next() {
-            source.push(&text, piece.start);
-        }
-        let fault = opening.as_ref().and_then(|opening| opening.fault(self.text, &range));
-        self.explained.extend(opening.as_ref().map(|opening| match fault {
-            Some(_) => range.clone(),
-            None => opening.explained(self.text, &range),
-        }));
-        if let Some(fault) = fault {
-            return self.findings.error(fault);
-        }
-        let is_in_footnote = self.open.iter().any(|frame| matches!(frame.kind, FrameKind::Footnote(_)));
-        match name {
-            "derive" | "trace" | "rules" | "grammar" | "exercise" if is_in_footnote => {
-                self.error(format!("a `{name}` block cannot stand in a footnote"), &range);
-            }
-            "derive" | "trace" => self.request(RequestKind::Derivation, source),
-            "rules" => self.request(RequestKind::Rules, source),
-            "grammar" => self.request(RequestKind::Grammar, source),
-            "math" | "macros" => self.formula_paragraph(source),
-            "solution" => self.error("a solution cannot stand inside another", &range),
-            "exercise" if self.is_in_solution(&range) => self.error("an exercise cannot stand in a solution", &range),
-            "exercise" => {
-                self.push(Node::Exercise(self.body.exercises.len()));
-                self.body.exercises.push(Placed { source, indent: self.indent() });
-            }
-            _ => self.push(Node::Listing { language: name.to_string(), text: source.text }),
-        }
-    }
-
-    /// Takes a paragraph that is bare TeX: a page break, definitions or a math environment.
-    fn tex_paragraph(&mut self, range: &Range<usize>) -> bool {
-        let text = self.text[range.clone()].trim_end();
-        if matches!(text, r"\newpage" | r"\pagebreak" | r"\clearpage") {
-            self.push(Node::PageBreak);
-        } else if math::stands_alone(text) {
-            self.formula_paragraph(Excerpt::new(text, self.shift + range.start));
-        } else {
-            return false;
-        }
-        true
-    }
-
-    fn html_block(&mut self, range: Range<usize>, events: &mut OffsetIter<'a>) {
-        let mut html = String::new();
-        while let Some((Event::Html(line) | Event::Text(line), _)) = events.next() {
-            html.push_str(&line);
-        }
-        self.open.push(Frame { kind: FrameKind::Group(Group::Paragraph), nodes: Vec::new(), start: range.start });
-        self.html(html.trim(), &range);
-        self.close_unfinished();
-        self.close(range.end);
-    }
-
-    fn html(&mut self, html: &str, range: &Range<usize>) {
-        let comments = raw_html::comments(&self.text[range.clone()]);
-        let start = self.shift + range.start;
-        self.explained.extend(comments.map(|comment| start + comment.start..start + comment.end));
-        for piece in raw_html::pieces(html) {
-            match piece {
-                Piece::Text(text) => self.push_text(text),
-                Piece::LineBreak => self.push(Node::LineBreak),
-                Piece::UnclosedComment => self.unclosed_comment(range),
-                Piece::Image { path, description, width } => self.image(path, description, String::new(), width, range),
-                Piece::Open(group, written) => {
-                    let group = if let Group::Link(address) = &group { self.link(address, range) } else { Some(group) };
-                    match group.filter(|_| self.open.len() < MAX_DEPTH) {
-                        Some(group) => {
-                            let kind = FrameKind::Tag(group, written.to_string());
-                            self.open.push(Frame { kind, nodes: Vec::new(), start: range.start });
-                        }
-                        None => self.push_text(written),
-                    }
-                }
-                Piece::Close(group, written) => match self.open.last().map(|frame| &frame.kind) {
-                    Some(FrameKind::Tag(open, _)) if discriminant(open) == discriminant(&group) => self.close(range.end),
-                    _ => self.push_text(written),
-                },
-                Piece::Unsupported(written) => {
-                    let warning = Error::input("this HTML is shown as text, since LaTeX could not show it");
-                    let hint = "write it in Markdown; to hide something from students, use a `solution` block";
-                    self.findings.warn(warning.at(self.span(range)).with_hint(hint));
-                    self.push_text(written);
-                }
-            }
-        }
-    }
-
-    fn unclosed_comment(&mut self, range: &Range<usize>) {
-        let hint = "close it with -->; a comment of several paragraphs must start on a line of its own";
-        self.findings.error(Error::input("this comment is never closed").at(self.span(range)).with_hint(hint));
-    }
-
     fn link(&mut self, address: &str, range: &Range<usize>) -> Option<Group> {
-        let scheme = address.split_once(':').map(|(scheme, _)| scheme).filter(|scheme| !scheme.contains(['/', '#', '?']));
-        if scheme.is_some_and(|scheme| !matches!(scheme.to_lowercase().as_str(), "http" | "https" | "mailto" | "ftp" | "tel")) {
+        let scheme =
+            address.split_once(':').map(|(scheme, _)| scheme).filter(|scheme| !scheme.contains(['/', '#', '?']));
+        if scheme.is_some_and(|scheme| {
+            !matches!(scheme.to_lowercase().as_str(), "http" | "https" | "mailto" | "ftp" | "tel")
+        }) {
             let warning = Error::input("this link is left out, since it does not lead to a page or a mailbox");
             self.findings.warn(warning.at(self.span(range)));
             return None;
@@ -350,7 +242,8 @@ impl<'a> Reader<'a> {
 
     fn image(&mut self, path: &str, description: &str, caption: String, width: Option<&str>, range: &Range<usize>) {
         let span = self.span(range);
-        let width = width.and_then(|width| self.findings.keep(super::images::share_of_line(width).map_err(|error| error.at(span))));
+        let width = width
+            .and_then(|width| self.findings.keep(super::images::share_of_line(width).map_err(|error| error.at(span))));
         self.push(Node::Image(self.body.images.len()));
         self.body.images.push(Image { path: path.into(), description: description.into(), caption, width, span });
     }

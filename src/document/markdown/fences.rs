@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
-use super::findings::Findings;
-use super::front::lines_with_offsets;
+use crate::document::findings::Findings;
+use crate::document::front::lines_with_offsets;
 use crate::error::{Error, Span};
 
 const BLOCKS: [&str; 8] = ["exercise", "solution", "derive", "trace", "rules", "grammar", "macros", "math"];
@@ -89,7 +89,8 @@ impl Prepared {
                 Event::Text(_) if !is_in_code && is_escaped(&text, range.start) => {
                     let at = range.start - 1;
                     let starts_line = || text[..at].trim_end_matches([' ', '\t', '>']).ends_with('\n') || at == 0;
-                    let ends_line = || text[at + 2..].trim_start_matches([' ', '\t']).chars().next().is_none_or(|c| c == '\n');
+                    let ends_line =
+                        || text[at + 2..].trim_start_matches([' ', '\t']).chars().next().is_none_or(|c| c == '\n');
                     match (text.as_bytes()[range.start], open) {
                         (b'(', None) => open = Some((at, b')')),
                         (b'[', None) if starts_line() => open = Some((at, b']')),
@@ -210,9 +211,14 @@ pub(super) fn find_stray_openings(text: &str, explained: &[Range<usize>], findin
         let name = info.trim_start_matches([' ', '{', '.']).split([' ', '}']).next().unwrap_or("").to_lowercase();
         let span = Span::new(line.len() - content.len(), line.len()).shifted(offset);
         while explained.next_if(|range| range.end <= span.start).is_some() {}
-        if matches!(name.as_str(), "solution" | "exercise") && !explained.peek().is_some_and(|range| range.contains(&span.start)) {
-            let hint = format!("write ```{name} after a blank line, outside any other block, and indented no more than the text");
-            let error = Error::input(format!("this does not open a block, so the {name} would be shown as it is written"));
+        if matches!(name.as_str(), "solution" | "exercise")
+            && !explained.peek().is_some_and(|range| range.contains(&span.start))
+        {
+            let hint = format!(
+                "write ```{name} after a blank line, outside any other block, and indented no more than the text"
+            );
+            let error =
+                Error::input(format!("this does not open a block, so the {name} would be shown as it is written"));
             findings.error(error.at(span).with_hint(hint));
         }
     }

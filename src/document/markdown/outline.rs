@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::findings::Findings;
-use super::tree::{Body, Group, Node};
+use crate::document::findings::Findings;
+use crate::document::tree::{Body, Group, Node};
 use crate::error::{Error, Span, nearest};
 
 /// References to other parts of the document.
@@ -24,7 +24,7 @@ pub(super) fn settle(body: &mut Body, mentions: &Mentions, findings: &mut Findin
     let anchors = headings.anchors;
     body.nodes = nodes;
     for (anchor, span) in &mentions.anchors {
-        let anchor = super::images::percent_decoded(anchor);
+        let anchor = crate::document::images::percent_decoded(anchor);
         if !anchors.contains(&anchor) && !anchor.starts_with("exercise-") && !anchor.is_empty() {
             let warning = Error::input(format!("no heading has the anchor `#{anchor}`")).at(*span);
             findings.warn(match nearest(&anchor, anchors.iter().map(String::as_str)) {
@@ -92,6 +92,10 @@ impl Headings<'_> {
 
 /// The anchor that GitHub would give.
 fn slug(heading: &str) -> String {
-    let kept = heading.trim().to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "");
+    let kept = heading
+        .trim()
+        .to_lowercase()
+        .replace(' ', "-")
+        .replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "");
     if kept.is_empty() { "section".to_string() } else { kept }
 }
