@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 mod answer;
+mod builtin;
 mod check;
 mod cli;
 mod derivation;

@@ -6,7 +6,7 @@
 mod freshness;
 
 use crate::derivation::{Node, Step, Workspace, distinct_nodes};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::language::{Binders, Check, Claim, Cursor, ItemKind, Picks, Rule};
 use crate::term::Term;
 pub(crate) use freshness::stale_names;
@@ -61,6 +61,13 @@ pub(crate) fn step<'r>(
     rules: &[&'r Rule],
     written: Written<'_>,
 ) -> Result<Option<Instance<'r>>> {
+    if let Some(rule) = rules.iter().find(|rule| rule.is_unchecked) {
+        let error = Error::input(format!(
+            "a step by {} cannot be judged: `{}` only shows what an algorithm does",
+            rule.name, rule.system
+        ));
+        return Err(error.with_hint("ask for its result, or for a derivation in another system"));
+    }
     let conclusion = written.conclusion;
     let has_holes = ws.terms.has_hole(conclusion) || written.premises.iter().any(|&it| ws.terms.has_hole(it));
     let premises: Vec<Term> = written.premises.iter().map(|&it| ws.terms.open_holes(it)).collect();
@@ -137,7 +144,10 @@ impl Fault {
 }
 
 fn binds_in_conclusion(ws: &Workspace<'_>, rule: &Rule) -> bool {
-    let binds = |head| !ws.grammar.signature.constructor(head).binders.is_empty();
+    let binds = |head| {
+        let constructor = ws.grammar.signature.constructor(head);
+        constructor.is_set || !constructor.binders.is_empty()
+    };
     !rule.items.is_empty()
         && rule.conclusion.places.iter().any(|it| matches!(it, crate::language::Pattern::Node(head, _) if binds(*head)))
 }

@@ -12,6 +12,7 @@ pub(crate) struct Goal {
     pub judgment: Term,
     /// Where each subterm stands in the text, children first. It is empty for a goal that was not read from a text.
     pub spans: Vec<(Term, Span)>,
+    pub text: String,
 }
 
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ pub(crate) enum Want {
 
 impl From<Term> for Goal {
     fn from(judgment: Term) -> Goal {
-        Goal { judgment, spans: Vec::new() }
+        Goal { judgment, spans: Vec::new(), text: String::new() }
     }
 }
 
@@ -73,7 +74,7 @@ impl Workspace<'_> {
                 return Err(error.at(hole).with_hint(format!("the judgment is `{}`", form.form)));
             }
         }
-        Ok(Goal { judgment, spans: spans.unwrap_or_default() })
+        Ok(Goal { judgment, spans: spans.unwrap_or_default(), text: text.into() })
     }
 
     /// The main judgment about a subject, with empty contexts and `?` for the rest.

@@ -1,5 +1,6 @@
 //! The proof-tree arena. Every rule application is a node, and a shared node stands once.
 
+mod findings;
 mod goal;
 mod showing;
 mod trace;
@@ -10,6 +11,7 @@ use crate::limits::Limits;
 use crate::syntax::token::Token;
 use crate::syntax::{Grammar, Place};
 use crate::term::Term;
+pub(crate) use findings::Findings;
 pub(crate) use goal::{Goal, Want};
 pub(crate) use showing::Shown;
 pub(crate) use trace::TraceRow;
@@ -64,11 +66,17 @@ pub(crate) struct Workspace<'a> {
     evaluator: Evaluator<'a>,
     pub grammar: &'a Grammar,
     arena: &'a Arena<'a>,
+    findings: rustc_hash::FxHashMap<NodeId, std::rc::Rc<Findings>>,
 }
 
 impl<'a> Workspace<'a> {
     pub fn new(system: &'a System, arena: &'a Arena<'a>, limits: Limits) -> Workspace<'a> {
-        Workspace { evaluator: Evaluator::new(system, limits), grammar: &system.grammar, arena }
+        Workspace {
+            evaluator: Evaluator::new(system, limits),
+            grammar: &system.grammar,
+            arena,
+            findings: Default::default(),
+        }
     }
 
     pub fn limits(&self) -> Limits {

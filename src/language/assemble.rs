@@ -44,6 +44,7 @@ pub(super) fn assemble(language: &Language, index: usize) -> Result<System> {
     let main = part.main;
     assembly.system.main = main;
     assembly.system.depth = plan.depth;
+    assembly.system.builtin = plan.builtin;
     assembly.system.own_forms = part.own;
     assembly.system.forms = part.visible;
     // Its own rules come first on the sheet.
@@ -118,7 +119,8 @@ impl Assembly<'_> {
             judgments: &self.system.judgments,
             heads,
             ignores_annotations: plan.ignores_annotations,
-            allows_guesses: plan.depth.is_some() || plan.via.is_some(),
+            allows_guesses: plan.depth.is_some() || plan.via.is_some() || plan.is_unchecked,
+            is_unchecked: plan.is_unchecked,
             system: &plan.name,
         };
         for (text, carried) in &plan.rules {
@@ -317,7 +319,7 @@ impl Assembly<'_> {
         if let Some(production) = self.system.grammar.production_mut(head) {
             production.sugar = Some(self.system.sugars.len());
         }
-        self.system.sugars.push(Arc::new(Function { equations: vec![equation] }));
+        self.system.sugars.push(Arc::new(Function { equations: vec![equation], builtin: None }));
         Ok(head)
     }
 

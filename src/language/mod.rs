@@ -1,6 +1,7 @@
 //! Rule files: loading them, and giving meaning to their patterns and side conditions.
 
 mod assemble;
+mod builtin;
 mod compile;
 mod evaluator;
 pub(crate) mod file;

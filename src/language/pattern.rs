@@ -126,6 +126,8 @@ pub(crate) enum Test {
     FreeIn,
     InDomain,
     Member,
+    /// Its place in the table of built-ins.
+    Builtin(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -160,6 +162,8 @@ pub(crate) enum MessagePart {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
     pub equations: Vec<Equation>,
+    /// What computes it where no equation applies, by its place in the table of built-ins.
+    pub builtin: Option<usize>,
 }
 
 #[derive(Clone, Debug)]

@@ -23,6 +23,9 @@ pub(super) struct Plan {
     pub until: Option<Snippet>,
     pub via: Option<Snippet>,
     pub ignores_annotations: bool,
+    /// What derives its goals in place of the search.
+    pub builtin: Option<usize>,
+    pub is_unchecked: bool,
     pub depth: Option<usize>,
 }
 
@@ -72,6 +75,10 @@ impl Plan {
                 ("input", _) => self.inputs.push(rest),
                 ("result", _) => self.result = Some(rest),
                 ("via", _) => self.via = Some(rest),
+                ("builtin", [_] | [_, "unchecked"]) => {
+                    (self.builtin, self.is_unchecked) = (Some(super::builtin::system(&words[0])?), words.len() > 1);
+                }
+                ("builtin", _) => return Err(malformed("builtin soft.typing")),
                 ("read", _) => self.readings.push(rest),
                 ("stuck", _) => stuck_cases.push((rest, Vec::new())),
                 ("trace", ["until", _, ..]) => self.until = rest.strip_word("until"),

@@ -1,6 +1,7 @@
 //! A compiled system: all that is needed to parse, derive and check with it.
 
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
 
 use super::Language;
 use super::pattern::{Condition, Function, Slot};
@@ -20,6 +21,10 @@ pub(crate) struct System {
     /// The judgment that a program is put into.
     pub main: usize,
     pub guide: Option<Guide>,
+    /// What derives its goals in place of the search, by its place in the table of built-ins.
+    pub builtin: Option<usize>,
+    /// What the built-ins have worked out about the grammar, kept for their next call.
+    pub builtin_cache: OnceLock<Box<dyn Any + Send + Sync>>,
     /// The depth to which it is searched, if it is searched by depth.
     pub depth: Option<usize>,
     /// The forms of its own judgments, those and the ones that it uses, and its other ways to write a goal.
@@ -58,6 +63,8 @@ impl System {
             judgments,
             main: 0,
             guide: None,
+            builtin: None,
+            builtin_cache: OnceLock::new(),
             depth: None,
             own_forms,
             forms,

@@ -23,6 +23,8 @@ struct Document<'d> {
     nodes: Vec<JsonNode<'d>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     constraints: Option<Vec<String>>,
+    #[serde(flatten)]
+    findings: serde_json::Map<String, serde_json::Value>,
 }
 
 #[derive(Serialize)]
@@ -35,7 +37,7 @@ struct JsonNode<'d> {
 
 impl<'d> Document<'d> {
     fn new(system: &'d System, status: &'static str, message: Option<String>) -> Document<'d> {
-        let (result, root, nodes, constraints) = Default::default();
+        let (result, root, nodes, constraints, findings) = Default::default();
         Document {
             format: 1,
             language: &system.language,
@@ -46,6 +48,7 @@ impl<'d> Document<'d> {
             root,
             nodes,
             constraints,
+            findings,
         }
     }
 
@@ -86,6 +89,7 @@ pub(crate) fn outcome<'a>(ws: &mut Workspace<'a>, outcome: &Outcome<'a>) -> Resu
         });
     }
     document.root = Some(0);
+    document.findings = ws.findings(outcome.root).map(|it| it.fields.clone()).unwrap_or_default();
     if ws.has_constraints() {
         let constraints = ws.constraints(outcome.root);
         ws.terms.within_limits()?;

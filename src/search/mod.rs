@@ -6,6 +6,7 @@ mod guided;
 mod locate;
 mod machine;
 
+use crate::builtin::{BUILTINS, Builtin};
 use crate::derivation::{Fragment, Goal, Node, Reason, Workspace};
 use crate::error::{Error, Result, Span};
 use crate::term::{Arguments, Term};
@@ -30,6 +31,11 @@ pub(crate) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal) -> Result<Outcome<
     ws.reserved.clear();
     ws.reserve_names(goal.judgment);
     let system = ws.system;
+    if let Some(Builtin::System(derive)) = system.builtin.map(|it| BUILTINS[it].1)
+        && let Some(outcome) = derive(ws, goal)?
+    {
+        return Ok(outcome);
+    }
     let is_main = ws.terms.head(goal.judgment) == system.main_judgment().head;
     let root = match system.guide.as_ref().filter(|_| is_main) {
         Some(guide) => guided::derive(ws, guide, goal.judgment)?,

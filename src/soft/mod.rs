@@ -3,3 +3,5 @@
 mod budget;
 mod inference;
 mod regular;
+
+pub(crate) const BUILTINS: &[(&str, crate::builtin::Builtin)] = &[];

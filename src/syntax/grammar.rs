@@ -18,6 +18,8 @@ pub(crate) struct Grammar {
     productions: Vec<Option<Arc<Production>>>,
     pub operators: Vec<OperatorClass>,
     pub functions: Vec<FunctionForm>,
+    /// The forms of built-in side conditions, each with its place in the table of built-ins.
+    pub conditions: Vec<(Head, usize)>,
     /// The terms `true` and `false`.
     pub booleans: Option<[Head; 2]>,
 }
@@ -84,6 +86,8 @@ pub(crate) struct CollectionForm {
     pub collection: Collection,
     pub entry: SortId,
     pub grows_right: bool,
+    /// Whether a judgment leaves it out, with its turnstile, when it is empty.
+    pub is_implicit: bool,
     pub brackets: Option<[Literal; 2]>,
     pub empty: EmptyForm,
 }
@@ -105,6 +109,8 @@ pub(crate) struct Production {
     pub is_annotated: bool,
     pub is_parenthesised: bool,
     pub is_quantifier: bool,
+    /// Whether its bound name must lie under some constructor other than a set or another such form.
+    pub is_contractive: bool,
     pub is_unordered: bool,
     pub has_distinct_labels: bool,
     /// Which expansion it has, if it is sugar.

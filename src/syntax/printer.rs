@@ -90,7 +90,8 @@ impl<'g, 'p> Printer<'g, 'p> {
                     let item = Printer::sort_schema(grammar, sorts.next().unwrap_or(*item));
                     let dots = Token::Text(grammar.lexicon.display("…"));
                     tokens.extend(item.iter().cloned());
-                    tokens.extend([borrowed(separator), Token::Space, dots, borrowed(separator), Token::Space]);
+                    let between = || space_before(separator).into_iter().chain([borrowed(separator), Token::Space]);
+                    tokens.extend(between().chain([dots]).chain(between()));
                     tokens.extend(item);
                 }
             }
@@ -211,8 +212,8 @@ impl<'g, 'p> Printer<'g, 'p> {
     fn pieces(&mut self, mut term: Term, production: &'g Production, setting: Setting<'p>) {
         let terms = self.terms;
         let start = self.tokens.len();
-        let mut position = 0;
-        for (index, piece) in production.pieces.iter().enumerate() {
+        let mut position = usize::from(self.omits_context(term, production));
+        for (index, piece) in production.pieces.iter().enumerate().skip(2 * position) {
             let is_last = index + 1 == production.pieces.len();
             if piece.has_space_before && self.tokens.len() > start && !follows_binder_symbol(production, index) {
                 let may_break = match &piece.part {
@@ -270,6 +271,13 @@ impl<'g, 'p> Printer<'g, 'p> {
         }
     }
 
+    fn omits_context(&self, term: Term, production: &Production) -> bool {
+        let is_implicit = |sort| self.grammar.collection_form(sort).is_some_and(|it| it.is_implicit);
+        production.key_at(1) == keys::TURNSTILE
+            && production.argument_sorts().next().is_some_and(is_implicit)
+            && self.is_unnamed_empty_context(self.terms.follow(self.terms.argument(term, 0)))
+    }
+
     fn is_unnamed_empty_context(&self, term: Term) -> bool {
         self.terms
             .collection_of(term)
@@ -281,6 +289,7 @@ impl<'g, 'p> Printer<'g, 'p> {
         let items = self.terms.arguments(sequence);
         for (position, &item) in items.iter().enumerate() {
             if position > 0 {
+                self.tokens.extend(separator.and_then(space_before));
                 self.tokens.push(separator.map_or(Token::new(Class::Symbol, ","), borrowed));
                 self.tokens.push(Token::Break(setting.depth));
             }
@@ -348,6 +357,11 @@ impl<'g, 'p> Printer<'g, 'p> {
         }
         elements
     }
+}
+
+/// Punctuation sits against the item before it, and any other separator stands apart.
+fn space_before(separator: &Literal) -> Option<Token<'static>> {
+    (!matches!(&*separator.text.unicode, "," | ";")).then_some(Token::Space)
 }
 
 fn borrowed(literal: &Literal) -> Token<'_> {

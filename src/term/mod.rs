@@ -3,6 +3,7 @@
 mod collection;
 mod free;
 mod integer;
+mod set;
 mod signature;
 mod substitute;
 mod unify;
@@ -124,7 +125,7 @@ impl<'s> Terms<'s> {
             }
         }
         let is_unordered = head == heads::FIELDS || self.signature.collection(head).is_some_and(|it| !it.is_ordered);
-        if !constructor.binders.is_empty() || is_unordered {
+        if !constructor.binders.is_empty() || is_unordered || constructor.is_set {
             flags |= IS_LOOSE;
         }
         let arity = arguments.len() as u32;

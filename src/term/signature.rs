@@ -47,6 +47,9 @@ pub(crate) struct Constructor {
     pub binders: Vec<Binder>,
     /// Whether its labels still count among the names that may be free, which lets a lookup skip what lacks its key.
     pub indexes_labels: bool,
+    /// Whether it is an associative, commutative and idempotent operator, and the constant that is its unit.
+    pub is_set: bool,
+    pub unit: Option<Head>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

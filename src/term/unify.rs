@@ -88,6 +88,9 @@ impl Terms<'_> {
         {
             return collection.cons == other.cons && self.equate_collections(collection, left, right, settled, depth);
         }
+        if let Some(operator) = [head, self.head(right)].into_iter().find(|&it| self.signature.constructor(it).is_set) {
+            return self.equate_sets(operator, [left, right], &mut |terms, a, b| terms.equate(a, b, settled, depth));
+        }
         let arity = self.arguments(left).len();
         if head != self.head(right) || arity != self.arguments(right).len() || arity == 0 {
             return false;

@@ -43,7 +43,10 @@ impl Scope<'_> {
         let check = match () {
             () if formula.parser.word(0) == "emit" => formula.emit()?,
             () if end > 1 && formula.parser.word(end - 1) == "fresh" => formula.fresh(start, end - 1)?,
-            () => formula.relation(start, end, false)?,
+            () => match formula.builtin(text, start)? {
+                Some(check) => check,
+                None => formula.relation(start, end, false)?,
+            },
         };
         Ok(Condition { check, form: formula.form(start, end) })
     }
@@ -67,6 +70,22 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
 
     fn error(&self, start: usize, end: usize, message: impl Into<String>) -> Error {
         Error::input(message).at(self.parser.span_between(start, end))
+    }
+
+    /// A condition in one of the forms that the grammar declares.
+    fn builtin(&mut self, text: &'t str, start: usize) -> Result<Option<Check>> {
+        for &(head, builtin) in &self.scope.grammar.conditions {
+            // A form that does not fit must leave no trace in the errors of the usual ones.
+            let mut parser = self.scope.parser(text);
+            let parsed = parser.one_of(&[head], start);
+            if let Some(id) = parser.whole(parsed) {
+                self.parser = parser;
+                let operands =
+                    self.parser.children(id).to_vec().into_iter().map(|it| self.shown(it)).collect::<Result<_>>()?;
+                return Ok(Some(Check::Test { test: Test::Builtin(builtin), is_negated: false, operands }));
+            }
+        }
+        Ok(None)
     }
 
     fn emit(&mut self) -> Result<Check> {

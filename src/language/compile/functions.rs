@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Scope;
 use crate::error::Result;
+use crate::language::builtin;
 use crate::language::file::{FunctionText, Snippet};
 use crate::language::grammar::{Attributes, add_form, find_sort, index_productions};
 use crate::language::pattern::{Equation, Function, Pattern};
@@ -20,7 +21,7 @@ pub(in crate::language) fn declare_functions(grammar: &mut Grammar, texts: &[Fun
         };
         let (name, rest) = signature.split_once("(").ok_or_else(malformed)?;
         let (parameters, rest) = rest.split_once(")").ok_or_else(malformed)?;
-        let (_, result) = rest.split_once("=").ok_or_else(malformed)?;
+        let (_, result) = builtin::split_off(&rest).0.split_once("=").ok_or_else(malformed)?;
         let parameters = parameters.words().iter().map(|it| find_sort(grammar, it)).collect::<Result<Vec<_>>>()?;
         if parameters.is_empty() || name.is_empty() {
             return Err(malformed());
@@ -49,7 +50,9 @@ pub(in crate::language) fn compile_functions(
             .iter()
             .position(|it| Some(&*it.name) == name.as_ref().map(Snippet::text))
             .unwrap_or_default();
-        if text.equations.is_empty() {
+        if let Some(name) = builtin::split_off(&text.signature).1 {
+            functions[index].builtin = Some(builtin::function(&name, grammar.functions[index].parameters.len())?);
+        } else if text.equations.is_empty() {
             return Err(text
                 .signature
                 .error("this function has no equations")
@@ -134,7 +137,7 @@ pub(in crate::language) fn add_sugar(
     if let Some(production) = grammar.production_mut(head) {
         production.sugar = Some(sugars.len());
     }
-    sugars.push(Arc::new(Function { equations: vec![equation] }));
+    sugars.push(Arc::new(Function { equations: vec![equation], builtin: None }));
     Ok(Ok(head))
 }
 

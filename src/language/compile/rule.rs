@@ -23,6 +23,7 @@ pub(in crate::language) struct RuleSetting<'a> {
     pub ignores_annotations: bool,
     /// Whether a metavariable may be left for the search to guess.
     pub allows_guesses: bool,
+    pub is_unchecked: bool,
     pub system: &'a str,
 }
 
@@ -44,6 +45,7 @@ impl<'a> RuleSetting<'a> {
                     aliases: text.aliases.clone(),
                     explanation: text.explanation.clone(),
                     is_quiet: text.is_quiet,
+                    is_unchecked: self.is_unchecked,
                     system: self.system.into(),
                     label: text.label.clone(),
                     item_texts,

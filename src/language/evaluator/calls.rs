@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use super::matching::Mode;
 use super::{Evaluator, Unbound};
+use crate::builtin::{BUILTINS, Builtin};
+use crate::error::ErrorKind;
 use crate::language::pattern::{Equation, Function};
 use crate::limits::{Limit, deep};
 use crate::syntax::{Call, Key, keys};
@@ -67,10 +69,30 @@ impl Evaluator<'_> {
             (Call::Not, &[operand]) => self.truth(operand).and_then(|truth| self.boolean(!truth)),
             (Call::Function(number), _) => {
                 let system = self.system;
-                self.apply(&system.functions[usize::from(number)], &arguments)?
+                let function = &system.functions[usize::from(number)];
+                match (self.apply(function, &arguments)?, function.builtin.map(|it| BUILTINS[it].1)) {
+                    (None, Some(Builtin::Function(_, compute))) => self.run_builtin(compute, &arguments)?.flatten(),
+                    (value, _) => value,
+                }
             }
             _ => None,
         })
+    }
+
+    /// None if its arguments are ill formed, or if it reaches a limit.
+    pub(super) fn run_builtin<R>(
+        &mut self,
+        builtin: fn(&mut Evaluator<'_>, &[Term]) -> crate::error::Result<R>,
+        arguments: &[Term],
+    ) -> Result<Option<R>, Blocked> {
+        if arguments.iter().any(|&it| self.terms.has_unknown(it)) {
+            return Err(Blocked);
+        }
+        let outcome = builtin(self, arguments);
+        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {
+            self.terms.exceed(Limit::Work);
+        }
+        Ok(outcome.ok())
     }
 
     /// Integers are ordered. Booleans are only equal or not. Anything else cannot be compared.

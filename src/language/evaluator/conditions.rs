@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::calls::Blocked;
 use super::matching::Mode;
 use super::{Evaluator, WaitKind};
+use crate::builtin::{BUILTINS, Builtin};
 use crate::language::pattern::{Check, Pattern, Quantifier, Test};
 use crate::term::{SortId, Term};
 
@@ -178,6 +179,10 @@ impl Evaluator<'_> {
             Test::Equal => return self.equality(first, second).map(Some),
             Test::Compare(key) if !is_open => return Ok(self.compare(key, first, second)),
             Test::Compare(_) => false,
+            Test::Builtin(number) => match BUILTINS[number].1 {
+                Builtin::Condition(_, decide) => return self.run_builtin(decide, &operands),
+                _ => return Ok(None),
+            },
             Test::FreeIn => operands[1..].iter().any(|&term| self.terms.is_free_in(first, term)),
             Test::InDomain => operands[1..].iter().any(|&term| self.terms.lookup(term, first).is_some()),
             Test::Member => self

@@ -19,7 +19,7 @@ pub(super) enum Mode {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Binders {
     AsWritten,
-    /// Leave a binder and its scope for other places to supply, perhaps under another name.
+    /// Leave a binder and its scope, or the operands of a set, for other places to supply, perhaps in another form.
     Skipped,
     /// If the scope is known and its binder is not, pick one of its free names.
     Picked,
@@ -119,6 +119,9 @@ impl Evaluator<'_> {
             }
             _ if head == heads::UNKNOWN => self.match_by_building(pattern, term),
             Pattern::Node(heads::FIELDS, _) if !self.is_extracting() => self.match_by_building(pattern, term),
+            Pattern::Node(own, parts) if self.is_extracting() && self.terms.signature.constructor(*own).is_set => {
+                self.extract_operands(*own, parts, term)
+            }
             Pattern::Node(own, parts) => *own == head && self.match_arguments(parts, term, usize::MAX),
             Pattern::Annotated { plain, annotated, position, slot, arguments }
                 if head == *plain || head == *annotated =>
@@ -171,6 +174,19 @@ impl Evaluator<'_> {
             }
         }
         true
+    }
+
+    /// A set can be split in many ways, so an operand that is known decides what the other is.
+    fn extract_operands(&mut self, operator: Head, operands: &[Pattern], term: Term) -> bool {
+        match operands.iter().position(|operand| self.is_bound(operand)) {
+            _ if self.mode == Mode::Extract(Binders::Skipped) => true,
+            Some(known) => {
+                let part = self.show(&operands[known]);
+                let rest = self.terms.set_remainder(operator, term, part);
+                self.matches(&operands[1 - known], rest)
+            }
+            None => self.terms.head(term) == operator && self.match_arguments(operands, term, usize::MAX),
+        }
     }
 
     fn pick_binder(&mut self, head: Head, patterns: &[Pattern]) {

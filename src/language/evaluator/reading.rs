@@ -46,6 +46,21 @@ impl Evaluator<'_> {
         Err(Error::input(format!("this is not {}", parser.grammar.a(sort))).at(parser.span(id)))
     }
 
+    /// Whether the name is reached from the top of the body through sets and binders like this one alone.
+    fn is_unguarded(&mut self, name: Term, body: Term, binder: Head) -> bool {
+        let mut pending = vec![body];
+        while let Some(term) = pending.pop().filter(|_| self.terms.spend(1)) {
+            let head = self.terms.head(term);
+            match *self.terms.arguments(term) {
+                _ if term == name => return true,
+                [bound, inner] if head == binder && bound != name => pending.push(inner),
+                [left, right] if self.terms.signature.constructor(head).is_set => pending.extend([left, right]),
+                _ => {}
+            }
+        }
+        false
+    }
+
     fn read_compound(
         &mut self,
         parser: &Parser<'_>,
@@ -110,6 +125,14 @@ impl Evaluator<'_> {
                         .at(parser.span(parser.children(child)[position])));
                 }
             }
+        }
+        if production.is_contractive && self.is_unguarded(parts[0], parts[1], head) {
+            let name = self.terms.spelling(parts[0]).unwrap_or("?");
+            let error =
+                Error::input(format!("`{name}` stands for the whole of this, so it needs a constructor above it"));
+            return Err(error
+                .at(parser.span(id))
+                .with_hint("a recursion must be contractive: unfolding it has to make progress"));
         }
         let Some(sugar) = production.sugar else { return Ok(self.terms.node(head, parts)) };
         let expansion = self.apply(&system.sugars[sugar], parts).ok().flatten();

@@ -8,9 +8,9 @@ pub(crate) use snippet::{Snippet, is_quote};
 const SECTIONS: [&str; 4] = ["language", "syntax", "function", "system"];
 
 /// The words that start a line of a system which is not part of a rule.
-pub(crate) const DIRECTIVES: [&str; 13] = [
+pub(crate) const DIRECTIVES: [&str; 14] = [
     "judgment", "uses", "input", "result", "trace", "ignore", "stuck", "remove", "rename", "read", "carry", "via",
-    "search",
+    "search", "builtin",
 ];
 
 #[derive(Clone, Debug)]

@@ -33,6 +33,7 @@ type Alternatives = Vec<(Vec<Word>, Attributes)>;
 /// The grammar, and the `sugar` lines, which need the functions too.
 pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snippet>)> {
     let mut grammar = Grammar::default();
+    let mut conditions = Vec::new();
     let (mut declared, mut sugars, mut operators) = (Vec::new(), Vec::new(), Vec::new());
     for lines in declarations {
         let line = &lines[0];
@@ -41,6 +42,7 @@ pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snipp
             "comment" => grammar.lexicon.comments.push(comment(line, &rest.words())?),
             "spell" => spell(&mut grammar, line, &rest.words())?,
             "sugar" => sugars.push(rest),
+            "condition" if !line.text().contains("::=") => conditions.push(rest),
             "operator" => operators.push(lines),
             "integer" | "natural" | "name" => declare_lexical(&mut grammar, line, &rest.words())?,
             _ => declared.push(declare(&mut grammar, lines)?),
@@ -86,7 +88,24 @@ pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snipp
             error.with_hint("put a keyword or a bracket first in one of the productions, or make the sorts one")
         );
     }
+    add_conditions(&mut grammar, &conditions)?;
     Ok((grammar, sugars))
+}
+
+/// `condition τ1 ⊆ τ2    builtin NAME`
+fn add_conditions(grammar: &mut Grammar, lines: &[Snippet]) -> Result<()> {
+    let Some(first) = lines.first() else { return Ok(()) };
+    let sort = add_sort(grammar, plain_sort("condition", SortKind::Judgment), first)?;
+    for line in lines {
+        let (form, Some(name)) = super::builtin::split_off(line) else {
+            let error = line.error("this condition does not say what decides it");
+            return Err(error.with_hint("end the line with two spaces and `builtin NAME`"));
+        };
+        let head = add_form(grammar, sort, &form, &Attributes::default())?;
+        let operands = grammar.production(head).map_or(0, |it| it.argument_sorts().count());
+        grammar.conditions.push((head, super::builtin::condition(&name, operands)?));
+    }
+    Ok(())
 }
 
 /// Adds a judgment's form, or the left side of a sugar, as a production.
@@ -348,6 +367,7 @@ fn add_collection(
     let sort = declaration.sort;
     let attributes = body.last().map(|it| it.1.clone()).unwrap_or_default();
     body.retain(|(words, _)| !matches!(&words[..], [only] if ["∅", "·", "•"].contains(&only.text())));
+    let is_implicit = attributes.has("implicit");
     let mut grows_right = kind == CollectionKind::Context;
     let is_own = |word: &Word| hole_sort(grammar, word, false) == Some(sort);
     let mut entries: Vec<&[Word]> = Vec::new();
@@ -401,7 +421,7 @@ fn add_collection(
         Some(word) => EmptyForm::Word(grammar.lexicon.add(word, false)),
     };
     grammar.sorts[usize::from(sort)].kind =
-        SortKind::Collection(Arc::new(CollectionForm { collection, entry, grows_right, brackets, empty }));
+        SortKind::Collection(Arc::new(CollectionForm { collection, entry, grows_right, is_implicit, brackets, empty }));
     Ok(())
 }
 

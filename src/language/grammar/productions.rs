@@ -113,6 +113,7 @@ impl Draft {
             is_annotated: attributes.has("annotated"),
             is_parenthesised: attributes.has("parenthesised"),
             is_quantifier: attributes.has("quantifier"),
+            is_contractive: attributes.has("contractive"),
             is_unordered: attributes.has("unordered"),
             has_distinct_labels: attributes.has("unordered") || attributes.has("distinct"),
             sugar: None,
@@ -123,6 +124,9 @@ impl Draft {
             return Err(self.snippet.error(format!("a production has at most {MAX_ARGUMENTS} parts")));
         }
         let mut constructor = Constructor::default();
+        if attributes.has("set") {
+            (constructor.is_set, constructor.unit) = (true, self.unit_of_set(grammar, sort, &sorts, attributes)?);
+        }
         for (binders, scopes) in &attributes.binds {
             binders.iter().try_for_each(|binder| self.bind(grammar, &mut constructor, binder, scopes))?;
         }
@@ -133,9 +137,32 @@ impl Draft {
                 .error("a quantifier binds one name in one body")
                 .with_hint("write it as `∀α. σ    binds α in σ  quantifier`"));
         }
+        if production.is_contractive && !(binds_first && sorts.len() == 2) {
+            let error = self.snippet.error("a contractive form binds one name in one body");
+            return Err(error.with_hint("write it as `fix t. τ    binds t in τ  contractive`"));
+        }
         let head = grammar.add_constructor(constructor, Some(production));
         grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Production(head, sorts));
         Ok(head)
+    }
+
+    fn unit_of_set(
+        &self,
+        grammar: &Grammar,
+        sort: SortId,
+        operands: &[SortId],
+        attributes: &Attributes,
+    ) -> Result<Option<Head>> {
+        if operands != [sort, sort] {
+            let error = self.snippet.error("a set is made by an operator on two operands of its own sort");
+            return Err(error.with_hint("write it as `τ + τ    left 20  set`"));
+        }
+        let Some(word) = &attributes.empty else { return Ok(None) };
+        let is_unit = |it: &Production| {
+            it.sort == sort && it.pieces.len() == 1 && it.literals().any(|literal| literal.text.unicode == *word)
+        };
+        let unit = grammar.productions().find(|it| is_unit(it.1)).map(|it| it.0);
+        unit.map(Some).ok_or_else(|| self.snippet.error(format!("`{word}` is not an earlier alternative of this sort")))
     }
 
     fn settle_precedence(&self, grammar: &Grammar, production: &mut Production) -> Result<()> {

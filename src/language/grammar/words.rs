@@ -8,9 +8,9 @@ use crate::syntax::{Associativity, Lexicon};
 const MAX_LEVEL: u16 = 9999;
 
 #[rustfmt::skip]
-const ATTRIBUTES: [&str; 19] = [
+const ATTRIBUTES: [&str; 22] = [
     "left", "right", "nonassoc", "binds", "annotated", "parenthesised", "quantifier", "unordered", "distinct", "hidden", "ordered",
-    "unique", "empty", "brackets", "lowercase", "capitalised", "quoted", "greek", "fresh",
+    "unique", "empty", "brackets", "lowercase", "capitalised", "quoted", "greek", "fresh", "set", "contractive", "implicit",
 ];
 
 #[derive(Clone, Debug)]
