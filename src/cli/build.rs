@@ -6,7 +6,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
 use super::project::{Project, read_key};
-use super::staging::Staging;
+use super::staging::{BUILD, Staging};
 use super::{Status, io, templates, tex};
 use crate::document::Document;
 use crate::document::build::{KEY_FILE, Sink};
@@ -53,7 +53,7 @@ pub(super) struct Arguments {
 }
 
 /// One or more things that stopped a build.
-struct Failure(Vec<Error>);
+pub(super) struct Failure(Vec<Error>);
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
@@ -68,7 +68,12 @@ impl From<Vec<Error>> for Failure {
 }
 
 pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
-    let Err(Failure(errors)) = build(arguments, limits) else { return Ok(Status::Done) };
+    conclude(build(arguments, limits), "built")
+}
+
+/// Reports the errors, if there are any. `done` is what was to be done: "built", "graded".
+pub(super) fn conclude(outcome: Result<(), Failure>, done: &str) -> Result<Status> {
+    let Err(Failure(errors)) = outcome else { return Ok(Status::Done) };
     errors.iter().take(MAX_ERRORS_SHOWN).for_each(io::report);
     if errors.len() > 1 {
         let shown = if errors.len() > MAX_ERRORS_SHOWN {
@@ -76,7 +81,7 @@ pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
         } else {
             String::new()
         };
-        io::tell(&format!("nothing was built: {}{shown}", counted(errors.len(), "error")));
+        io::tell(&format!("nothing was {done}: {}{shown}", counted(errors.len(), "error")));
     }
     Ok(if errors.iter().all(|error| error.kind() == ErrorKind::Limit) { Status::Limit } else { Status::Unreadable })
 }
@@ -101,7 +106,7 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
     }
 
     let name = arguments.document.file_name().unwrap_or_default().to_string_lossy();
-    let staging = Staging::open(&output, &name, arguments.force)?;
+    let staging = Staging::open(&output, BUILD, &name, arguments.force)?;
     let earlier = read_key(&output.join(KEY_FILE)).ok().filter(|_| staging.has_same_document());
     let mut key = drawn.key(&templates)?;
     if let Some(roster) = roster {
@@ -176,7 +181,7 @@ fn make_pdfs(program: &str, staging: &Staging) -> Result<()> {
 }
 
 /// A bar that is drawn only on a terminal, and cleared when it is dropped.
-fn progress(task: &'static str, length: usize) -> ProgressBar {
+pub(super) fn progress(task: &'static str, length: usize) -> ProgressBar {
     let style =
         ProgressStyle::with_template("{msg:16} {bar:32} {pos}/{len}").unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length as u64).with_style(style).with_message(task)

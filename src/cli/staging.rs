@@ -12,10 +12,18 @@ use crate::document::build::Sink;
 use crate::error::{Error, Result};
 
 const FORMAT: u32 = 1;
-const RECORD_FILE: &str = ".derivant/files.json";
 const LOCK_FILE: &str = ".derivant/lock";
 const WORK_FOLDER: &str = ".derivant/work";
 const MAX_CLASHES_SHOWN: usize = 5;
+
+/// What writes to the folder. Each keeps a record of its own, so that they can share one.
+#[derive(Clone, Copy)]
+pub(super) struct Job {
+    pub noun: &'static str,
+    pub record_file: &'static str,
+}
+
+pub(super) const BUILD: Job = Job { noun: "build", record_file: ".derivant/files.json" };
 
 /// What the last build wrote.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -28,6 +36,7 @@ struct Record {
 
 pub(super) struct Staging {
     folder: PathBuf,
+    job: Job,
     document: String,
     force: bool,
     last: Record,
@@ -50,11 +59,12 @@ enum Occupant {
 
 impl Staging {
     /// `force` lets the build replace files that are not its own.
-    pub fn open(folder: &Path, document: &str, force: bool) -> Result<Staging> {
+    pub fn open(folder: &Path, job: Job, document: &str, force: bool) -> Result<Staging> {
         let lock_path = folder.join(LOCK_FILE);
         let missing = lock_path.ancestors().skip(1).take_while(|path| !path.as_os_str().is_empty() && !path.exists());
         let mut staging = Staging {
             folder: folder.to_path_buf(),
+            job,
             document: document.to_string(),
             force,
             last: Record::default(),
@@ -67,12 +77,12 @@ impl Staging {
             .map_err(|cause| io::failure("write to", folder, &cause))?;
         // A file system with no locks is no reason to refuse.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::input(format!("another build is writing to {}", folder.display()))
+            return Err(Error::input(format!("another {} is writing to {}", job.noun, folder.display()))
                 .with_hint("wait for it to end"));
         }
         staging.lock = Some(lock);
         let _ = fs::remove_dir_all(folder.join(WORK_FOLDER));
-        staging.last = Record::read(folder);
+        staging.last = Record::read(&folder.join(job.record_file));
         if !force && !staging.has_same_document() {
             let error = Error::input(format!("{} holds the build of {}", folder.display(), staging.last.document));
             return Err(error.with_hint("choose another folder with -o, or replace that build with --force"));
@@ -112,8 +122,9 @@ impl Staging {
                 (_, Some(_)) => clashes.push(path),
                 (_, None) => {
                     warnings.push(Error::input(format!(
-                        "{} is no part of this build, but is kept since it was edited",
-                        target.display()
+                        "{} is no part of this {}, but is kept since it was edited",
+                        target.display(),
+                        self.job.noun
                     )));
                 }
             }
@@ -131,15 +142,15 @@ impl Staging {
         // If the program is killed half way, the next build still knows both the old files and the new for its own.
         let mut both = record.clone();
         self.last.files.iter().for_each(|(path, old)| both.files.entry(path.clone()).or_default().extend(old));
-        both.write(&self.folder)?;
+        both.write(&self.record_path())?;
         for (done, (from, to)) in moves.iter().enumerate() {
             if let Err(cause) = create_parent(to).and_then(|()| fs::rename(from, to)) {
                 moves[..done].iter().rev().for_each(|(from, to)| _ = fs::rename(to, from));
                 self.remove_empty_folders(staged.keys());
                 let _ = if self.last.files.is_empty() {
-                    fs::remove_file(self.folder.join(RECORD_FILE)).ok()
+                    fs::remove_file(self.record_path()).ok()
                 } else {
-                    self.last.write(&self.folder).ok()
+                    self.last.write(&self.record_path()).ok()
                 };
                 return Err(io::failure(
                     "write",
@@ -149,7 +160,11 @@ impl Staging {
             }
         }
         self.remove_empty_folders(self.last.files.keys().filter(|path| !staged.contains_key(*path)));
-        record.write(&self.folder)
+        record.write(&self.record_path())
+    }
+
+    fn record_path(&self) -> PathBuf {
+        self.folder.join(self.job.record_file)
     }
 
     fn remove_empty_folders<'a>(&self, files: impl Iterator<Item = &'a String>) {
@@ -163,9 +178,9 @@ impl Staging {
         let hint = "nothing was written; move it away, choose another folder with -o, or replace it with --force";
         let refusal = |path: &&String| {
             let fault = if self.last.files.contains_key(*path) {
-                "was edited after the last build"
+                format!("was edited after the last {}", self.job.noun)
             } else {
-                "is not a file that this build wrote"
+                format!("is not a file that this {} wrote", self.job.noun)
             };
             Error::input(format!("{} {fault}", self.folder.join(path).display())).with_hint(hint)
         };
@@ -193,7 +208,7 @@ impl Drop for Staging {
         let Some(lock) = self.lock.take() else { return };
         let _ = fs::remove_dir_all(self.folder.join(WORK_FOLDER));
         drop(lock);
-        if !self.folder.join(RECORD_FILE).exists() {
+        if !self.record_path().exists() {
             let _ = fs::remove_file(self.folder.join(LOCK_FILE));
             self.created.iter().for_each(|folder| _ = fs::remove_dir(folder));
         }
@@ -202,19 +217,15 @@ impl Drop for Staging {
 
 impl Record {
     /// A record that is lost or damaged claims no file.
-    fn read(folder: &Path) -> Record {
-        let record =
-            fs::read(folder.join(RECORD_FILE)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
+    fn read(path: &Path) -> Record {
+        let record = fs::read(path).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
         let mut record = record.filter(|record| record.format == FORMAT).unwrap_or_default();
         record.files.retain(|path, _| Path::new(path).components().all(|part| matches!(part, Component::Normal(_))));
         record
     }
 
-    fn write(&self, folder: &Path) -> Result<()> {
-        io::write_whole(
-            &folder.join(RECORD_FILE),
-            &serde_json::to_vec(self).expect("a record has only strings for keys"),
-        )
+    fn write(&self, path: &Path) -> Result<()> {
+        io::write_whole(path, &serde_json::to_vec(self).expect("a record has only strings for keys"))
     }
 
     fn has(&self, path: &str, checksum: u32) -> bool {
