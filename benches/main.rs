@@ -1,5 +1,6 @@
 //! `cargo bench` prints the table of docs/speed.md. `cargo bench -- NAME...` runs some of its groups.
 
+mod documents;
 mod search;
 mod support;
 
@@ -12,6 +13,7 @@ const GROUPS: &[Group] = &[
     ("start", search::start_to_exit),
     ("growth", search::growth),
     ("limits", search::limits),
+    ("build", documents::build),
 ];
 
 fn main() {

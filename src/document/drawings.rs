@@ -22,30 +22,30 @@ struct Job<'a> {
     block: &'a BlockOptions,
     language: &'a Language,
     layouts: [render::Options; 2],
-    warnings: &'a mut Vec<Error>,
+    findings: &'a mut Findings,
 }
 
 impl Document {
     /// One for each request. Those that fail are empty.
     pub(super) fn drawings(&self, findings: &mut Findings) -> Vec<Markup> {
         let draw = |(index, request)| {
-            let mut warnings = Vec::new();
-            (self.drawing(index, request, &mut warnings), warnings)
+            let mut own = Findings::default();
+            let drawing = self.drawing(index, request, &mut own);
+            (own.keep(drawing).unwrap_or_default(), own)
         };
-        let outcomes: Vec<_> = self.body.requests.par_iter().enumerate().map(draw).collect();
-        let report = |((drawing, warnings), request): ((Result<Markup>, Vec<Error>), &Request)| {
-            let source = &request.placed.source;
-            warnings.into_iter().for_each(|warning| findings.warn(source.locate(warning)));
-            findings.keep(drawing.map_err(|error| source.locate(error))).unwrap_or_default()
+        let outcomes: Vec<(Markup, Findings)> = self.body.requests.par_iter().enumerate().map(draw).collect();
+        let report = |((drawing, own), request): (_, &Request)| {
+            findings.absorb(own, &request.placed.source);
+            drawing
         };
         outcomes.into_iter().zip(&self.body.requests).map(report).collect()
     }
 
-    fn drawing(&self, index: usize, request: &Request, warnings: &mut Vec<Error>) -> Result<Markup> {
+    fn drawing(&self, index: usize, request: &Request, findings: &mut Findings) -> Result<Markup> {
         let block = &BlockOptions::parse(request)?;
         let Some(language) = self.languages.of_block(block) else { return Ok(Markup::default()) };
         let layouts = layouts(&self.front, request.placed.indent, &format!("figure{index}"));
-        let mut job = Job { document: self, request, block, language, layouts, warnings };
+        let mut job = Job { document: self, request, block, language, layouts, findings };
         match request.kind {
             RequestKind::Derivation => job.derivation(),
             RequestKind::Rules => job.rules(),
@@ -66,10 +66,10 @@ impl<'a> Job<'a> {
         let outcome = self.derive(&mut ws)?;
         match (self.why_stuck(&ws, &outcome), self.block.options.get("stuck")) {
             (Some(why), _) if !is_meant_to_stick => {
-                self.warnings.push(why.with_hint("if that is what you want to show, add `stuck` after the system"));
+                self.findings.warn(why.with_hint("if that is what you want to show, add `stuck` after the system"));
             }
             (None, Some(flag)) if is_meant_to_stick => {
-                self.warnings.push(Error::input("this goal has a derivation, so it is not stuck").at(flag.span));
+                self.findings.warn(Error::input("this goal has a derivation, so it is not stuck").at(flag.span));
             }
             _ => {}
         }
@@ -94,18 +94,9 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn rules(&self) -> Result<Markup> {
+    fn rules(&mut self) -> Result<Markup> {
         let system = self.system()?;
-        let (body, start) = self.request.placed.source.body();
-        let mut names = Vec::new();
-        let mut offset = start;
-        for name in body.split([' ', '\t', '\n', ',']) {
-            if !name.is_empty() {
-                system.rules_called(name).map_err(|error| error.at(Span::new(offset, offset + name.len())))?;
-                names.push(name);
-            }
-            offset += name.len() + 1;
-        }
+        let names = self.names(|name| system.rules_called(name).map(drop));
         let arena = Arena::default();
         let mut ws = self.workspace(system, &arena)?;
         let is_explained = self.block.options.flag("explained")?;
@@ -113,13 +104,19 @@ impl<'a> Job<'a> {
         in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment(&ws, layout))
     }
 
-    fn grammar(&self) -> Result<Markup> {
-        if !self.request.placed.source.body().0.trim().is_empty() {
-            let error = Error::input("a `grammar` block shows the language's own syntax, so it holds nothing")
-                .at(self.body_span());
-            return Err(error.with_hint("to show this text as it is, name the block `text`"));
-        }
-        let drawing = Drawing::grammar(self.language);
+    fn grammar(&mut self) -> Result<Markup> {
+        let grammar = &self.language.grammar;
+        let sorts = grammar.sort_ids().map(|id| grammar.sort(id)).filter(|sort| !sort.is_hidden);
+        let operators = grammar.operators.iter().map(|class| &class.symbol);
+        let known: Vec<&str> =
+            sorts.flat_map(|sort| &sort.metavariables).chain(operators).map(String::as_str).collect();
+        let hint = format!(
+            "list some of {}, or nothing for all; for a grammar that you type yourself, name the block `text`",
+            known.join(" ")
+        );
+        let unknown = |name: &str| Error::input(format!("there is no metavariable called `{name}`")).with_hint(&hint);
+        let names = self.names(|name| if known.contains(&name) { Ok(()) } else { Err(unknown(name)) });
+        let drawing = Drawing::grammar(self.language, &names);
         in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment_of_tokens(layout))
     }
 
@@ -192,10 +189,25 @@ impl<'a> Job<'a> {
         if let Some(spec) = self.document.exercises().find(is_same) {
             let warning =
                 Error::input(format!("this derivation is in the handout, and gives away exercise `{}`", spec.id));
-            self.warnings.push(
+            self.findings.warn(
                 warning.at(self.body_span()).with_hint("change one of them, or move this into a `solution` block"),
             );
         }
+    }
+
+    /// The words of the body that pass `check`. Each of the others is reported.
+    fn names(&mut self, check: impl Fn(&str) -> Result<()>) -> Vec<&'a str> {
+        let (body, mut offset) = self.request.placed.source.body();
+        let mut names = Vec::new();
+        for word in body.split_inclusive(|c: char| c.is_whitespace() || c == ',') {
+            let name = word.trim_end_matches(|c: char| c.is_whitespace() || c == ',');
+            if !name.is_empty() {
+                let checked = check(name).map_err(|error| error.at(Span::new(offset, offset + name.len())));
+                names.extend(self.findings.keep(checked).map(|()| name));
+            }
+            offset += word.len();
+        }
+        names
     }
 
     fn system(&self) -> Result<&'a System> {

@@ -24,6 +24,12 @@ impl Findings {
         result.map_err(|error| self.error(error)).ok()
     }
 
+    /// Takes over what was found in one excerpt.
+    pub fn absorb(&mut self, other: Findings, excerpt: &Excerpt) {
+        self.errors.extend(other.errors.into_iter().map(|error| excerpt.locate(error)));
+        self.warnings.extend(other.warnings.into_iter().map(|warning| excerpt.locate(warning)));
+    }
+
     pub fn has_errors(&self) -> bool {
         !self.errors.is_empty()
     }

@@ -28,7 +28,7 @@ impl Drawing {
         let schemas: Vec<Schema> = rules.iter().map(|rule| schema(rule, ws.grammar)).collect();
         let mut blocks = Vec::new();
         if names.is_empty() {
-            blocks.extend([Block::Heading("Syntax".into()), grammar_table(ws.grammar), Block::Heading("Rules".into())]);
+            blocks.extend([Block::Heading("Syntax".into()), grammar_table(ws.grammar, &[]), Block::Heading("Rules".into())]);
         }
         let mut judgments: Vec<usize> = Vec::new();
         for rule in &rules {
@@ -50,8 +50,9 @@ impl Drawing {
         Ok(drawing)
     }
 
-    pub fn grammar(language: &Language) -> Drawing {
-        Drawing::of(vec![grammar_table(&language.grammar)])
+    /// The sorts and classes of operators that have these metavariables, or all if there are none.
+    pub fn grammar(language: &Language, metavariables: &[&str]) -> Drawing {
+        Drawing::of(vec![grammar_table(&language.grammar, metavariables)])
     }
 }
 
@@ -98,7 +99,8 @@ fn note(rule: &Rule) -> Row<Content> {
     Row::new(phrase::words(Class::Rule, &rule.name), Content::verbatim(&words), Phrase::new())
 }
 
-fn grammar_table(grammar: &Grammar) -> Block<Content> {
+fn grammar_table(grammar: &Grammar, only: &[&str]) -> Block<Content> {
+    let is_wanted = |name: &String| only.is_empty() || only.contains(&name.as_str());
     let row = |lead: Phrase, choices: Vec<Phrase>, name: &str| {
         let body = choices.join([Token::Break(0), token(Class::Symbol, "|"), Token::Space].as_slice());
         Row::new(lead, Content::Tokens(body), phrase::verbatim(name))
@@ -110,7 +112,7 @@ fn grammar_table(grammar: &Grammar) -> Block<Content> {
             sort.metavariables.iter().map(|name| vec![metavariable_token(name).into_owned()]).collect();
         let lead = names.join([token(Class::Symbol, ","), Token::Space].as_slice());
         rows.push(match &sort.kind {
-            _ if sort.is_hidden || lead.is_empty() => continue,
+            _ if sort.is_hidden || !sort.metavariables.iter().any(is_wanted) => continue,
             SortKind::Item | SortKind::Judgment => continue,
             SortKind::Name(_) | SortKind::Integer { .. } => {
                 row(lead, vec![phrase::verbatim(&format!("any {}", sort.description))], "")
@@ -122,7 +124,7 @@ fn grammar_table(grammar: &Grammar) -> Block<Content> {
             }
         });
     }
-    for class in &grammar.operators {
+    for class in grammar.operators.iter().filter(|class| is_wanted(&class.symbol)) {
         let members = class.members.iter().map(|member| vec![Token::Text(member.text.clone())]);
         rows.push(row(vec![metavariable_token(&class.symbol).into_owned()], members.collect(), "operator"));
     }

@@ -106,7 +106,7 @@ impl<'a> LatexWriter<'a> {
             Group::Paragraph | Group::Item | Group::Row | Group::Cell => self.paragraph(children),
             Group::Heading { level, anchor } => self.heading(*level, anchor, children),
             Group::Quote { label } => self.indented("dvquote", |writer| {
-                label.iter().for_each(|label| writer.push(&format!("\\dvlabel{{{label}}}\n")));
+                label.iter().for_each(|label| writer.push(&format!("\\dvcallout{{{label}}}\n")));
                 writer.nodes(children)
             }),
             Group::List { start } => self.list(*start, children),
