@@ -28,7 +28,11 @@ impl Drawing {
         let schemas: Vec<Schema> = rules.iter().map(|rule| schema(rule, ws.grammar)).collect();
         let mut blocks = Vec::new();
         if names.is_empty() {
-            blocks.extend([Block::Heading("Syntax".into()), grammar_table(ws.grammar, &[]), Block::Heading("Rules".into())]);
+            blocks.extend([
+                Block::Heading("Syntax".into()),
+                grammar_table(ws.grammar, &[]),
+                Block::Heading("Rules".into()),
+            ]);
         }
         let mut judgments: Vec<usize> = Vec::new();
         for rule in &rules {
