@@ -71,7 +71,7 @@ impl Limits {
             Limit::Nesting => (format!("the input nests deeper than the limit of {}", self.nesting), raise("nesting")),
             Limit::Steps => (format!("the search reached the limit of {} rule applications", self.steps), endless()),
             Limit::Work => {
-                (format!("the terms grew past what the limit of {} rule applications allows", self.steps), endless())
+                (format!("the work on terms went past what the limit of {} rule applications allows", self.steps), endless())
             }
             Limit::Calls => (
                 format!(

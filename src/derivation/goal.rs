@@ -54,10 +54,14 @@ impl Workspace<'_> {
             self.require_sort(&parser, id, subject, main.sorts[main.subject])?;
             (id, self.goal_for(subject))
         } else {
+            // What is wrong with a program should be said of programs, unless a judgment's form gets further.
+            let as_subject = stands_alone.then(|| (parser.progress(), parser.error()));
             let own = [&system.own_forms[..], &system.inputs].concat();
             let id = first_whole(&mut parser, &own, &own)
                 .or_else(|| first_whole(&mut parser, &system.forms, &[]))
-                .ok_or_else(|| parser.error())?;
+                .ok_or_else(|| {
+                    as_subject.filter(|it| it.0 == parser.progress()).map_or_else(|| parser.error(), |it| it.1)
+                })?;
             (id, self.read(&parser, id, &mut spans)?)
         };
         if let Some(form) = self.judgment(judgment) {

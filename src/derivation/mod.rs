@@ -132,26 +132,18 @@ impl<'a> Workspace<'a> {
         self.terms.node(form.head, &places)
     }
 
-    #[inline]
+    #[inline(always)]
     fn node(&self, conclusion: Term, step: Step<'a>, premises: &[&'a Node<'a>], has_unknown: bool) -> &'a Node<'a> {
-        let mut node = Node {
-            conclusion,
-            size: 1,
-            premises: if premises.is_empty() {
-                &[]
-            } else {
-                self.arena.premises.alloc_extend(premises.iter().copied())
-            },
-            step,
-            is_partial: !matches!(step, Step::Rule(..)),
-            has_unknown: has_unknown || self.terms.has_unknown(conclusion),
-        };
+        let (mut size, mut is_partial) = (1u32, !matches!(step, Step::Rule(..)));
+        let mut has_unknown = has_unknown || self.terms.has_unknown(conclusion);
         for premise in premises {
-            node.size = node.size.saturating_add(premise.size);
-            node.is_partial |= premise.is_partial;
-            node.has_unknown |= premise.has_unknown;
+            size = size.saturating_add(premise.size);
+            is_partial |= premise.is_partial;
+            has_unknown |= premise.has_unknown;
         }
-        self.arena.nodes.alloc(node)
+        let premises =
+            if premises.is_empty() { &[] } else { &*self.arena.premises.alloc_extend(premises.iter().copied()) };
+        self.arena.nodes.alloc(Node { conclusion, size, premises, step, is_partial, has_unknown })
     }
 }
 

@@ -127,6 +127,13 @@ impl std::ops::Deref for Rule {
     }
 }
 
+impl Judgment {
+    #[inline]
+    pub fn subject_among_givens(&self) -> usize {
+        self.is_given[..self.subject].iter().filter(|it| **it).count()
+    }
+}
+
 impl Written {
     pub fn schema(&self, grammar: &Grammar) -> Schema {
         let item = |text: &String| {

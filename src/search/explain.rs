@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{Machine, Question};
+use super::machine::Machine;
+use super::table::Question;
 use crate::derivation::{Fragment, Node, Reason, Workspace};
 use crate::language::{Check, Claim, Condition, Mark, Obstacle, Pattern, Role, Rule, WaitKind};
 use crate::syntax::token::Token;
@@ -116,8 +117,7 @@ impl<'a> Machine<'_, 'a> {
     pub(super) fn explain_failure(&mut self) -> Option<Failure<'a>> {
         let attempt = self.explanation.as_mut()?.attempts.remove(&self.frames.len());
         let question = self.top().question;
-        let places = self.places(question);
-        let goal = self.ws.terms.node(self.system.judgments[question.judgment as usize].head, &places);
+        let goal = self.goal(question);
         let is_vague = attempt.as_ref().is_none_or(|it| matches!(it.end, End::Here { is_vague: true, .. }));
         let declared = is_vague.then(|| declared_reason(self.ws, goal)).flatten();
         let ws = &mut *self.ws;
@@ -286,8 +286,7 @@ pub(super) fn obstacle_reason(ws: &mut Workspace<'_>, obstacle: Obstacle) -> Rea
     let (Obstacle::Failed(position) | Obstacle::Undecided(position)) = obstacle;
     let wait = ws.waits[position].clone();
     let culprit = wait.origin.map(|(rule, givens)| {
-        let judgment = &ws.system.judgments[rule.conclusion.judgment];
-        let position = judgment.is_given[..judgment.subject].iter().filter(|it| **it).count();
+        let position = ws.system.judgments[rule.conclusion.judgment].subject_among_givens();
         if ws.terms.head(givens) == heads::SEQUENCE { ws.terms.argument(givens, position) } else { givens }
     });
     let about = Fragment::term(culprit.unwrap_or(Term::HOLE));

@@ -1,22 +1,17 @@
 //! Depth-first search over the rules, with its own stack. Goals without unknowns are tabled.
+//!
+//! A goal that may have more answers leaves a choice point in the rule that asked for it. A tabled goal is then run again,
+//! passing over the answers that it has given; any other is kept suspended.
 
-use std::collections::hash_map::Entry;
-
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::explain::{Explanation, Failure, Snag};
+use super::table::{Question, Row, State, Table};
 use crate::derivation::{Node, Workspace};
 use crate::error::Result;
-use crate::language::{Claim, Cursor, ItemKind, Mark, Picks, Role, Rule, System};
+use crate::language::{Claim, Condition, Cursor, ItemKind, Mark, Picks, Role, Rule, System};
 use crate::limits::Limit;
-use crate::term::{Arguments, Term, heads};
-
-/// A judgment and its given places: the one term, or a sequence of them.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Question {
-    pub judgment: u32,
-    pub givens: Term,
-}
+use crate::term::{Term, Terms, heads};
 
 pub(super) struct Machine<'w, 'a> {
     pub ws: &'w mut Workspace<'a>,
@@ -26,8 +21,13 @@ pub(super) struct Machine<'w, 'a> {
     pub premises: Vec<&'a Node<'a>>,
     choices: Vec<Choice>,
     suspended: Vec<Option<Suspended<'a>>>,
-    table: FxHashMap<Question, Tabled<'a>>,
-    later_answers: FxHashMap<Question, Vec<&'a Node<'a>>>,
+    table: Table<'a>,
+    /// Room to put the places of a judgment together.
+    places: Vec<Term>,
+    /// How to get another answer than the last one.
+    pub retry: Option<Retry>,
+    /// Why the last goal failed.
+    pub failure: Option<Failure<'a>>,
     /// Present only in the second run over a goal that failed, which finds out why.
     pub explanation: Option<Explanation<'a>>,
     steps: usize,
@@ -42,26 +42,27 @@ pub(super) struct Frame {
     pub question: Question,
     pub cursor: Cursor,
     mark: Mark,
+    row: Row,
     unknowns: u32,
     slots: u32,
     pub premises: u32,
     choices: u32,
-    /// The next way to match the conclusion: a position among the candidates, and a pick.
+    /// The next way to match the conclusion: a pick, and a position among the candidates.
     next_pick: u32,
     next_candidate: u16,
     pub rule: u16,
-    is_tabled: bool,
 }
+
+const NO_CANDIDATE: u16 = u16::MAX;
 
 struct Choice {
     cursor: Cursor,
     premises: u32,
     mark: Mark,
-    slots: smallvec::SmallVec<[Term; 8]>,
+    slots: SmallVec<[Term; 8]>,
     retry: Retry,
 }
 
-/// How to get another answer.
 #[derive(Clone, Copy)]
 pub(super) enum Retry {
     Tabled(Question, u32),
@@ -76,61 +77,56 @@ struct Suspended<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Tabled<'a> {
-    first: Option<&'a Node<'a>>,
-    state: State,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    Running,
-    /// It may have more answers.
-    Open,
-    Complete,
-}
-
 pub(super) enum Next<'a> {
     TryRule,
     Advance,
     Backtrack,
-    Answer(&'a Node<'a>, Option<Retry>),
-    Fail(Option<Failure<'a>>),
+    Answer(&'a Node<'a>),
+    Fail,
+}
+
+impl Question {
+    #[inline]
+    fn given(self, terms: &Terms<'_>, number: usize) -> Term {
+        if terms.head(self.givens) == heads::SEQUENCE { terms.argument(self.givens, number) } else { self.givens }
+    }
 }
 
 impl<'w, 'a> Machine<'w, 'a> {
-    pub fn new(ws: &'w mut Workspace<'a>, explains: bool) -> Machine<'w, 'a> {
-        let (frames, premises, choices, suspended, table, later_answers) = Default::default();
-        let (system, explanation) = (ws.system, explains.then(Explanation::default));
+    pub fn new(ws: &'w mut Workspace<'a>, explains: bool, max_depth: usize) -> Machine<'w, 'a> {
         Machine {
+            system: ws.system,
             ws,
-            system,
-            frames,
-            premises,
-            choices,
-            suspended,
-            table,
-            later_answers,
-            explanation,
+            frames: Vec::new(),
+            premises: Vec::new(),
+            choices: Vec::new(),
+            suspended: Vec::new(),
+            table: Table::default(),
+            places: Vec::new(),
+            retry: None,
+            failure: None,
+            explanation: explains.then(Explanation::default),
             steps: 0,
-            max_depth: usize::MAX,
+            max_depth,
             was_cut: false,
             looping: None,
         }
     }
 
     /// Runs until the outermost goal has an answer or has failed.
-    pub fn run(&mut self, mut next: Next<'a>) -> Result<Next<'a>> {
+    pub fn run(&mut self, mut next: Next<'a>) -> Result<Option<&'a Node<'a>>> {
         loop {
             self.ws.terms.within_limits()?;
             next = match next {
                 Next::TryRule => self.try_rule(),
                 Next::Advance => self.advance(),
                 Next::Backtrack => self.backtrack(),
-                _ if self.frames.is_empty() => return Ok(next),
-                Next::Answer(node, retry) => self.take_answer(node, retry),
-                Next::Fail(failure) => {
-                    self.focus();
-                    if let Some(failure) = failure {
+                Next::Answer(node) if self.frames.is_empty() => return Ok(Some(node)),
+                Next::Answer(node) => self.take_answer(node),
+                Next::Fail if self.frames.is_empty() => return Ok(None),
+                Next::Fail => {
+                    if let Some(failure) = self.failure.take() {
+                        self.focus();
                         self.note(Snag::Premise(failure));
                     }
                     Next::Backtrack
@@ -139,59 +135,45 @@ impl<'w, 'a> Machine<'w, 'a> {
         }
     }
 
-    pub fn question(&mut self, judgment: usize, givens: &[Term]) -> Question {
-        let givens = if let [only] = givens { *only } else { self.ws.terms.node(heads::SEQUENCE, givens) };
-        Question { judgment: judgment as u32, givens }
+    /// The question of a judgment whose found places do not matter.
+    pub fn question(&mut self, judgment: usize, goal: Term) -> Question {
+        let places = self.ws.terms.arguments(goal).iter().zip(&self.system.judgments[judgment].is_given);
+        self.places = places.filter(|it| *it.1).map(|it| *it.0).collect();
+        self.question_of_places(judgment)
     }
 
-    /// The places of a goal, with `?` in the found ones.
-    #[inline]
-    pub fn places(&self, question: Question) -> Arguments {
-        let terms = &self.ws.terms;
-        let givens = if terms.head(question.givens) == heads::SEQUENCE {
-            terms.arguments(question.givens)
-        } else {
-            std::slice::from_ref(&question.givens)
-        };
-        let mut givens = givens.iter().copied();
-        let mut places = Arguments::new();
-        for &is_given in &self.system.judgments[question.judgment as usize].is_given {
-            places.push(if is_given { givens.next().unwrap_or(Term::HOLE) } else { Term::HOLE });
-        }
-        places
+    /// The goal as a judgment, with `?` in the found places.
+    pub fn goal(&mut self, question: Question) -> Term {
+        let judgment = &self.system.judgments[question.judgment as usize];
+        let mut givens = (0..).map(|number| question.given(&self.ws.terms, number));
+        let places = judgment.is_given.iter().map(|&is_given| is_given.then(|| givens.next()).flatten());
+        let places: Vec<Term> = places.map(|it| it.unwrap_or(Term::HOLE)).collect();
+        self.ws.terms.node(judgment.head, &places)
     }
 
     /// Asks for the answer with this number.
+    #[inline]
     pub fn ask(&mut self, question: Question, number: u32) -> Next<'a> {
         if self.frames.len() >= self.max_depth {
             self.was_cut = true;
-            return Next::Fail(None);
+            return Next::Fail;
         }
-        let is_tabled = !self.ws.terms.has_unknown(question.givens);
-        if is_tabled {
-            match self.table.entry(question) {
-                Entry::Vacant(entry) => _ = entry.insert(Tabled { first: None, state: State::Running }),
-                Entry::Occupied(mut entry) => {
-                    let Tabled { first, state } = *entry.get();
-                    let later = if self.later_answers.is_empty() { None } else { self.later_answers.get(&question) };
-                    let count = usize::from(first.is_some()) + later.map_or(0, Vec::len);
-                    if let Some(node) =
-                        first.into_iter().chain(later.into_iter().flatten().copied()).nth(number as usize)
-                    {
-                        let has_more = state != State::Complete || number as usize + 1 < count;
-                        return Next::Answer(node, has_more.then_some(Retry::Tabled(question, number + 1)));
-                    }
-                    match state {
-                        State::Open => entry.get_mut().state = State::Running,
-                        State::Complete => {
-                            return Next::Fail(self.explanation.as_ref().and_then(|it| it.known(question)));
-                        }
-                        State::Running => {
-                            self.looping.get_or_insert(question);
-                            return Next::Fail(None);
-                        }
-                    }
-                }
+        let mut row = Row::NONE;
+        if !self.ws.terms.has_unknown(question.givens) {
+            row = self.table.row(question);
+            let state = self.table.state(row);
+            if let Some(node) = self.table.answer(row, number) {
+                let has_more = state != State::Complete || number + 1 < self.table.count(row);
+                self.retry = has_more.then_some(Retry::Tabled(question, number + 1));
+                return Next::Answer(node);
+            }
+            match state {
+                State::Open => self.table.set_state(row, State::Running),
+                State::Complete => self.failure = self.explanation.as_ref().and_then(|it| it.known(question)),
+                State::Running => _ = self.looping.get_or_insert(question),
+            }
+            if state != State::Open {
+                return Next::Fail;
             }
         }
         self.steps += usize::from(number == 0);
@@ -202,6 +184,7 @@ impl<'w, 'a> Machine<'w, 'a> {
             question,
             cursor: Cursor::default(),
             mark: self.ws.mark(),
+            row,
             unknowns: self.ws.terms.unknown_count(),
             slots: self.ws.slots.len() as u32,
             premises: self.premises.len() as u32,
@@ -209,28 +192,26 @@ impl<'w, 'a> Machine<'w, 'a> {
             next_pick: 0,
             next_candidate: 0,
             rule: 0,
-            is_tabled,
         });
         Next::TryRule
     }
 
-    pub fn retry(&mut self, retry: Retry) -> Next<'a> {
+    pub fn resume(&mut self, retry: Retry) -> Next<'a> {
         match retry {
             Retry::Tabled(question, number) => self.ask(question, number),
-            Retry::Pick(pick) => self.condition(pick),
+            Retry::Pick(pick) => {
+                let rule = self.focus();
+                match &rule.items[self.top().cursor.item as usize].kind {
+                    ItemKind::Condition(condition) => self.condition(rule, condition, pick),
+                    ItemKind::Premise(_) => Next::Backtrack,
+                }
+            }
             Retry::Suspended(number) => {
-                let Some(Suspended { frame, premises, choices }) = self.suspended[number as usize].take() else {
-                    return Next::Fail(None);
+                let Some(Suspended { mut frame, premises, choices }) = self.suspended[number as usize].take() else {
+                    return Next::Fail;
                 };
-                let (slots, first_premise, first_choice) =
-                    (self.ws.slots.len() as u32, self.premises.len() as u32, self.choices.len() as u32);
-                self.frames.push(Frame {
-                    slots,
-                    premises: first_premise,
-                    choices: first_choice,
-                    is_tabled: false,
-                    ..frame
-                });
+                (frame.premises, frame.choices) = (self.premises.len() as u32, self.choices.len() as u32);
+                self.frames.push(Frame { slots: self.ws.slots.len() as u32, row: Row::NONE, ..frame });
                 self.premises.extend(premises);
                 self.choices.extend(choices);
                 Next::Backtrack
@@ -249,152 +230,159 @@ impl<'w, 'a> Machine<'w, 'a> {
         &mut self.frames[last]
     }
 
+    #[inline]
+    fn question_of_places(&mut self, judgment: usize) -> Question {
+        let givens =
+            if let [only] = self.places[..] { only } else { self.ws.terms.node(heads::SEQUENCE, &self.places) };
+        Question { judgment: judgment as u32, givens }
+    }
+
     /// Points the evaluator at the top frame.
     #[inline]
     fn focus(&mut self) -> &'a Rule {
-        let frame = *self.top();
+        let frame = &self.frames[self.frames.len() - 1];
         let rule = self.system.rule(frame.rule);
         let evaluator = &mut **self.ws;
-        (evaluator.base, evaluator.index, evaluator.emitted_before) =
-            (frame.slots as usize, frame.cursor.index as usize, frame.mark.emitted);
+        evaluator.base = frame.slots as usize;
+        evaluator.index = frame.cursor.index as usize;
+        evaluator.emitted_before = frame.mark.emitted;
         evaluator.origin = Some((rule, frame.question.givens));
         evaluator.picks = Picks::new(0, true);
         rule
     }
 
-    #[inline]
-    fn candidates(&self, judgment: u32, places: &[Term]) -> &'a [u16] {
-        let subject = places[self.system.judgments[judgment as usize].subject];
-        self.system.candidates(judgment as usize, self.ws.terms.head(self.ws.terms.follow(subject)))
-    }
-
     fn try_rule(&mut self) -> Next<'a> {
-        let mut frame = *self.top();
-        self.ws.undo(frame.mark);
-        let places = self.places(frame.question);
-        let candidates = self.candidates(frame.question.judgment, &places);
-        let modes = &self.system.judgments[frame.question.judgment as usize].is_given;
-        while let Some(&number) = candidates.get(usize::from(frame.next_candidate)).filter(|_| self.ws.terms.spend(2)) {
-            self.premises.truncate(frame.premises as usize);
+        let question = self.top().question;
+        let judgment = &self.system.judgments[question.judgment as usize];
+        let terms = &self.ws.terms;
+        let subject = terms.follow(question.given(terms, judgment.subject_among_givens()));
+        let candidates = self.system.candidates(question.judgment as usize, terms.head(subject));
+        while let Some(&number) = candidates.get(usize::from(self.top().next_candidate)) {
             self.top_mut().rule = number;
             let rule = self.focus();
-            let evaluator = &mut **self.ws;
+            let last = self.frames.len() - 1;
+            let (frame, evaluator) = (&mut self.frames[last], &mut **self.ws);
+            self.premises.truncate(frame.premises as usize);
             evaluator.slots.truncate(frame.slots as usize);
-            evaluator.slots.resize(frame.slots as usize + rule.slots.len(), Term::NONE);
+            rule.slots.iter().for_each(|_| evaluator.slots.push(Term::NONE));
             evaluator.picks.choice = frame.next_pick as usize;
-            let is_match =
-                (0..places.len()).all(|at| !modes[at] || evaluator.matches(&rule.conclusion.places[at], places[at]));
-            (frame.next_candidate, frame.next_pick) = match frame.next_pick as usize + 1 < evaluator.picks.count {
-                true => (frame.next_candidate, frame.next_pick + 1),
-                false => (frame.next_candidate + 1, 0),
-            };
-            if let Some(cursor) = evaluator.item_from(rule, 0).filter(|_| is_match) {
-                // A final state is not stepped from, and what is left needs no second look at the index.
-                let is_last = rule.role == Role::Done || usize::from(frame.next_candidate) == candidates.len();
-                *self.top_mut() = Frame {
-                    rule: number,
-                    cursor,
-                    next_candidate: if is_last { u16::MAX } else { frame.next_candidate },
-                    ..frame
-                };
-                return Next::Advance;
+            let givens = rule.conclusion.places.iter().zip(&judgment.is_given).filter(|it| *it.1);
+            let is_match = givens
+                .enumerate()
+                .all(|(at, (place, _))| evaluator.matches(place, question.given(&evaluator.terms, at)));
+            frame.next_pick += 1;
+            if frame.next_pick as usize >= evaluator.picks.count {
+                (frame.next_candidate, frame.next_pick) = (frame.next_candidate + 1, 0);
+            }
+            if !evaluator.terms.spend(2) {
+                break;
+            }
+            if is_match && let Some(cursor) = evaluator.item_from(rule, 0) {
+                // A final state is not stepped from.
+                if rule.role == Role::Done || usize::from(frame.next_candidate) == candidates.len() {
+                    frame.next_candidate = NO_CANDIDATE;
+                }
+                (frame.cursor, evaluator.index) = (cursor, cursor.index as usize);
+                return self.perform(rule);
             }
             evaluator.undo(frame.mark);
         }
-        let failure = self.explain_failure();
-        self.pop();
-        if frame.is_tabled && self.max_depth == usize::MAX {
-            self.table.entry(frame.question).and_modify(|it| it.state = State::Complete);
-        } else if frame.is_tabled {
-            self.table.remove(&frame.question);
-        }
-        Next::Fail(failure)
+        self.failure = self.explain_failure();
+        // Under a bound on the depth, failing here says nothing of the same goal nearer the root.
+        let state = if self.max_depth == usize::MAX { State::Complete } else { State::Open };
+        self.pop(state);
+        Next::Fail
     }
 
     fn advance(&mut self) -> Next<'a> {
         let rule = self.focus();
-        if let Err(obstacle) = self.ws.wake() {
+        self.perform(rule)
+    }
+
+    /// Takes up the item at the cursor of the frame in focus.
+    #[inline]
+    fn perform(&mut self, rule: &'a Rule) -> Next<'a> {
+        if !self.ws.waits.is_empty()
+            && let Err(obstacle) = self.ws.wake()
+        {
             self.note(Snag::Wait(obstacle));
             return Next::Backtrack;
         }
         match rule.items.get(self.top().cursor.item as usize).map(|it| &it.kind) {
             None => self.conclude(rule),
-            Some(ItemKind::Condition(_)) => self.condition(0),
-            Some(ItemKind::Premise(claim)) => {
-                let mut givens = Arguments::new();
-                for (pattern, _) in
-                    claim.places.iter().zip(&self.system.judgments[claim.judgment].is_given).filter(|it| *it.1)
-                {
-                    let Some(given) = self.ws.build(pattern) else {
-                        self.note(Snag::Undefined);
-                        return Next::Backtrack;
-                    };
-                    givens.push(given);
-                }
-                let question = self.question(claim.judgment, &givens);
-                self.ask(question, 0)
-            }
+            Some(ItemKind::Condition(condition)) => self.condition(rule, condition, 0),
+            Some(ItemKind::Premise(claim)) => self.premise(claim),
         }
     }
 
-    fn condition(&mut self, pick: u32) -> Next<'a> {
-        let rule = self.focus();
-        let ItemKind::Condition(condition) = &rule.items[self.top().cursor.item as usize].kind else {
-            return Next::Backtrack;
-        };
-        let (mark, slots) = (self.ws.mark(), smallvec::SmallVec::from_slice(self.ws.bindings()));
+    fn premise(&mut self, claim: &Claim) -> Next<'a> {
+        self.places.clear();
+        for (pattern, _) in claim.places.iter().zip(&self.system.judgments[claim.judgment].is_given).filter(|it| *it.1)
+        {
+            let Some(given) = self.ws.build(pattern) else {
+                self.note(Snag::Undefined);
+                return Next::Backtrack;
+            };
+            self.places.push(given);
+        }
+        let question = self.question_of_places(claim.judgment);
+        self.ask(question, 0)
+    }
+
+    fn condition(&mut self, rule: &'a Rule, condition: &'a Condition, pick: u32) -> Next<'a> {
+        let mark = self.remember_slots();
         self.ws.picks.choice = pick as usize;
         let holds = self.ws.holds(&condition.check);
         if pick as usize + 1 < self.ws.picks.count {
-            let premises = self.premises.len() as u32 - self.top().premises;
-            self.choices.push(Choice {
-                cursor: self.top().cursor,
-                premises,
-                mark,
-                slots: slots.clone(),
-                retry: Retry::Pick(pick + 1),
-            });
+            self.leave_choice(mark, Retry::Pick(pick + 1));
         }
-        if holds {
-            return self.step_on(rule);
-        }
-        if self.explanation.is_some() {
-            self.ws.undo(mark);
-            self.set_slots(&slots);
-            self.note(Snag::Condition(condition));
-        }
-        Next::Backtrack
+        if holds { self.step_on(rule) } else { self.fail_item(mark, Snag::Condition(condition)) }
     }
 
-    fn take_answer(&mut self, node: &'a Node<'a>, retry: Option<Retry>) -> Next<'a> {
+    fn take_answer(&mut self, node: &'a Node<'a>) -> Next<'a> {
         let rule = self.focus();
-        let frame = *self.top();
-        let ItemKind::Premise(claim) = &rule.items[frame.cursor.item as usize].kind else { return Next::Backtrack };
+        let ItemKind::Premise(claim) = &rule.items[self.top().cursor.item as usize].kind else {
+            return Next::Backtrack;
+        };
+        let mark =
+            if self.retry.is_some() || self.explanation.is_some() { self.remember_slots() } else { self.ws.mark() };
         // A trace keeps the step that it has taken.
-        if let Some(retry) = retry.filter(|_| rule.role != Role::Step) {
-            let (premises, slots) =
-                (self.premises.len() as u32 - frame.premises, smallvec::SmallVec::from_slice(self.ws.bindings()));
-            self.choices.push(Choice { cursor: frame.cursor, premises, mark: self.ws.mark(), slots, retry });
+        if let Some(retry) = self.retry.filter(|_| rule.role != Role::Step) {
+            self.leave_choice(mark, retry);
         }
-        let before = self.explanation.is_some().then(|| (self.ws.mark(), self.ws.bindings().to_vec()));
-        if self.match_found(claim, node.conclusion) {
-            self.premises.push(node);
-            return self.step_on(rule);
-        }
-        if let Some((mark, slots)) = before {
-            self.ws.undo(mark);
-            self.set_slots(&slots);
-            self.note(Snag::Mismatch(claim, node));
-        }
-        Next::Backtrack
-    }
-
-    #[inline]
-    fn match_found(&mut self, claim: &Claim, conclusion: Term) -> bool {
         let evaluator = &mut **self.ws;
         let modes = &self.system.judgments[claim.judgment].is_given;
-        (0..modes.len())
-            .all(|at| modes[at] || evaluator.matches(&claim.places[at], evaluator.terms.argument(conclusion, at)))
+        let fits = |at: usize| {
+            modes[at] || evaluator.matches(&claim.places[at], evaluator.terms.argument(node.conclusion, at))
+        };
+        if !(0..modes.len()).all(fits) {
+            return self.fail_item(mark, Snag::Mismatch(claim, node));
+        }
+        self.premises.push(node);
+        self.step_on(rule)
+    }
+
+    /// Keeps the slots as they are before an item, in `places`.
+    #[inline]
+    fn remember_slots(&mut self) -> Mark {
+        self.places.clear();
+        self.ws.bindings().iter().for_each(|&value| self.places.push(value));
+        self.ws.mark()
+    }
+
+    fn leave_choice(&mut self, mark: Mark, retry: Retry) {
+        let (cursor, premises) = (self.top().cursor, self.premises.len() as u32 - self.top().premises);
+        self.choices.push(Choice { cursor, premises, mark, slots: SmallVec::from_slice(&self.places), retry });
+    }
+
+    fn fail_item(&mut self, mark: Mark, snag: Snag<'a>) -> Next<'a> {
+        if self.explanation.is_some() {
+            let base = self.top().slots as usize;
+            self.ws.undo(mark);
+            self.ws.slots.splice(base.., self.places.iter().copied());
+            self.note(snag);
+        }
+        Next::Backtrack
     }
 
     #[inline]
@@ -405,96 +393,95 @@ impl<'w, 'a> Machine<'w, 'a> {
     }
 
     fn conclude(&mut self, rule: &'a Rule) -> Next<'a> {
-        let frame = *self.top();
-        let judgment = &self.system.judgments[frame.question.judgment as usize];
-        let mut places = self.places(frame.question);
-        for at in (0..places.len()).filter(|&at| !judgment.is_given[at]) {
-            let Some(found) = self
-                .ws
-                .build(&rule.conclusion.places[at])
-                .filter(|&it| self.ws.terms.fits_sort(it, self.system.grammar.sort(judgment.sorts[at]).root))
-            else {
-                self.note(Snag::Undefined);
-                return Next::Backtrack;
-            };
-            places[at] = found;
+        let Some(conclusion) = self.conclusion(rule) else {
+            self.note(Snag::Undefined);
+            return Next::Backtrack;
+        };
+        let frame = &self.frames[self.frames.len() - 1];
+        let (question, row, first_premise) = (frame.question, frame.row, frame.premises as usize);
+        let known = if row == Row::NONE { 0 } else { self.table.count(row) };
+        if known > 0 && self.table.has_conclusion(row, conclusion) {
+            return Next::Backtrack;
         }
-        let conclusion = self.ws.terms.node(judgment.head, &places);
         let is_pure = self.ws.mark() == frame.mark && self.ws.terms.unknown_count() == frame.unknowns;
-        let is_settled = frame.is_tabled
-            && judgment.result.is_none()
+        // One proof of a closed claim is as good as another.
+        let is_settled = row != Row::NONE
+            && self.system.judgments[question.judgment as usize].result.is_none()
             && self.ws.mark().emitted == frame.mark.emitted
             && self.ws.waits.is_empty();
-        let has_more = !is_settled && (frame.next_candidate != u16::MAX || self.choices.len() > frame.choices as usize);
-        let (mut tabled, mut known) = (if frame.is_tabled { self.table.get_mut(&frame.question) } else { None }, 0);
-        if let Some(first) = tabled.as_ref().and_then(|it| it.first) {
-            let later = self.later_answers.get(&frame.question).map_or(&[][..], Vec::as_slice);
-            known = 1 + later.len() as u32;
-            self.ws.terms.spend(later.len());
-            if first.conclusion == conclusion || later.iter().any(|it| it.conclusion == conclusion) {
-                return Next::Backtrack;
-            }
+        let has_more =
+            !is_settled && (frame.next_candidate != NO_CANDIDATE || self.choices.len() > frame.choices as usize);
+        self.ws.terms.spend(6 + known as usize);
+        let node = self.ws.by_rule(conclusion, rule, self.ws.bindings(), &self.premises[first_premise..]);
+        if row != Row::NONE && is_pure && self.max_depth == usize::MAX {
+            self.table.add(row, node);
+            self.retry = has_more.then_some(Retry::Tabled(question, known + 1));
+            self.pop(if has_more { State::Open } else { State::Complete });
+        } else {
+            self.retry = has_more.then(|| self.suspend());
+            self.pop(State::Open);
         }
-        self.ws.terms.spend(6);
-        let node = self.ws.by_rule(conclusion, rule, self.ws.bindings(), &self.premises[frame.premises as usize..]);
-        let retry = match &mut tabled {
-            Some(tabled) if is_pure && self.max_depth == usize::MAX => {
-                tabled.state = if has_more { State::Open } else { State::Complete };
-                if known == 0 {
-                    tabled.first = Some(node)
-                } else {
-                    self.later_answers.entry(frame.question).or_default().push(node)
-                }
-                has_more.then_some(Retry::Tabled(frame.question, known + 1))
-            }
-            _ => {
-                match tabled {
-                    Some(tabled) if known > 0 => tabled.state = State::Open,
-                    Some(_) => _ = self.table.remove(&frame.question),
-                    None => {}
-                }
-                has_more.then(|| {
-                    let (premises, choices) = (
-                        self.premises.split_off(frame.premises as usize),
-                        self.choices.split_off(frame.choices as usize),
-                    );
-                    self.ws.terms.spend(20);
-                    self.suspended.push(Some(Suspended { frame, premises, choices }));
-                    Retry::Suspended(self.suspended.len() as u32 - 1)
-                })
-            }
-        };
-        self.pop();
-        Next::Answer(node, retry)
-    }
-
-    fn backtrack(&mut self) -> Next<'a> {
-        let frame = *self.top();
-        let has_choice = self.choices.len() > frame.choices as usize;
-        let Some(choice) = self.choices.pop_if(|_| has_choice) else { return Next::TryRule };
-        self.ws.undo(choice.mark);
-        self.ws.terms.spend(4);
-        self.premises.truncate((frame.premises + choice.premises) as usize);
-        self.set_slots(&choice.slots);
-        self.top_mut().cursor = choice.cursor;
-        self.retry(choice.retry)
-    }
-
-    fn set_slots(&mut self, values: &[Term]) {
-        let base = self.top().slots as usize;
-        self.ws.slots.truncate(base);
-        self.ws.slots.extend_from_slice(values);
+        Next::Answer(node)
     }
 
     #[inline]
-    fn pop(&mut self) {
+    fn conclusion(&mut self, rule: &Rule) -> Option<Term> {
+        let question = self.top().question;
+        let judgment = &self.system.judgments[question.judgment as usize];
+        let mut givens = 0..;
+        self.places.clear();
+        for ((pattern, &is_given), &sort) in rule.conclusion.places.iter().zip(&judgment.is_given).zip(&judgment.sorts)
+        {
+            let place = match is_given {
+                true => question.given(&self.ws.terms, givens.next()?),
+                false => self
+                    .ws
+                    .build(pattern)
+                    .filter(|&it| self.ws.terms.fits_sort(it, self.system.grammar.sort(sort).root))?,
+            };
+            self.places.push(place);
+        }
+        Some(self.ws.terms.node(judgment.head, &self.places))
+    }
+
+    fn suspend(&mut self) -> Retry {
+        let frame = *self.top();
+        let premises = self.premises.drain(frame.premises as usize..).collect();
+        let choices = self.choices.drain(frame.choices as usize..).collect();
+        self.ws.terms.spend(40);
+        self.suspended.push(Some(Suspended { frame, premises, choices }));
+        Retry::Suspended(self.suspended.len() as u32 - 1)
+    }
+
+    fn backtrack(&mut self) -> Next<'a> {
+        let frame = &self.frames[self.frames.len() - 1];
+        let has_choice = self.choices.len() > frame.choices as usize;
+        let Some(choice) = self.choices.pop_if(|_| has_choice) else {
+            self.ws.undo(frame.mark);
+            return Next::TryRule;
+        };
+        self.ws.undo(choice.mark);
+        self.ws.terms.spend(4);
+        self.premises.truncate((frame.premises + choice.premises) as usize);
+        self.ws.slots.truncate(frame.slots as usize);
+        self.ws.slots.extend_from_slice(&choice.slots);
+        self.top_mut().cursor = choice.cursor;
+        self.resume(choice.retry)
+    }
+
+    #[inline]
+    fn pop(&mut self, state: State) {
+        let depth = self.frames.len();
         if let Some(explanation) = &mut self.explanation {
-            explanation.forget(self.frames.len());
+            explanation.forget(depth);
         }
-        if let Some(frame) = self.frames.pop() {
-            self.ws.slots.truncate(frame.slots as usize);
-            self.premises.truncate(frame.premises as usize);
-            self.choices.truncate(frame.choices as usize);
+        let frame = &self.frames[depth - 1];
+        if frame.row != Row::NONE {
+            self.table.set_state(frame.row, state);
         }
+        self.ws.slots.truncate(frame.slots as usize);
+        self.premises.truncate(frame.premises as usize);
+        self.choices.truncate(frame.choices as usize);
+        self.frames.truncate(depth - 1);
     }
 }

@@ -5,13 +5,14 @@ mod finish;
 mod guided;
 mod locate;
 mod machine;
+mod table;
 
 use crate::builtin::{BUILTINS, Builtin};
 use crate::derivation::{Fragment, Goal, Node, Reason, Workspace};
 use crate::error::{Error, Result, Span};
-use crate::term::{Arguments, Term};
+use crate::term::Term;
 use explain::Failure;
-use machine::{Machine, Next};
+use machine::Machine;
 
 pub(crate) struct Outcome<'a> {
     pub root: &'a Node<'a>,
@@ -103,14 +104,12 @@ impl<'a> Attempt<'a> {
         let depths = system.depth.map_or(usize::MAX..=usize::MAX, |depth| 1..=depth);
         for depth in depths {
             ws.reset();
-            let mut machine = Machine::new(ws, explains);
-            machine.max_depth = depth;
+            let mut machine = Machine::new(ws, explains, depth);
             let attempt = Attempt::answers(&mut machine, goal)?;
             match machine.looping.filter(|_| system.depth.is_none()) {
                 _ if attempt.root.is_some() => return Ok(attempt),
                 Some(question) => {
-                    let places = machine.places(question);
-                    let looping = ws.terms.node(system.judgments[question.judgment as usize].head, &places);
+                    let looping = machine.goal(question);
                     let error = Error::limit(format!(
                         "the goal loops: to derive `{}`, the rules need that same goal",
                         ws.brief(looping, true)
@@ -134,17 +133,13 @@ impl<'a> Attempt<'a> {
     fn answers(machine: &mut Machine<'_, 'a>, goal: Term) -> Result<Attempt<'a>> {
         let mut attempt = Attempt::default();
         let Some(index) = machine.system.judgment_with(machine.ws.terms.head(goal)) else { return Ok(attempt) };
-        let places = machine.ws.terms.arguments(goal).iter().zip(&machine.system.judgments[index].is_given);
-        let givens: Arguments = places.filter(|it| *it.1).map(|it| *it.0).collect();
         let is_open = machine.ws.question(goal) == goal;
         let wanted = if is_open { goal } else { machine.ws.terms.open_holes(goal) };
-        let question = machine.question(index, &givens);
+        let question = machine.question(index, goal);
         let mut next = machine.ask(question, 0);
         loop {
-            let (node, retry) = match machine.run(next)? {
-                Next::Answer(node, retry) => (node, retry),
-                Next::Fail(failure) => return Ok(Attempt { failure: attempt.failure.or(failure), ..attempt }),
-                _ => return Ok(attempt),
+            let Some(node) = machine.run(next)? else {
+                return Ok(Attempt { failure: attempt.failure.or(machine.failure), ..attempt });
             };
             let ws = &mut *machine.ws;
             let mark = ws.mark();
@@ -162,8 +157,8 @@ impl<'a> Attempt<'a> {
             ws.terms.within_limits()?;
             attempt.failure.get_or_insert_with(|| Failure { node: ws.stuck(goal, reason, &[]), mark: ws.mark() });
             ws.undo(mark);
-            let Some(retry) = retry else { return Ok(attempt) };
-            next = machine.retry(retry);
+            let Some(retry) = machine.retry else { return Ok(attempt) };
+            next = machine.resume(retry);
         }
     }
 }

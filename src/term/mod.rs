@@ -38,6 +38,11 @@ impl Term {
     pub const HOLE: Term = Term(0);
     /// The value of a slot that has none. It is not in any store.
     pub const NONE: Term = Term(u32::MAX);
+
+    /// Terms are numbered from 0 as they are made, so a vector can stand for a map from them.
+    pub fn number(self) -> usize {
+        self.0 as usize
+    }
 }
 
 pub(crate) struct Terms<'s> {
@@ -46,7 +51,7 @@ pub(crate) struct Terms<'s> {
     records: Vec<Record>,
     /// The arguments of nodes and the payloads of leaves.
     words: Vec<Term>,
-    /// Each term with its hash, so that growing the table reads no record.
+    /// Leaves and some nodes, each with its hash, so that growing the table reads no record.
     table: HashTable<(Term, u32)>,
     texts: Vec<Box<str>>,
     text_numbers: FxHashMap<Box<str>, u32>,
@@ -67,7 +72,13 @@ struct Record {
     size: u32,
     head: Head,
     flags: u8,
+    /// The first few nodes that have this term as their newest argument form a list. The rest are in the table.
+    parents: u8,
+    first_parent: Term,
+    next_parent: Term,
 }
+
+const MAX_LISTED_PARENTS: u8 = 6;
 
 const HAS_UNKNOWN: u8 = 1;
 const HAS_HOLE: u8 = 2;
@@ -76,7 +87,7 @@ const IS_LOOSE: u8 = 4;
 
 /// Visiting a term is one unit of work. These weights keep the default budget within a few seconds and half a gigabyte.
 const WORK_PER_STEP: i64 = 64;
-const WORK_PER_NEW_TERM: usize = 14;
+const WORK_PER_NEW_TERM: usize = 16;
 
 impl<'s> Terms<'s> {
     pub fn new(signature: &'s Signature, limits: Limits) -> Terms<'s> {
@@ -101,20 +112,20 @@ impl<'s> Terms<'s> {
     }
 
     pub fn node(&mut self, head: Head, arguments: &[Term]) -> Term {
-        let hash = match self.find(head, arguments, arguments.len()) {
-            Ok(term) => return term,
-            Err(hash) => hash,
-        };
+        if let Some(term) = self.find_node(head, arguments) {
+            return term;
+        }
         let constructor = self.signature.constructor(head);
         let (mut size, mut flags, mut common) = (1u32, 0, SortSet::MAX);
         let mut free = NameSet::EMPTY;
         for (position, &argument) in arguments.iter().enumerate() {
-            let record = *self.record(argument);
-            size = size.saturating_add(record.size);
-            flags |= record.flags;
-            common &= record.sorts;
-            if record.free != NameSet::EMPTY && (!has_bit(constructor.labels, position) || constructor.indexes_labels) {
-                let visible = self.without_bound(record.free, constructor, arguments, position);
+            let &Record { size: own_size, flags: own_flags, sorts: own_sorts, free: own_free, .. } =
+                self.record(argument);
+            size = size.saturating_add(own_size);
+            flags |= own_flags;
+            common &= own_sorts;
+            if own_free != NameSet::EMPTY && (!has_bit(constructor.labels, position) || constructor.indexes_labels) {
+                let visible = self.without_bound(own_free, constructor, arguments, position);
                 free = self.name_sets.union(free, visible);
             }
         }
@@ -129,23 +140,21 @@ impl<'s> Terms<'s> {
             flags |= IS_LOOSE;
         }
         let arity = arguments.len() as u32;
-        self.insert(hash, arguments, Record { sorts, start: 0, arity, free, size, head, flags })
+        self.insert(arguments, Record { arity, free, size, ..Record::leaf(head, sorts, flags) })
     }
 
     /// A name of the class whose constructor is `head`.
     pub fn name(&mut self, head: Head, text: &str) -> Term {
         let payload = [Term(self.text_number(text))];
-        let hash = match self.find(head, &payload, 0) {
-            Ok(term) => return term,
-            Err(hash) => hash,
-        };
+        if let Some(term) = self.find_hashed(head, &payload, 0) {
+            return term;
+        }
         let constructor = self.signature.constructor(head);
         let free = match constructor.shape {
             Shape::Name { is_variable: true } => self.name_sets.single(Term(self.records.len() as u32)),
             _ => NameSet::EMPTY,
         };
-        let sorts = constructor.sorts;
-        self.insert(hash, &payload, Record { sorts, start: 0, arity: 0, free, size: 1, head, flags: 0 })
+        self.insert(&payload, Record { free, ..Record::leaf(head, constructor.sorts, 0) })
     }
 
     pub fn metavariable(&mut self, text: &str) -> Term {
@@ -270,37 +279,83 @@ impl<'s> Terms<'s> {
     }
 
     fn leaf(&mut self, head: Head, payload: &[Term], sorts: SortSet, flags: u8) -> Term {
-        self.find(head, payload, 0).unwrap_or_else(|hash| {
-            self.insert(hash, payload, Record { sorts, start: 0, arity: 0, free: NameSet::EMPTY, size: 1, head, flags })
-        })
+        self.find_hashed(head, payload, 0).unwrap_or_else(|| self.insert(payload, Record::leaf(head, sorts, flags)))
     }
 
-    /// The term if it exists, or else its hash.
+    /// The node, if it exists.
+    ///
+    /// Its newest argument was probably just made and has few parents, so a short list there spares a miss in the large table.
     #[inline]
-    fn find(&self, head: Head, words: &[Term], arity: usize) -> Result<Term, u32> {
-        let mut hasher = FxHasher::default();
-        hasher.write_u16(head);
-        words.iter().for_each(|word| hasher.write_u32(word.0));
-        let hash = hasher.finish() as u32;
-        let is_same = |&(term, other_hash): &(Term, u32)| {
-            other_hash == hash && {
-                let record = self.record(term);
-                record.head == head
-                    && record.arity as usize == arity
-                    && self.words[record.start as usize..].iter().zip(words).all(|(a, b)| a == b)
+    fn find_node(&self, head: Head, arguments: &[Term]) -> Option<Term> {
+        let Some(&newest) = arguments.iter().max() else { return self.find_hashed(head, arguments, 0) };
+        let newest = self.record(newest);
+        let mut parent = newest.first_parent;
+        while parent != Term::NONE {
+            if self.is_written(parent, head, arguments, arguments.len()) {
+                return Some(parent);
             }
-        };
-        self.table.find(spread(hash), is_same).map(|&(term, _)| term).ok_or(hash)
+            parent = self.record(parent).next_parent;
+        }
+        if newest.parents < MAX_LISTED_PARENTS { None } else { self.find_hashed(head, arguments, arguments.len()) }
     }
 
-    fn insert(&mut self, hash: u32, words: &[Term], record: Record) -> Term {
+    fn find_hashed(&self, head: Head, words: &[Term], arity: usize) -> Option<Term> {
+        let hash = hash(head, words);
+        let is_same = |&(term, other): &(Term, u32)| other == hash && self.is_written(term, head, words, arity);
+        self.table.find(spread(hash), is_same).map(|&(term, _)| term)
+    }
+
+    #[inline]
+    fn is_written(&self, term: Term, head: Head, words: &[Term], arity: usize) -> bool {
+        let record = self.record(term);
+        record.head == head
+            && record.arity as usize == arity
+            && self.words[record.start as usize..].iter().zip(words).all(|(a, b)| a == b)
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, words: &[Term], mut record: Record) -> Term {
         self.spend(WORK_PER_NEW_TERM + words.len() / 2);
         let term = Term(self.records.len() as u32);
-        self.records.push(Record { start: self.words.len() as u32, ..record });
-        self.words.extend_from_slice(words);
-        self.table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
+        let newest = words.iter().max().filter(|_| record.arity > 0).map(|it| &mut self.records[it.0 as usize]);
+        if let Some(newest) = newest.filter(|it| it.parents < MAX_LISTED_PARENTS) {
+            newest.parents += 1;
+            record.next_parent = std::mem::replace(&mut newest.first_parent, term);
+        } else {
+            let hash = hash(record.head, words);
+            self.table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
+        }
+        record.start = self.words.len() as u32;
+        self.records.push(record);
+        words.iter().for_each(|&word| self.words.push(word));
         term
     }
+}
+
+impl Record {
+    #[inline]
+    fn leaf(head: Head, sorts: SortSet, flags: u8) -> Record {
+        let (first_parent, next_parent) = (Term::NONE, Term::NONE);
+        Record {
+            sorts,
+            start: 0,
+            arity: 0,
+            free: NameSet::EMPTY,
+            size: 1,
+            head,
+            flags,
+            parents: 0,
+            first_parent,
+            next_parent,
+        }
+    }
+}
+
+fn hash(head: Head, words: &[Term]) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write_u16(head);
+    words.iter().for_each(|word| hasher.write_u32(word.0));
+    hasher.finish() as u32
 }
 
 /// The table reads both ends of a 64-bit hash.

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::free::Bound;
 use super::{Arguments, Term, Terms, has_bit, heads};
 use crate::limits::deep;
 
@@ -107,14 +106,22 @@ impl Terms<'_> {
             return term;
         }
         let constructor = self.signature.constructor(self.head(term));
-        let mut bound = Bound::new();
-        if !constructor.binders.is_empty() {
+        if constructor.binders.is_empty()
+            && constructor.labels == 0
+            && let [left, right] = *self.arguments(term)
+        {
+            // The commonest case needs no vector.
+            let replaced = [self.replace(left, pairs, memo), self.replace(right, pairs, memo)];
+            return self.node(self.head(term), &replaced);
+        }
+        if !constructor.binders.is_empty() && pairs.iter().any(|pair| !self.is_closed(pair.1)) {
             let entering = self.values_entering_scope(term, pairs);
             if !entering.is_empty() {
                 term = self.avoid_capture(term, &entering);
             }
-            bound = self.bound(term);
         }
+        let bound = self.bound(term);
+        self.spend(pairs.len() * bound.len());
         let mut arguments = Arguments::from_slice(self.arguments(term));
         for (position, argument) in arguments.iter_mut().enumerate() {
             if has_bit(constructor.labels, position) {

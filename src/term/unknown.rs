@@ -78,6 +78,12 @@ impl Terms<'_> {
     /// Returns to any moment, even one that was undone.
     #[inline]
     pub fn restore(&mut self, moment: Moment) {
+        if moment != self.unknowns.now {
+            self.travel_to(moment);
+        }
+    }
+
+    fn travel_to(&mut self, moment: Moment) {
         let unknowns = &mut self.unknowns;
         let (mut from, mut to) = (unknowns.now, moment);
         let mut redone = Vec::new();

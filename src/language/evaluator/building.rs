@@ -91,7 +91,10 @@ impl Evaluator<'_> {
             Pattern::Anything | Pattern::Having { .. } if is_showing => Term::HOLE,
             Pattern::Anything => self.terms.unknown(None),
             Pattern::Node(head, parts) => {
-                let arguments = self.build_all(parts)?;
+                let mut arguments = Arguments::new();
+                for part in parts {
+                    arguments.push(self.build(part)?);
+                }
                 self.terms.node(*head, &arguments)
             }
             Pattern::Annotated { plain, annotated, position, slot, arguments } => {
@@ -122,7 +125,10 @@ impl Evaluator<'_> {
                 entries.into_iter().fold(rest, |rest, entry| self.terms.extend(*collection, entry, rest))
             }
             Pattern::Call(call, sort, parts) => {
-                let arguments = self.build_all(parts)?;
+                let mut arguments = Arguments::new();
+                for part in parts {
+                    arguments.push(self.build(part)?);
+                }
                 if is_showing && (*call == Call::Emitted || arguments.iter().any(|&it| self.terms.has_hole(it))) {
                     return Some(Term::HOLE);
                 }

@@ -22,10 +22,15 @@ impl Evaluator<'_> {
     pub(super) fn call(&mut self, call: Call, sort: SortId, arguments: &[Term]) -> Result<Option<Term>, Blocked> {
         // A context may be long, and a lookup needs only its keys.
         let is_shallow = matches!(call, Call::Lookup | Call::Remove | Call::Append);
-        let arguments: Arguments = arguments
-            .iter()
-            .map(|&it| if is_shallow { self.terms.follow(it) } else { self.terms.resolve(it) })
-            .collect();
+        let resolved: Arguments;
+        let mut arguments = arguments;
+        if arguments.iter().any(|&it| self.terms.has_unknown(it)) {
+            resolved = arguments
+                .iter()
+                .map(|&it| if is_shallow { self.terms.follow(it) } else { self.terms.resolve(it) })
+                .collect();
+            arguments = &resolved;
+        }
         let is_known = |at: usize| {
             !self.terms.has_unknown(arguments[at]) || (self.is_forcing && !self.terms.is_unknown(arguments[at]))
         };
@@ -39,7 +44,7 @@ impl Evaluator<'_> {
         if !can_go_on {
             return Err(Blocked);
         }
-        Ok(match (call, &arguments[..]) {
+        Ok(match (call, arguments) {
             (Call::Substitute, &[term, name, value]) => Some(self.terms.substitute(term, name, value)),
             (Call::Apply, &[substitution, term]) => Some(self.terms.apply(substitution, term)),
             (Call::Compose, &[later, earlier]) => self.terms.compose(later, earlier),
@@ -70,8 +75,8 @@ impl Evaluator<'_> {
             (Call::Function(number), _) => {
                 let system = self.system;
                 let function = &system.functions[usize::from(number)];
-                match (self.apply(function, &arguments)?, function.builtin.map(|it| BUILTINS[it].1)) {
-                    (None, Some(Builtin::Function(_, compute))) => self.run_builtin(compute, &arguments)?.flatten(),
+                match (self.apply(function, arguments)?, function.builtin.map(|it| BUILTINS[it].1)) {
+                    (None, Some(Builtin::Function(_, compute))) => self.run_builtin(compute, arguments)?.flatten(),
                     (value, _) => value,
                 }
             }

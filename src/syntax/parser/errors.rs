@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
             let words = match *wanted {
                 Expected::Literal(spelling) => format!("`{spelling}`"),
                 Expected::Sort(sort) => self.grammar.a(sort),
-                Expected::End => "the end".to_string(),
+                Expected::End => "the end of the input".to_string(),
             };
             if !expected.contains(&words) {
                 expected.push(words);
