@@ -70,9 +70,10 @@ impl Limits {
             }
             Limit::Nesting => (format!("the input nests deeper than the limit of {}", self.nesting), raise("nesting")),
             Limit::Steps => (format!("the search reached the limit of {} rule applications", self.steps), endless()),
-            Limit::Work => {
-                (format!("the work on terms went past what the limit of {} rule applications allows", self.steps), endless())
-            }
+            Limit::Work => (
+                format!("the work on terms went past what the limit of {} rule applications allows", self.steps),
+                endless(),
+            ),
             Limit::Calls => (
                 format!(
                     "a function of the rule file calls itself deeper than the nesting limit of {} allows",

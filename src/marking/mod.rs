@@ -6,9 +6,9 @@ mod places;
 mod report;
 mod text;
 
-pub(crate) use self::report::counted;
 #[allow(unused_imports)]
 pub(crate) use self::diff::token_diff;
+pub(crate) use self::report::counted;
 #[allow(unused_imports)]
 pub use self::report::{Feedback, Kind, Problem, Report, Slip, Step, Verdict};
 #[allow(unused_imports)]

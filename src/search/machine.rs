@@ -51,6 +51,8 @@ pub(super) struct Frame {
     next_pick: u32,
     next_candidate: u16,
     pub rule: u16,
+    /// Whether the goal has had an answer. That it has no further one explains nothing.
+    is_retry: bool,
 }
 
 const NO_CANDIDATE: u16 = u16::MAX;
@@ -192,6 +194,7 @@ impl<'w, 'a> Machine<'w, 'a> {
             next_pick: 0,
             next_candidate: 0,
             rule: 0,
+            is_retry: number > 0,
         });
         Next::TryRule
     }
@@ -211,7 +214,7 @@ impl<'w, 'a> Machine<'w, 'a> {
                     return Next::Fail;
                 };
                 (frame.premises, frame.choices) = (self.premises.len() as u32, self.choices.len() as u32);
-                self.frames.push(Frame { slots: self.ws.slots.len() as u32, row: Row::NONE, ..frame });
+                self.frames.push(Frame { slots: self.ws.slots.len() as u32, row: Row::NONE, is_retry: true, ..frame });
                 self.premises.extend(premises);
                 self.choices.extend(choices);
                 Next::Backtrack
@@ -287,7 +290,7 @@ impl<'w, 'a> Machine<'w, 'a> {
             }
             evaluator.undo(frame.mark);
         }
-        self.failure = self.explain_failure();
+        self.failure = if self.top().is_retry { None } else { self.explain_failure() };
         // Under a bound on the depth, failing here says nothing of the same goal nearer the root.
         let state = if self.max_depth == usize::MAX { State::Complete } else { State::Open };
         self.pop(state);
