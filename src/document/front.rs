@@ -2,6 +2,8 @@
 //!
 //! They look like YAML, but are read by line: `title: Week 3: typing` is what people write, and YAML refuses it.
 
+use std::collections::HashSet;
+
 use super::findings::{Excerpt, Findings};
 use crate::error::{Error, Result, Span, unknown_name};
 use crate::exercise::key::Allowed;
@@ -83,8 +85,9 @@ impl Front {
         };
         front.end = at + closing.len();
         let entries = entries(lines.take_while(|&(_, offset)| offset < at), findings);
-        for (index, entry) in entries.iter().enumerate() {
-            if entries[..index].iter().any(|earlier| earlier.name.eq_ignore_ascii_case(entry.name)) {
+        let mut seen = HashSet::new();
+        for entry in &entries {
+            if !seen.insert(entry.name.to_lowercase()) {
                 findings.error(Error::input(format!("`{}` is set twice", entry.name)).at(entry.span));
             }
             let outcome = front.set(entry, findings);

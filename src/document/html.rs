@@ -5,7 +5,7 @@ use std::fmt::Write;
 use pulldown_cmark::Alignment;
 
 use super::images::is_remote;
-use super::tree::{Group, Node, task};
+use super::tree::{Footnotes, Group, Node, task};
 use super::view::{Output, View};
 use crate::error::Result;
 use crate::render::escape::html as escape;
@@ -15,14 +15,13 @@ pub(super) struct HtmlWriter<'a> {
     out: String,
     /// Keeps footnotes' ids apart when several excerpts share a page.
     id_prefix: &'a str,
-    /// The labels of the footnotes met so far.
-    footnotes: Vec<&'a str>,
+    footnotes: Footnotes<'a>,
     heading_level: usize,
 }
 
 impl<'a> HtmlWriter<'a> {
     pub fn new(view: &'a View<'a>, id_prefix: &'a str) -> HtmlWriter<'a> {
-        HtmlWriter { view, out: String::new(), id_prefix, footnotes: Vec::new(), heading_level: 0 }
+        HtmlWriter { view, out: String::new(), id_prefix, footnotes: Footnotes::default(), heading_level: 0 }
     }
 
     pub fn write(&mut self, nodes: &'a [Node]) -> Result<String> {
@@ -34,7 +33,7 @@ impl<'a> HtmlWriter<'a> {
     /// The footnotes that were referred to, and so none that belongs to a hidden solution.
     pub fn footnotes(&mut self) -> Result<String> {
         let (mut items, mut number) = (String::new(), 0);
-        while let Some(&label) = self.footnotes.get(number) {
+        while let Some(&label) = self.footnotes.in_order.get(number) {
             number += 1;
             let text = self.write(self.view.body().footnotes.get(label).map_or(&[], Vec::as_slice))?;
             let id = format!("{}note:{number}", self.id_prefix);
@@ -166,13 +165,9 @@ impl<'a> HtmlWriter<'a> {
     }
 
     fn footnote_mark(&mut self, label: &'a str) -> String {
-        let earlier = self.footnotes.iter().position(|known| *known == label);
-        if earlier.is_none() {
-            self.footnotes.push(label);
-        }
-        let number = earlier.map_or(self.footnotes.len(), |index| index + 1);
+        let (number, is_new) = self.footnotes.number(label);
         let id = format!("{}note:{number}", self.id_prefix);
-        let back = if earlier.is_none() { format!(r#" id="{id}:back""#) } else { String::new() };
+        let back = if is_new { format!(r#" id="{id}:back""#) } else { String::new() };
         format!(r##"<sup><a href="#{id}"{back} role="doc-noteref">{number}</a></sup>"##)
     }
 }

@@ -120,6 +120,23 @@ pub(super) struct Markup {
     pub tex: String,
 }
 
+/// The footnotes that a writer has met so far.
+#[derive(Default)]
+pub(super) struct Footnotes<'a> {
+    pub in_order: Vec<&'a str>,
+    numbers: BTreeMap<&'a str, usize>,
+}
+
+impl<'a> Footnotes<'a> {
+    /// A footnote's number, from 1, and whether it is met for the first time.
+    pub fn number(&mut self, label: &'a str) -> (usize, bool) {
+        let next = self.in_order.len() + 1;
+        let number = *self.numbers.entry(label).or_insert(next);
+        self.in_order.extend((number == next).then_some(label));
+        (number, number == next)
+    }
+}
+
 impl Image {
     /// What stands for it where it cannot be drawn.
     pub fn label(&self) -> &str {

@@ -10,7 +10,7 @@ use pulldown_cmark::Alignment;
 
 use self::table::Extent;
 use super::images::{is_remote, percent_decoded};
-use super::tree::{Group, Node, task};
+use super::tree::{Footnotes, Group, Node, task};
 use super::view::{Output, View};
 use crate::error::Result;
 
@@ -19,6 +19,7 @@ const LINE_POINTS: f64 = 440.0;
 const INDENT_POINTS: f64 = 28.0;
 /// LaTeX refuses lists that nest deeper, so they are indented no further.
 const MAX_INDENTS: usize = 4;
+const MAX_SCRIPT_BYTES: usize = 30;
 
 /// The width of a line inside so many lists and quotations.
 pub(super) fn line_points(indent: usize) -> f64 {
@@ -30,9 +31,9 @@ pub(super) struct LatexWriter<'a> {
     out: String,
     /// The images that were drawn, by index.
     pub images: BTreeSet<usize>,
-    footnotes: Vec<&'a str>,
+    footnotes: Footnotes<'a>,
     /// Footnotes that are marked, and wait for a place where LaTeX takes their text.
-    postponed: VecDeque<usize>,
+    postponed: VecDeque<(usize, &'a str)>,
     /// Inside another command's argument, a table or a footnote.
     is_confined: bool,
     is_struck: bool,
@@ -46,7 +47,7 @@ impl<'a> LatexWriter<'a> {
             view,
             out: String::new(),
             images: BTreeSet::new(),
-            footnotes: Vec::new(),
+            footnotes: Footnotes::default(),
             postponed: VecDeque::new(),
             is_confined: false,
             is_struck: false,
@@ -116,6 +117,10 @@ impl<'a> LatexWriter<'a> {
             Group::Table(alignments) => self.table(alignments, children),
             Group::Emphasis => self.command(r"\emph", children),
             Group::Strong => self.command(r"\textbf", children),
+            // On GitHub these tags also make small print, which must be free to break.
+            Group::Subscript | Group::Superscript if self.view.extent(children).len() > MAX_SCRIPT_BYTES => {
+                self.command(r"\dvsmallprint", children)
+            }
             Group::Subscript => self.command(r"\textsubscript", children),
             Group::Superscript => self.command(r"\textsuperscript", children),
             Group::Typewriter => self.command(r"\texttt", children),
@@ -239,23 +244,19 @@ impl<'a> LatexWriter<'a> {
     }
 
     fn footnote(&mut self, label: &'a str) {
-        let earlier = self.footnotes.iter().position(|known| *known == label);
-        let index = earlier.unwrap_or(self.footnotes.len());
-        if earlier.is_none() {
-            self.footnotes.push(label);
-            self.postponed.push_back(index);
-        }
-        self.push(&format!(r"\footnotemark[{}]{{}}", index + 1));
+        let (number, is_new) = self.footnotes.number(label);
+        self.postponed.extend(is_new.then_some((number, label)));
+        self.push(&format!(r"\footnotemark[{number}]{{}}"));
     }
 
     fn flush_footnotes(&mut self) -> Result<()> {
         while !self.is_confined
-            && let Some(index) = self.postponed.pop_front()
+            && let Some((number, label)) = self.postponed.pop_front()
         {
-            let nodes = self.view.body().footnotes.get(self.footnotes[index]).map_or(&[][..], Vec::as_slice);
+            let nodes = self.view.body().footnotes.get(label).map_or(&[][..], Vec::as_slice);
             let content = self.write_confined(nodes)?;
             let end = if self.out.ends_with("\n\n") { "\n\n" } else { "" };
-            self.push(&format!(r"\footnotetext[{}]{{{content}}}{end}", index + 1));
+            self.push(&format!(r"\footnotetext[{number}]{{{content}}}{end}"));
         }
         Ok(())
     }

@@ -13,7 +13,8 @@ pub(in crate::document) fn prose(text: &str) -> String {
     for word in text.split_inclusive([' ', '\n']) {
         if word.chars().count() > LONG_WORD { push_breakable(&mut out, word) } else { push_escaped(&mut out, word) }
     }
-    out
+    // Scripts that are shown by code points are wide, and often have no spaces.
+    out.replace(r"}\dvchar{", "}\\dvbreak\\dvchar{")
 }
 
 pub(super) fn code(text: &str) -> String {
@@ -65,9 +66,13 @@ fn typewritten(text: &str) -> String {
 }
 
 fn without_tabs(line: &str) -> String {
-    let mut parts = line.split('\t');
-    let first = parts.next().unwrap_or("").to_string();
-    parts.fold(first, |line, part| format!("{line}{}{part}", " ".repeat(TAB_WIDTH - line.chars().count() % TAB_WIDTH)))
+    let (mut out, mut column) = (String::new(), 0);
+    for character in line.chars() {
+        let (shown, count) = if character == '\t' { (' ', TAB_WIDTH - column % TAB_WIDTH) } else { (character, 1) };
+        out.extend(std::iter::repeat_n(shown, count));
+        column += count;
+    }
+    out
 }
 
 /// Breaks after punctuation, and failing that anywhere.
@@ -140,6 +145,13 @@ fn in_t1(character: char) -> Option<&'static str> {
         'ℚ' => r"\ensuremath{\mathbb{Q}}",
         '∑' => r"\ensuremath{\sum}",
         '∏' => r"\ensuremath{\prod}",
+        '─' | '━' | '┄' | '╌' => "{-}",
+        '═' => "=",
+        '│' | '┃' | '║' => r"\textbar{}",
+        '┌'..='╋' | '╭'..='╰' => "+",
+        '☐' => r"\ensuremath{\square}",
+        '✔' | '✅' => r"\ensuremath{\checkmark}",
+        '✘' | '❌' => r"\ensuremath{\times}",
         '∎' => r"\ensuremath{\blacksquare}",
         _ => return None,
     })

@@ -163,7 +163,7 @@ impl<'a> Reader<'a> {
             }
             FrameKind::Footnote(label) => {
                 if self.is_in_solution(&(start..end)) {
-                    self.mentions.secret_footnotes.push(label.clone());
+                    self.mentions.secret_footnotes.insert(label.clone());
                 }
                 if self.body.footnotes.insert(label.clone(), nodes).is_some() {
                     self.error(format!("there are two footnotes called `{label}`"), &(start..end));

@@ -6,6 +6,9 @@ use crate::document::findings::Findings;
 use crate::document::tree::{Body, Group, Node};
 use crate::error::{Error, Span, nearest};
 
+/// How many headings a broken link is compared with.
+const MAX_CANDIDATES: usize = 200;
+
 /// References to other parts of the document.
 #[derive(Default)]
 pub(super) struct Mentions {
@@ -13,7 +16,7 @@ pub(super) struct Mentions {
     /// Each reference to a footnote, and whether it stands in a solution.
     pub footnotes: Vec<(String, Span, bool)>,
     /// The footnotes that are written inside solutions.
-    pub secret_footnotes: Vec<String>,
+    pub secret_footnotes: BTreeSet<String>,
 }
 
 pub(super) fn settle(body: &mut Body, mentions: &Mentions, findings: &mut Findings) {
@@ -27,7 +30,7 @@ pub(super) fn settle(body: &mut Body, mentions: &Mentions, findings: &mut Findin
         let anchor = crate::document::images::percent_decoded(anchor);
         if !anchors.contains(&anchor) && !anchor.starts_with("exercise-") && !anchor.is_empty() {
             let warning = Error::input(format!("no heading has the anchor `#{anchor}`")).at(*span);
-            findings.warn(match nearest(&anchor, anchors.iter().map(String::as_str)) {
+            findings.warn(match nearest(&anchor, anchors.iter().map(String::as_str).take(MAX_CANDIDATES)) {
                 Some(best) => warning.with_hint(format!("did you mean `#{best}`?")),
                 None => warning,
             });
