@@ -6,7 +6,7 @@ mod tokens;
 use self::text::Symbols;
 use self::tokens::{Cursor, Kind, Token, letters};
 use super::definitions::{Definition, name_and_body};
-use super::lines::{heading, is_usual_label, is_word, plain_name, trim};
+use super::lines::{after_word, heading, is_stuck_reason, is_usual_label, is_word, plain_name, trim};
 use super::piece::span_of;
 use super::{Dialect, Flaw, Notation, Oracle, Phrase, Piece, Reason, Written, reason};
 use crate::error::{Result, Span};
@@ -63,7 +63,7 @@ pub(super) fn is_latex(text: &str) -> bool {
 }
 
 pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut Vec<Flaw>) -> Result<Content> {
-    let is_known = |name: &str| is_step_command(name) || matches!(name, "dvchar" | "fCenter");
+    let is_known = |name: &str| is_step_command(name) || name.starts_with("dv") || name == "fCenter";
     let tokens = tokens::expand(source, is_known, limits, flaws)?;
     let symbols = Symbols::new(&dialect.tex);
     if !tokens.iter().any(starts_step) {
@@ -176,7 +176,7 @@ impl Reader<'_> {
         }
         let text = self.symbols.phrase(tokens);
         let is_punctuation = text.text.chars().all(|letter| ",;.\n ".contains(letter)) && !is_dots(&text.text);
-        if !is_punctuation && !super::lines::is_stuck_reason(&text.text) {
+        if !is_punctuation && !is_stuck_reason(&text.text) {
             scope.stack.push(vec![self.written.add(text, Reason::None, Vec::new())]);
         }
     }
@@ -187,7 +187,7 @@ impl Reader<'_> {
         for part in tokens.split(|token| !has_cells && token.kind == Kind::Letter('$')) {
             let rows = self.symbols.rows(part);
             for row in rows.text.lines() {
-                let row = super::lines::after_word(trim(row), "where").unwrap_or(row);
+                let row = ["where", "def"].iter().fold(row, |row, word| after_word(trim(row), word).unwrap_or(row));
                 if let Some(name) = heading(row).filter(|name| is_usual_label(name) || *name == "D") {
                     self.end_tree(scope);
                     self.heading = Some(name.to_string());

@@ -65,6 +65,8 @@ pub(super) struct Writer<'w, 'l> {
     /// A letter that came next would run into the word before it.
     ends_word: bool,
     is_subscript: bool,
+    /// The next text is the rest of a number or a name that did not fit its line.
+    is_cut: bool,
 }
 
 impl<'l> Symbols<'l> {
@@ -89,7 +91,7 @@ impl<'l> Symbols<'l> {
     }
 
     fn writer(&self, gaps: [&'static str; 3]) -> Writer<'_, 'l> {
-        Writer { symbols: self, piece: Piece::default(), gaps, gap: "", ends_word: false, is_subscript: false }
+        Writer { symbols: self, piece: Piece::default(), gaps, gap: "", ends_word: false, is_subscript: false, is_cut: false }
     }
 }
 
@@ -170,6 +172,12 @@ impl Writer<'_, '_> {
                 cursor.argument();
                 self.text(if name == "xrightarrow" { "→" } else { "⇒" }, span);
             }
+            "dvlines" => {
+                let (outer, lines) = (std::mem::replace(&mut self.gaps, [" "; 3]), cursor.argument());
+                deep(|| self.write(lines));
+                self.gaps = outer;
+            }
+            "dvcut" => self.is_cut = true,
             "dvchar" => {
                 let code = u32::from_str_radix(&letters(cursor.argument()), 16).ok().and_then(char::from_u32);
                 self.text(code.unwrap_or('\u{fffd}').encode_utf8(&mut [0; 4]), span);
@@ -218,7 +226,7 @@ impl Writer<'_, '_> {
             self.space(" ");
         }
         let gap = std::mem::take(&mut self.gap);
-        if !self.piece.text.is_empty() {
+        if !std::mem::take(&mut self.is_cut) && !self.piece.text.is_empty() {
             self.piece.text.to_mut().push_str(gap);
         }
         self.piece.push(text, span);

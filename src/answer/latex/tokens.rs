@@ -58,7 +58,7 @@ pub(super) fn expand<'t>(
     limits: &Limits,
     flaws: &mut Vec<Flaw>,
 ) -> Result<Vec<Token<'t>>> {
-    let mut expander = Expander { source, at: 0, pending: Vec::new(), macros: FxHashMap::default() };
+    let mut expander = Expander { source, at: 0, pending: Vec::new(), macros: own_macros() };
     let mut tokens = Vec::new();
     let mut expanded = 0;
     while let Some(token) = expander.next() {
@@ -79,11 +79,23 @@ pub(super) fn expand<'t>(
                     expander.macros.insert(name, Rc::new(definition));
                 }
             }
+            Kind::Command("ifdefined" | "newsavebox") => drop(expander.argument()),
+            Kind::Command("else" | "fi") => {}
             Kind::Command("newenvironment" | "renewenvironment") => {
                 expander.argument();
                 while expander.option().is_some() {}
                 expander.argument();
                 expander.argument();
+            }
+            Kind::Command("begin") => {
+                let name = expander.argument();
+                match expander.macros.get(letters(&name).as_str()).cloned().filter(|_| letters(&name).starts_with("dv")) {
+                    Some(definition) => drop(expander.call(&definition, token, usize::MAX)),
+                    None => {
+                        let brace = |kind| Token { kind, ..token };
+                        tokens.extend([token, brace(Kind::Open(0))].into_iter().chain(name).chain([brace(Kind::Close)]));
+                    }
+                }
             }
             Kind::Command(name) if let Some(definition) = expander.macros.get(name).cloned() => {
                 expanded += expander.call(&definition, token, limits.input_bytes / 4);
@@ -299,6 +311,18 @@ impl<'t> Expander<'t> {
         self.pending.extend(expansion.iter().rev());
         1 + expansion.len() + arguments.iter().map(Vec::len).sum::<usize>()
     }
+}
+
+fn own_macros<'t>() -> FxHashMap<&'t str, Rc<Macro<'t>>> {
+    let source = include_str!("meanings.tex");
+    let mut expander = Expander { source, at: 0, pending: Vec::new(), macros: FxHashMap::default() };
+    let mut macros = FxHashMap::default();
+    while let Some(token) = expander.next() {
+        if token.kind == Kind::Command("def") {
+            macros.extend(expander.definition("def").map(|(name, definition)| (name, Rc::new(definition))));
+        }
+    }
+    macros
 }
 
 fn command(text: &str) -> (Kind<'_>, usize) {
