@@ -10,8 +10,8 @@ use crate::error::Span;
 #[derive(Default)]
 pub(crate) struct Comments {
     pub line: Vec<String>,
-    /// Openers and closers. These comments nest.
-    pub block: Vec<(String, String)>,
+    /// Openers and closers, and whether the comment nests.
+    pub block: Vec<(String, String, bool)>,
 }
 
 /// Puts spaces in the spans, which must be in order, and keeps the ends of lines.
@@ -58,13 +58,13 @@ pub(super) fn keep_fenced(text: &mut Cow<'_, str>, flaws: &mut Vec<Flaw>) {
 pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws: &mut Vec<Flaw>) {
     // Most answers have no comment, and a search for one opener is much faster than a scan for all.
     let line: Vec<&str> = comments.line.iter().map(String::as_str).filter(|opener| text.contains(opener)).collect();
-    let block = comments.block.iter().map(|(opener, closer)| (opener.as_str(), closer.as_str()));
-    let block: Vec<(&str, &str)> = block.filter(|(opener, _)| text.contains(opener)).collect();
+    let block: Vec<&(String, String, bool)> =
+        comments.block.iter().filter(|(opener, ..)| text.contains(opener)).collect();
     if line.is_empty() && block.is_empty() {
         return;
     }
     let mut may_open = [false; 256];
-    for opener in line.iter().chain(block.iter().map(|(opener, _)| opener)) {
+    for opener in line.iter().copied().chain(block.iter().map(|(opener, ..)| opener.as_str())) {
         opener.bytes().take(1).for_each(|first| may_open[usize::from(first)] = true);
     }
     let mut spans = Vec::new();
@@ -73,8 +73,8 @@ pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws
         at += skipped;
         let rest = &text[at..];
         let line_length = || rest.find('\n').unwrap_or(rest.len());
-        let length = if let Some(&(opener, closer)) = block.iter().find(|(opener, _)| rest.starts_with(opener)) {
-            block_length(rest, opener, closer).unwrap_or_else(|| {
+        let length = if let Some((opener, closer, nests)) = block.iter().find(|(opener, ..)| rest.starts_with(opener)) {
+            block_length(rest, opener, closer, *nests).unwrap_or_else(|| {
                 let message = format!("this comment is never closed with `{closer}`");
                 flaws.push(Flaw::new(Span::new(at, at + opener.len()), message));
                 rest.len()
@@ -103,14 +103,14 @@ fn is_in_bar(text: &str, at: usize) -> bool {
     text[at..].starts_with("--") && (text[at + 2..].starts_with(['-', '>']) || text[..at].ends_with(['-', '|']))
 }
 
-fn block_length(text: &str, opener: &str, closer: &str) -> Option<usize> {
+fn block_length(text: &str, opener: &str, closer: &str, nests: bool) -> Option<usize> {
     let bytes = text.as_bytes();
     let (mut at, mut depth) = (opener.len(), 1);
     while depth > 0 {
         let rest = bytes.get(at..).filter(|rest| !rest.is_empty())?;
         if rest.starts_with(closer.as_bytes()) {
             (at, depth) = (at + closer.len(), depth - 1);
-        } else if rest.starts_with(opener.as_bytes()) {
+        } else if nests && rest.starts_with(opener.as_bytes()) {
             (at, depth) = (at + opener.len(), depth + 1);
         } else {
             at += 1;

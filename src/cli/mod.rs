@@ -1,6 +1,7 @@
 //! The command line. It and `serve` are the only modules that touch files, the terminal or the network.
 
 mod build;
+mod check;
 mod derive;
 mod drawing;
 pub(crate) mod io;
@@ -36,6 +37,8 @@ struct Cli {
 enum Command {
     /// Find a derivation, or the partial one that shows where a goal is stuck
     Derive(derive::Arguments),
+    /// Judge a derivation that someone wrote, and score it
+    Check(check::Arguments),
     /// Draw a system's grammar and rules
     Rules(rules::Arguments),
     /// List the languages and their systems
@@ -78,6 +81,7 @@ fn dispatch(cli: Cli) -> Result<Status> {
     let limits = cli.limits.over(crate::limits::Limits::default());
     match cli.command {
         Command::Derive(arguments) => derive::run(&arguments, limits),
+        Command::Check(arguments) => check::run(&arguments, limits),
         Command::Rules(arguments) => rules::run(&arguments, limits),
         Command::New(arguments) => new::run(&arguments, limits),
         Command::Build(arguments) => build::run(&arguments, limits),

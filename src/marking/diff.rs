@@ -74,6 +74,23 @@ pub(super) fn changes(found: &str, expected: &str) -> Vec<Change> {
         .collect()
 }
 
+/// Where some bytes of `printed` are in `written`, which says the same in the student's own spacing and spelling.
+pub(super) fn carry_over(printed: &str, written: &str, bytes: Range<usize>) -> Option<Range<usize>> {
+    let (old, new) = (tokens(printed), tokens(written));
+    let operations = operations(&words(printed, &old), &words(written, &new));
+    let counterpart = |index: usize| {
+        let op = operations.iter().find(|op| op.old_range().contains(&index))?;
+        let (from, to) = (op.old_range(), op.new_range());
+        (from.len() == to.len()).then(|| new[to.start + index - from.start].clone())
+    };
+    let first = old.partition_point(|token| token.end <= bytes.start);
+    if bytes.is_empty() {
+        return counterpart(first).map(|next| next.start..next.start);
+    }
+    let last = old.partition_point(|token| token.start < bytes.end).checked_sub(1)?;
+    Some(counterpart(first)?.start..counterpart(last)?.end)
+}
+
 /// The share of their tokens that two texts have in common, from 0 to 1.
 pub(super) fn likeness(first: &str, second: &str) -> f64 {
     let (first, second) = (words(first, &tokens(first)), words(second, &tokens(second)));

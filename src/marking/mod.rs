@@ -1,15 +1,82 @@
 //! Marks a student's answer: its faults, the classic slips among them, and its score.
 
+mod conditions;
+mod diagnosis;
 mod diff;
 mod html;
+mod instance;
+mod lines;
+mod paper;
 mod places;
+mod plant;
 mod report;
+mod score;
+mod slips;
+mod stuck;
 mod text;
+mod trace;
+mod tree;
+mod wording;
+
+use std::cell::RefCell;
 
 #[allow(unused_imports)]
 pub(crate) use self::diff::token_diff;
+use self::paper::Paper;
+#[allow(unused_imports)]
+pub(crate) use self::plant::{Planted, plant};
 pub(crate) use self::report::counted;
 #[allow(unused_imports)]
 pub use self::report::{Feedback, Kind, Problem, Report, Slip, Step, Verdict};
-#[allow(unused_imports)]
 pub use crate::answer::Notation;
+use crate::answer::Sheet;
+use crate::derivation::{Arena, Workspace};
+use crate::error::{ErrorKind, Result};
+use crate::language::{Language, System};
+use crate::limits::Limits;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'q> {
+    pub language: &'q Language,
+    pub system: &'q System,
+    /// What the answer must conclude: a subject, or a judgment with `?`. With none, any conclusion will do.
+    pub goal: Option<&'q str>,
+    pub limits: Limits,
+}
+
+/// Fails only if the goal cannot be read, a limit is reached, or names are defined twice or in a circle.
+pub(crate) fn mark(question: &Question<'_>, answer: &str) -> Result<Report> {
+    let arena = Arena::default();
+    let mut ws = Workspace::new(question.system, &arena, question.limits);
+    let goal = question.goal.map(|text| ws.parse_goal(text).map_err(|error| error.in_file("<goal>", text)));
+    let goal = goal.transpose()?.map(|goal| goal.judgment);
+    let sheet = Sheet::new(answer, &paper::dialect(question.system), &question.limits)?;
+    let mut paper = Paper::new(ws, answer);
+    let mut unread = Vec::new();
+    for definition in &sheet.definitions {
+        match paper.define(definition) {
+            Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+            Err(error) => unread.push((definition, error)),
+            Ok(()) => {}
+        }
+    }
+    let paper = RefCell::new(paper);
+    let written = sheet.read(&paper);
+    let mut paper = paper.into_inner();
+    let mut report = if written.notation == Notation::Trace {
+        trace::mark(&mut paper, &written, goal)?
+    } else {
+        tree::mark(&mut paper, &written, goal)?
+    };
+    for (definition, error) in unread {
+        let problem = paper.unreadable(&definition.body, &error, &format!("the definition of `{}`", definition.name));
+        if report.valid { &mut report.notes } else { &mut report.problems }.push(problem);
+    }
+    for flaw in written.flaws.iter().filter(|flaw| flaw.is_advice) {
+        report.notes.push(paper.flaw(flaw));
+    }
+    report.problems.sort_by_key(|problem| (problem.line, problem.column));
+    report.notes.sort_by_key(|note| (note.line, note.column));
+    report.notation = Some(written.notation).filter(|_| !written.entries.is_empty());
+    Ok(report)
+}

@@ -91,7 +91,15 @@ impl<'l> Symbols<'l> {
     }
 
     fn writer(&self, gaps: [&'static str; 3]) -> Writer<'_, 'l> {
-        Writer { symbols: self, piece: Piece::default(), gaps, gap: "", ends_word: false, is_subscript: false, is_cut: false }
+        Writer {
+            symbols: self,
+            piece: Piece::default(),
+            gaps,
+            gap: "",
+            ends_word: false,
+            is_subscript: false,
+            is_cut: false,
+        }
     }
 }
 

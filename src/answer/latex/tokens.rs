@@ -89,11 +89,13 @@ pub(super) fn expand<'t>(
             }
             Kind::Command("begin") => {
                 let name = expander.argument();
-                match expander.macros.get(letters(&name).as_str()).cloned().filter(|_| letters(&name).starts_with("dv")) {
+                match expander.macros.get(letters(&name).as_str()).cloned().filter(|_| letters(&name).starts_with("dv"))
+                {
                     Some(definition) => drop(expander.call(&definition, token, usize::MAX)),
                     None => {
                         let brace = |kind| Token { kind, ..token };
-                        tokens.extend([token, brace(Kind::Open(0))].into_iter().chain(name).chain([brace(Kind::Close)]));
+                        tokens
+                            .extend([token, brace(Kind::Open(0))].into_iter().chain(name).chain([brace(Kind::Close)]));
                     }
                 }
             }

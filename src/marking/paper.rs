@@ -1,0 +1,177 @@
+//! One answer on the desk: its terms, its defined names, and the places of its faults.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use super::places::Places;
+use super::report::{Kind, Problem};
+use crate::answer::{Comments, Definition, Dialect, Flaw, Oracle, Phrase, Piece};
+use crate::derivation::{Goal, Node, Want, Workspace};
+use crate::error::{Error, ErrorKind, Result, Span};
+use crate::language::{ItemKind, Rule, System};
+use crate::search::{self, Outcome};
+use crate::syntax::Definitions;
+use crate::term::Term;
+
+/// Marking searches only to size the work and to confirm `by stuck`, and no answer that is written out is this large.
+const MOST_STEPS: usize = 200_000;
+
+pub(super) struct Paper<'a> {
+    pub ws: Workspace<'a>,
+    pub definitions: Definitions,
+    pub places: Places<'a>,
+    /// Messages spell symbols as the answer does.
+    pub ascii: bool,
+    /// A long derivation says the same things again and again.
+    judgments: FxHashMap<Box<str>, Result<Term>>,
+    rules: FxHashMap<Box<str>, Vec<&'a Rule>>,
+    /// Set once a search has reached a limit, so that a hundred endless goals take no longer than one.
+    exhausted: Option<Error>,
+}
+
+pub(super) fn dialect(system: &System) -> Dialect {
+    let mut comments = Comments { line: vec!["//".into()], block: Vec::new() };
+    for comment in &system.grammar.lexicon.comments {
+        match &comment.close {
+            Some(close) => comments.block.push((comment.open.clone(), close.clone(), comment.nests)),
+            None => comments.line.push(comment.open.clone()),
+        }
+    }
+    let symbols = crate::render::symbols::SYMBOLS.iter().map(|(symbol, tex, _)| (tex.to_string(), symbol.to_string()));
+    let literals = system.grammar.productions().flat_map(|(_, production)| production.literals());
+    let spelt = literals.filter_map(|it| Some((it.text.tex.as_ref()?.to_string(), it.text.unicode.to_string())));
+    // Where two symbols share a command, the first is the usual one.
+    Dialect { comments, tex: symbols.rev().chain(spelt).collect(), is_trace: system.is_trace() }
+}
+
+impl<'a> Paper<'a> {
+    pub fn new(ws: Workspace<'a>, answer: &'a str) -> Paper<'a> {
+        Paper {
+            ws,
+            definitions: Definitions::default(),
+            places: Places::new(answer),
+            ascii: answer.is_ascii(),
+            judgments: FxHashMap::default(),
+            rules: FxHashMap::default(),
+            exhausted: None,
+        }
+    }
+
+    pub fn define(&mut self, definition: &Definition) -> Result<()> {
+        let outcome = self.ws.define(&mut self.definitions, &definition.name, &definition.body.text);
+        outcome.map_err(|error| if error.kind() == ErrorKind::Limit { error.at(definition.name_span) } else { error })
+    }
+
+    /// An error's span is in `text`.
+    pub fn judgment(&mut self, text: &str) -> Result<Term> {
+        if let Some(known) = self.judgments.get(text) {
+            return known.clone();
+        }
+        let parsed = self.ws.parse(text, Want::Judgment, &self.definitions);
+        self.judgments.insert(text.into(), parsed.clone());
+        parsed
+    }
+
+    /// A state of the system's trace. The empty collections at its end may be left out.
+    pub fn state(&mut self, text: &str) -> Result<Term> {
+        let Some(head) = self.ws.system.main_judgment().state else { return self.judgment(text) };
+        let whole = self.ws.parse(text, Want::Form(head), &self.definitions);
+        let separators = self.ws.grammar.production(head).into_iter().flat_map(|production| production.literals());
+        let separators: Vec<&str> = separators.map(|literal| &*literal.text.unicode).collect();
+        let mut shortened = (0..separators.len()).rev().filter(|_| whole.is_err()).map(|first| {
+            self.ws.parse(&format!("{text} {}", separators[first..].join(" ")), Want::Form(head), &self.definitions)
+        });
+        shortened.find(Result::is_ok).unwrap_or(whole)
+    }
+
+    /// The variants of the rule, or none if there is no such rule.
+    pub fn rules_called(&mut self, name: &str) -> &[&'a Rule] {
+        if !self.rules.contains_key(name) {
+            let rules = self.ws.system.rules().iter().filter(|rule| rule.is_called(name)).collect();
+            self.rules.insert(name.into(), rules);
+        }
+        &self.rules[name]
+    }
+
+    /// Whether the text reads as a side condition of one of the rules.
+    pub fn is_condition_of(&mut self, rules: &[&Rule], text: &str) -> bool {
+        let items = rules.iter().flat_map(|rule| &rule.items);
+        let mut conditions = items.filter_map(|item| match &item.kind {
+            ItemKind::Condition(condition) => Some(condition),
+            ItemKind::Premise(_) => None,
+        });
+        let spellings = super::conditions::spellings(text);
+        conditions.any(|it| spellings.iter().any(|text| self.ws.parse_condition(it, text, &self.definitions).is_some()))
+    }
+
+    /// Unknowns in the goal are left as they were.
+    pub fn derive(&mut self, goal: Term) -> Result<Outcome<'a>> {
+        if let Some(error) = &self.exhausted {
+            return Err(error.clone());
+        }
+        let (limits, mark) = (self.ws.limits(), self.ws.mark());
+        self.ws.terms.limits.steps = limits.steps.min(MOST_STEPS);
+        let outcome = search::derive(&mut self.ws, &Goal::from(goal));
+        let is_limit = |error: &&Error| error.message().contains("limit");
+        self.exhausted = outcome.as_ref().err().filter(is_limit).cloned();
+        self.ws.terms.limits = limits;
+        self.ws.terms.renew_budget();
+        self.ws.undo(mark);
+        outcome
+    }
+
+    /// The derivation of one step of a trace, if it has one. A limit ends the marking, as the verdict depends on it.
+    pub fn derive_step(&mut self, goal: Term) -> Result<Option<&'a Node<'a>>> {
+        let outcome = search::derive(&mut self.ws, &Goal::from(goal))?;
+        Ok(outcome.stuck.is_none().then_some(outcome.root))
+    }
+
+    pub fn problem(&self, kind: Kind, span: Span, message: impl Into<String>) -> Problem {
+        let problem = Problem::new(kind, self.places.line(span.start), message);
+        Problem { column: self.places.column(span.start), span, ..problem }
+    }
+
+    pub fn flaw(&self, flaw: &Flaw) -> Problem {
+        let kind = if flaw.is_advice { Kind::Advice } else { Kind::Structure };
+        Problem { hint: flaw.hint.map(String::from), ..self.problem(kind, flaw.span, &flaw.message) }
+    }
+
+    /// `what` names the piece: "this judgment".
+    pub fn unreadable(&self, piece: &Piece<'_>, error: &Error, what: &str) -> Problem {
+        let problem = self.problem(Kind::Syntax, piece.span, format!("{what} cannot be read: {}", error.message()));
+        let focus = error.span().map(|span| (piece.locate(span), String::new()));
+        Problem { hint: error.hint().map(String::from), focus, ..problem }
+    }
+
+    /// Stops the marking for a limit. Any other error spoils only its own step.
+    pub fn fatal(piece: &Piece<'_>, parsed: &Result<Term>) -> Result<()> {
+        match parsed {
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                Err(error.clone().at(error.span().map_or(piece.span, |span| piece.locate(span))))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Oracle for RefCell<Paper<'_>> {
+    fn phrase(&self, text: &str) -> Option<Phrase> {
+        let paper = &mut *self.borrow_mut();
+        if paper.judgment(text).is_ok() {
+            return Some(Phrase::Judgment);
+        }
+        let rules: Vec<&Rule> = paper.ws.system.rules().iter().collect();
+        paper.is_condition_of(&rules, text).then_some(Phrase::Condition)
+    }
+
+    fn is_state(&self, text: &str) -> bool {
+        self.borrow_mut().state(text).is_ok()
+    }
+
+    fn arity(&self, rule: &str) -> Option<usize> {
+        const LONGEST_NAME: usize = 100;
+        let paper = &mut *self.borrow_mut();
+        Some(paper.rules_called(rule.get(..LONGEST_NAME).unwrap_or(rule)).first()?.premises().count())
+    }
+}
