@@ -55,13 +55,14 @@ pub(super) fn keep_fenced(text: &mut Cow<'_, str>, flaws: &mut Vec<Flaw>) {
     blank(text, &fences);
 }
 
-pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws: &mut Vec<Flaw>) {
+/// Gives the places of the comments.
+pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws: &mut Vec<Flaw>) -> Vec<Span> {
     // Most answers have no comment, and a search for one opener is much faster than a scan for all.
     let line: Vec<&str> = comments.line.iter().map(String::as_str).filter(|opener| text.contains(opener)).collect();
     let block: Vec<&(String, String, bool)> =
         comments.block.iter().filter(|(opener, ..)| text.contains(opener)).collect();
     if line.is_empty() && block.is_empty() {
-        return;
+        return Vec::new();
     }
     let mut may_open = [false; 256];
     for opener in line.iter().copied().chain(block.iter().map(|(opener, ..)| opener.as_str())) {
@@ -89,6 +90,7 @@ pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws
         at += length;
     }
     blank(text, &spans);
+    spans
 }
 
 fn is_fence(line: &str) -> bool {

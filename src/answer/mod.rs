@@ -68,6 +68,7 @@ pub(crate) enum Phrase {
 /// An answer without its comments, and with its definitions taken out, which an [`Oracle`] needs before it can parse.
 pub(crate) struct Sheet<'t> {
     pub definitions: Vec<Definition>,
+    pub comments: Vec<Span>,
     body: Body<'t>,
     flaws: Vec<Flaw>,
     is_trace: bool,
@@ -132,14 +133,14 @@ impl<'t> Sheet<'t> {
         let mut flaws = Vec::new();
         let mut text = Cow::Borrowed(text);
         clean::keep_fenced(&mut text, &mut flaws);
-        let mut shown = None;
+        let (mut shown, mut comments) = (None, Vec::new());
         if !latex::is_latex(&text) {
-            clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
+            comments = clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
         } else {
             match latex::read(&text, dialect, limits, &mut flaws)? {
                 latex::Content::Trees(definitions, written) => {
                     let definitions = definitions::in_order_of_use(definitions, limits)?;
-                    return Ok(Sheet { definitions, body: Body::Latex(written), flaws, is_trace: false, shown });
+                    return Ok(Sheet { definitions, comments, body: Body::Latex(written), flaws, is_trace: false, shown });
                 }
                 latex::Content::Text(piece) => {
                     text = Cow::Owned(piece.text.to_string());
@@ -155,7 +156,7 @@ impl<'t> Sheet<'t> {
             }
         }
         let definitions = definitions::in_order_of_use(definitions, limits)?;
-        Ok(Sheet { definitions, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown })
+        Ok(Sheet { definitions, comments, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown })
     }
 
     pub fn read(&self, oracle: &dyn Oracle) -> Written<'_> {

@@ -55,15 +55,14 @@ impl Document {
     pub fn key(&self) -> Result<Key, Vec<Error>> {
         self.draw()?.key(&Templates::default()).map_err(|error| vec![error])
     }
-
-    /// One edition as a whole page.
-    pub fn preview(&self, edition: Edition, templates: &Templates) -> Result<String, Vec<Error>> {
-        let drawn = self.draw()?;
-        drawn.view(edition, None, &[], templates).html_page().map_err(|error| vec![error])
-    }
 }
 
 impl Drawn<'_> {
+    /// One edition as a whole page.
+    pub fn preview(&self, edition: Edition, templates: &Templates) -> Result<String> {
+        self.view(edition, None, &[], templates).html_page()
+    }
+
     /// The key with the shared problems alone.
     pub fn key(&self, templates: &Templates) -> Result<Key> {
         let document = self.document;

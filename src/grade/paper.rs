@@ -177,14 +177,17 @@ impl Answer<'_> {
         self.report.as_ref().is_some_and(|report| report.valid)
     }
 
-    /// To two decimal places, which never round a faulty answer up to full marks.
     pub fn points(&self) -> f64 {
-        match &self.report {
-            Some(report) if report.valid => self.problem.points,
-            Some(report) => rounded((report.score * self.problem.points).min(self.problem.points - 0.01).max(0.0)),
-            None => 0.0,
-        }
+        self.report.as_ref().map_or(0.0, |report| points(self.problem, report))
     }
+}
+
+/// To two decimal places, which never round a faulty answer up to full marks.
+pub(crate) fn points(problem: &Problem, report: &Report) -> f64 {
+    if report.valid {
+        return problem.points;
+    }
+    rounded((report.score * problem.points).min(problem.points - 0.01).max(0.0))
 }
 
 /// A file with no heading is one answer if its name says to what, or if there is nothing else that it could be.

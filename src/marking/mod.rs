@@ -6,7 +6,7 @@ mod diff;
 mod html;
 mod instance;
 mod lines;
-mod paper;
+pub(crate) mod paper;
 mod places;
 mod plant;
 mod report;

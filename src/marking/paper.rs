@@ -17,10 +17,10 @@ use crate::term::Term;
 /// Marking searches only to size the work and to confirm `by stuck`, and no answer that is written out is this large.
 const MOST_STEPS: usize = 200_000;
 
-pub(super) struct Paper<'a> {
+pub(crate) struct Paper<'a> {
     pub ws: Workspace<'a>,
     pub definitions: Definitions,
-    pub places: Places<'a>,
+    pub(super) places: Places<'a>,
     /// Messages spell symbols as the answer does.
     pub ascii: bool,
     /// A long derivation says the same things again and again.
@@ -30,7 +30,7 @@ pub(super) struct Paper<'a> {
     exhausted: Option<Error>,
 }
 
-pub(super) fn dialect(system: &System) -> Dialect {
+pub(crate) fn dialect(system: &System) -> Dialect {
     let mut comments = Comments { line: vec!["//".into()], block: Vec::new() };
     for comment in &system.grammar.lexicon.comments {
         match &comment.close {

@@ -32,7 +32,8 @@ fn load(text: &str) -> Result<Document, Vec<Error>> {
 
 /// What the page has after its title.
 fn html(text: &str, edition: Edition) -> String {
-    let page = load(text).and_then(|document| document.preview(edition, &Templates::default()));
+    let page =
+        load(text).and_then(|document| document.draw()?.preview(edition, &Templates::default()).map_err(|it| vec![it]));
     let page = page.unwrap_or_else(|errors| panic!("{}", errors[0]));
     page.split_once("</header>").unwrap().1.split_once("</main>").unwrap().0.trim().to_string()
 }
