@@ -26,6 +26,7 @@ pub(crate) const BUILT_IN: &[(&str, &str, &str)] = &[
     ("lambda-plus", "lp", include_str!("../languages/lambda-plus.rules")),
     ("fun", "fun", include_str!("../languages/fun.rules")),
     ("mini-ml", "mml", include_str!("../languages/mini-ml.rules")),
+    ("exp", "exp", include_str!("../languages/exp.rules")),
     ("copl", "copl", include_str!("../languages/copl.rules")),
 ];
 

@@ -21,6 +21,10 @@ impl Budget {
         Budget { left: Rc::new(Cell::new(limits.steps.saturating_mul(WORK_PER_STEP))), limits }
     }
 
+    pub fn spent(&self) -> usize {
+        self.limits.steps.saturating_mul(WORK_PER_STEP) - self.left.get()
+    }
+
     pub fn spend(&self, work: usize) -> Result<()> {
         let left = self.left.get().checked_sub(work);
         self.left.set(left.unwrap_or(0));

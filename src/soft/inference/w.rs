@@ -16,7 +16,7 @@ pub(crate) enum Mode {
 }
 
 /// Where a check can go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Place {
     /// On the function of this application.
     Callee(Expr),

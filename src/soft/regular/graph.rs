@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::types::{Head, Ty, Types};
@@ -26,6 +26,35 @@ pub(crate) struct Graph {
 pub(crate) fn equivalent(types: &mut Types, left: Ty, right: Ty) -> Result<bool> {
     let classes = Graph::of(types, &[left, right])?.classes();
     Ok(classes[0] == classes[1])
+}
+
+/// The same up to a renaming of type variables, for types whose unions name each constructor once.
+pub(crate) fn equivalent_but_for_names(types: &mut Types, left: Ty, right: Ty) -> Result<bool> {
+    let graph = Graph::of(types, &[left, right])?;
+    let (mut there, mut back) = (FxHashMap::default(), FxHashMap::default());
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![(0, 1)]);
+    while let Some(pair) = pending.pop() {
+        if !seen.insert(pair) {
+            continue;
+        }
+        let (ours, theirs) = (&graph.states[pair.0], &graph.states[pair.1]);
+        types.budget.spend(1 + ours.len() * theirs.len())?;
+        let correspond = |a: &Summand, b: &Summand| {
+            a.head == b.head && !a.head.is_variable() || a.head.is_variable() && b.head.is_variable()
+        };
+        let is_covered =
+            |own: &[Summand], others: &[Summand]| own.iter().all(|a| others.iter().any(|b| correspond(a, b)));
+        if !is_covered(ours, theirs) || !is_covered(theirs, ours) {
+            return Ok(false);
+        }
+        for (a, b) in ours.iter().flat_map(|a| theirs.iter().map(move |b| (a, b))).filter(|(a, b)| correspond(a, b)) {
+            if *there.entry(a.head).or_insert(b.head) != b.head || *back.entry(b.head).or_insert(a.head) != a.head {
+                return Ok(false);
+            }
+            pending.extend(a.arguments.iter().copied().zip(b.arguments.iter().copied()));
+        }
+    }
+    Ok(true)
 }
 
 impl Graph {

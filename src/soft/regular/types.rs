@@ -48,6 +48,7 @@ pub(crate) struct Types {
     pub(in crate::soft) budget: Budget,
     entries: Vec<Entry>,
     ids: FxHashMap<Shape, Ty>,
+    heads: FxHashSet<Head>,
     names: Vec<Rc<str>>,
     name_ids: FxHashMap<Rc<str>, Name>,
     canonical: FxHashMap<Ty, Ty>,
@@ -94,6 +95,7 @@ impl Types {
         Types {
             budget,
             entries: Vec::new(),
+            heads: FxHashSet::default(),
             ids: FxHashMap::default(),
             names: Vec::new(),
             name_ids: FxHashMap::default(),
@@ -118,6 +120,11 @@ impl Types {
 
     pub fn shape(&self, ty: Ty) -> Shape {
         self.entry(ty).shape.clone()
+    }
+
+    /// The head of a constructor, arrow or variable, and its number of arguments.
+    pub fn top(&self, ty: Ty) -> Option<(Head, usize)> {
+        if let Shape::Node(head, arguments) = &self.entry(ty).shape { Some((*head, arguments.len())) } else { None }
     }
 
     /// Whether it mentions no variable of a `fix` around it.
@@ -239,6 +246,16 @@ impl Types {
         found
     }
 
+    /// Whether a constructor or variable with this head stands anywhere in the type.
+    pub fn mentions(&self, ty: Ty, head: Head) -> Result<bool> {
+        if !self.heads.contains(&head) {
+            return Ok(false);
+        }
+        let pieces = self.pieces(&[ty], |_| true);
+        self.budget.spend(pieces.len())?;
+        Ok(pieces.into_iter().any(|piece| matches!(self.entry(piece).shape, Shape::Node(other, _) if other == head)))
+    }
+
     /// The type variables, from the left.
     pub fn variables(&self, ty: Ty) -> Vec<Ty> {
         let mut pieces = self.pieces(&[ty], |piece| self.has_variable(piece));
@@ -335,6 +352,9 @@ impl Types {
                 || children().any(|child| child.has_variable),
             shape: shape.clone(),
         };
+        if let Shape::Node(head, _) = shape {
+            self.heads.insert(head);
+        }
         let ty = Ty(self.entries.len() as u32);
         self.entries.push(entry);
         self.ids.insert(shape, ty);
