@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::compile::schema_tokens;
 use super::file::Snippet;
 use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
-use crate::syntax::token::Token;
+use crate::syntax::token::{Class, Token};
 use crate::syntax::{Call, Grammar};
 use crate::term::{Head, SortId};
 
@@ -138,7 +138,8 @@ impl Written {
     pub fn schema(&self, grammar: &Grammar) -> Schema {
         let item = |text: &String| {
             let bare = text.strip_prefix("where ").or_else(|| text.strip_prefix("emit ")).unwrap_or(text);
-            (schema_tokens(grammar, bare), super::compile::Scope::is_condition(text))
+            let emits = text.starts_with("emit ").then(|| [Token::new(Class::Prose, "emit"), Token::Space]);
+            (emits.into_iter().flatten().chain(schema_tokens(grammar, bare)).collect(), super::compile::Scope::is_condition(text))
         };
         Schema {
             items: self.item_texts.iter().map(item).collect(),

@@ -98,7 +98,7 @@ impl<'p> Framer<'p, '_> {
 
     fn heading(&mut self, tokens: Phrase) {
         self.skip();
-        self.words(tokens, 0, 0, Tone::Quiet);
+        self.words(tokens, 0, 0, Tone::Plain);
         self.band.leads = true;
         self.finish();
     }

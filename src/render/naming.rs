@@ -61,6 +61,7 @@ enum Kind {
 
 pub(super) struct Choice {
     pub named: Vec<Term>,
+    pub names_contexts: bool,
     /// About how many characters the drawing and its legend then have.
     pub characters: usize,
 }
@@ -116,13 +117,14 @@ impl Census {
     }
 
     pub fn choose(&self, level: Level) -> Choice {
-        let mut choice = Choice { named: Vec::new(), characters: 0 };
+        let mut choice = Choice { named: Vec::new(), names_contexts: false, characters: 0 };
         let mut widths: Vec<usize> = Vec::with_capacity(self.entries.len());
         for entry in &self.entries {
             let width = entry.parts.iter().fold(entry.own, |width, &part| width.saturating_add(widths[part]));
             let is_named = matches!(level, Level::From(least) if self.deserves_name(entry, width, least));
             if is_named {
                 choice.named.push(entry.term);
+                choice.names_contexts |= entry.kind == Kind::Collection(CollectionKind::Context);
                 choice.characters = choice.characters.saturating_add(width);
             }
             widths.push(if is_named { NAME } else { width });

@@ -89,6 +89,9 @@ impl<'t> Parts<'t> {
         if text.class == Class::Index {
             return Parts { stem: "", subscript: lowered(text.tex.as_deref().unwrap_or(whole)), primes: "" };
         }
+        if let Some(sign) = printed_sign(text) {
+            return Parts { stem: sign, subscript: "".into(), primes: "" };
+        }
         let unprimed = whole.trim_end_matches('\'');
         let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit() || subscript_digit(last).is_some());
         if stem.is_empty() || !matches!(text.class, Class::Metavariable | Class::TypeVariable) {
@@ -96,6 +99,22 @@ impl<'t> Parts<'t> {
         }
         Parts { stem, subscript: lowered(&unprimed[stem.len()..]), primes: &whole[unprimed.len()..] }
     }
+}
+
+/// The sign that a book has for a symbol that is typed in ASCII. The parser reads both.
+fn printed_sign(text: &Text<'_>) -> Option<&'static str> {
+    Some(match (&*text.unicode, text.tex.as_deref()) {
+        _ if text.class != Class::Symbol => return None,
+        ("-", None) => "−",
+        ("*", None) => "∗",
+        ("->", Some(r"\to")) => "→",
+        ("=>", Some(r"\Rightarrow")) => "⇒",
+        ("|-", Some(r"\vdash")) => "⊢",
+        ("<=", Some(r"\leq")) => "≤",
+        (">=", Some(r"\geq")) => "≥",
+        ("!=", Some(r"\neq")) => "≠",
+        _ => return None,
+    })
 }
 
 /// Control characters would move a terminal's cursor.

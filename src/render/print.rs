@@ -23,13 +23,18 @@ const MOST_COMPARED: usize = 200_000;
 pub(super) fn fit(drawing: &Drawing, ws: &Workspace<'_>, output: &Output<'_>) -> Result<Fitted> {
     let namer = Namer::new(drawing, ws, output)?;
     let mut best: Option<Fitted> = None;
-    for choice in choices(&namer.census, output.options.fit) {
+    let choices = choices(&namer.census, output.options.fit);
+    for choice in &choices {
         if choice.characters.saturating_mul(BYTES_PER_CHARACTER) > output.limits.output_bytes {
             continue;
         }
-        let fitted = output.fit(namer.print(&choice)?);
+        let fitted = output.fit(namer.print(choice)?);
         if choice.named.is_empty() && fitted.effort().fits_as_it_is() {
             return Ok(fitted);
+        }
+        // What does not fit has its contexts named in any case: they are the clutter that a reader minds most.
+        if choice.named.is_empty() && choices.get(1).is_some_and(|next| next.names_contexts) {
+            continue;
         }
         if best.as_ref().is_none_or(|best| fitted.effort().total() < best.effort().total()) {
             best = Some(fitted);

@@ -21,8 +21,11 @@ pub(super) fn formula(tokens: &[Token<'_>], breakable: bool) -> String {
             Token::Highlight => out.push_str(r"\dvhi{"),
             Token::End => out.push('}'),
             Token::Space | Token::Break(_) => {
-                out.push_str(if is_spaced || spaces_itself(tokens, index + 1) { " " } else { r"\;" });
-                if breakable && !is_spaced && matches!(token, Token::Break(_)) && !spaces_itself(tokens, index + 1) {
+                let spaces_next = spaces_itself(tokens, index + 1);
+                // TeX puts nothing between two relations.
+                let is_between = spaces_next && index > 0 && spaces_itself(tokens, index - 1);
+                out.push_str(if (is_spaced || spaces_next) && !is_between { " " } else { r"\;" });
+                if breakable && !is_spaced && matches!(token, Token::Break(_)) && !spaces_next {
                     out.push_str(r"\allowbreak ");
                 }
             }
@@ -77,12 +80,13 @@ fn spaces_itself(tokens: &[Token<'_>], index: usize) -> bool {
 }
 
 fn symbol(text: &Text<'_>, is_operator: bool) -> String {
-    let plain = match text.unicode.strip_suffix('*').filter(|arrow| !arrow.is_ascii()) {
+    let sign = if text.tex.is_some() { Parts::of(text).stem } else { &text.unicode };
+    let plain = match sign.strip_suffix('*').filter(|arrow| !arrow.is_ascii()) {
         Some(arrow) => format!("{}^{{*}}", characters(arrow)),
-        None => characters(&text.unicode),
+        None => characters(sign),
     };
     let tex = text.tex.as_deref().unwrap_or(&plain);
-    let single = text.unicode.chars().next().filter(|first| first.len_utf8() == text.unicode.len() && tex == plain);
+    let single = sign.chars().next().filter(|first| first.len_utf8() == sign.len() && tex == plain);
     let is_ordinary = single.is_some_and(|only| ORDINARY.contains(only) || only.is_alphanumeric());
     match single {
         Some('|') if is_operator => r"\mid".into(),
