@@ -1,6 +1,7 @@
 //! `cargo bench` prints the table of docs/speed.md. `cargo bench -- NAME...` runs some of its groups.
 
 mod documents;
+mod drawing;
 mod search;
 mod support;
 
@@ -12,6 +13,7 @@ const GROUPS: &[Group] = &[
     ("derive", search::against_prolog),
     ("start", search::start_to_exit),
     ("growth", search::growth),
+    ("drawing", drawing::growth),
     ("limits", search::limits),
     ("build", documents::build),
 ];

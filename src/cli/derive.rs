@@ -85,7 +85,7 @@ fn derive(arguments: &Arguments, format: Format, ws: &mut Workspace<'_>) -> Resu
     };
     let goal = ws.parse_goal(&input.text).map_err(|error| input.locate(error))?;
     let outcome = search::derive(ws, &goal)?;
-    let written = write(arguments, format, ws, &outcome);
+    let written = write(arguments, format, ws, &outcome, &input.text);
     let Some(stuck) = outcome.stuck else { return written.map(|()| Status::Done) };
     // The reason is worth having even if the tree could not be written.
     let error = Error::input(format!("no derivation: {}", ws.sentence(stuck.reason, arguments.drawing.ascii)));
@@ -93,7 +93,7 @@ fn derive(arguments: &Arguments, format: Format, ws: &mut Workspace<'_>) -> Resu
     written.map(|()| Status::Refuted)
 }
 
-fn write<'a>(arguments: &Arguments, format: Format, ws: &mut Workspace<'a>, outcome: &Outcome<'a>) -> Result<()> {
+fn write<'a>(arguments: &Arguments, format: Format, ws: &mut Workspace<'a>, outcome: &Outcome<'a>, input: &str) -> Result<()> {
     let output = arguments.output.as_deref();
     let format = match format {
         Format::Json => return io::write_output(output, json::outcome(ws, outcome)?.as_bytes()),
@@ -116,6 +116,7 @@ fn write<'a>(arguments: &Arguments, format: Format, ws: &mut Workspace<'a>, outc
         depth: arguments.depth,
         conditions: !arguments.no_conditions,
         steps: arguments.steps,
+        id: arguments.drawing.id(&(&ws.system.name, input)),
         ..arguments.drawing.options(format, output, &ws.system.title)?
     };
     let drawing = Drawing::derivation(ws, outcome.root, &options)?;

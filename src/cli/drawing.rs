@@ -1,7 +1,10 @@
 //! The options of the commands that draw.
 
+use std::hash::{BuildHasher, Hash};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+
+use rustc_hash::FxBuildHasher;
 
 use super::{io, templates};
 use crate::derivation::Workspace;
@@ -60,6 +63,11 @@ impl DrawingOptions {
             title: self.title.clone().or_else(|| (format == Format::Html && !self.fragment).then(|| name.into())),
             ..Options::default()
         })
+    }
+
+    /// The prefix of a page's ids. Fragments of different things get different ones, so that a page can hold several.
+    pub fn id(&self, subject: &impl Hash) -> String {
+        if self.fragment { format!("dv{:08x}", FxBuildHasher.hash_one(subject) as u32) } else { Options::default().id }
     }
 
     pub fn write(&self, drawing: &Drawing, ws: &Workspace<'_>, options: &Options, output: Option<&Path>) -> Result<()> {

@@ -60,6 +60,7 @@ pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
     };
     let mut options = arguments.drawing.options(format, output, &system.title)?;
     let names: Vec<&str> = arguments.rules.iter().map(String::as_str).collect();
+    options.id = arguments.drawing.id(&(&system.name, &names));
     if names.is_empty() && !options.fragment {
         options.title.get_or_insert_with(|| system.title.clone());
     }

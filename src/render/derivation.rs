@@ -244,7 +244,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             engine::Step::Rule(rule, bindings) => {
                 step.label = Label::Rule(rule.name.clone());
                 step.schema = self.schema(rule);
-                let metavariables = step.schema.map(|_| self.ws.metavariables(rule, bindings)).unwrap_or_default();
+                let mut metavariables = step.schema.map(|_| self.ws.metavariables(rule, bindings)).unwrap_or_default();
+                metavariables.sort_unstable();
                 let binding = |(name, term): (String, Term)| {
                     (
                         vec![metavariable_token(&name).into_owned()],

@@ -6,6 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::decompose_canonical;
 
 use super::symbols;
+use crate::syntax::spelling::raised;
 
 /// Text for an element or a quoted attribute, in HTML or XML.
 pub(crate) fn html(text: &str) -> String {
@@ -28,6 +29,15 @@ pub(crate) fn tex(text: &str) -> String {
     out
 }
 
+/// Markup in ASCII, with a reference in place of every other character.
+pub(super) fn by_number(markup: &str) -> String {
+    let mut out = String::with_capacity(markup.len());
+    for character in markup.chars() {
+        let _ = if character.is_ascii() { out.write_char(character) } else { write!(out, "&#{};", character as u32) };
+    }
+    out
+}
+
 pub(super) fn push_html(out: &mut String, text: &str) {
     for character in text.chars() {
         match character {
@@ -44,11 +54,6 @@ pub(super) fn push_html(out: &mut String, text: &str) {
     }
 }
 
-/// The digit that a subscript character stands for.
-pub(super) fn subscript_digit(character: char) -> Option<char> {
-    (character as u32).checked_sub('₀' as u32).and_then(|digit| char::from_digit(digit, 10))
-}
-
 /// Whether TeX shows the character by its code point.
 pub(super) fn is_foreign_to_tex(character: char) -> bool {
     !character.is_ascii() && tex(character.encode_utf8(&mut [0; 4])).starts_with(r"\dvchar")
@@ -63,7 +68,7 @@ fn push_tex(out: &mut String, character: char) {
         out.push(' ');
     } else if let Some((command, _)) = symbols::lookup(character) {
         let _ = write!(out, r"\ensuremath{{{command}}}");
-    } else if let Some(digit) = subscript_digit(character) {
+    } else if let Some(digit) = raised(character) {
         let _ = write!(out, r"\ensuremath{{{{}}_{digit}}}");
     } else if let Some(letter) = accented(character) {
         out.push_str(&letter);

@@ -48,7 +48,8 @@ pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> Str
     }
     writer.out.push_str("</div>");
     page.schemas.iter().enumerate().for_each(|(number, schema)| writer.schema(number, schema));
-    writer.out + "</figure>\n"
+    writer.out.push_str("</figure>\n");
+    if options.ascii { escape::by_number(&writer.out) } else { writer.out }
 }
 
 /// A fragment with its style and script, or a whole page.
@@ -276,6 +277,10 @@ fn push_text(out: &mut String, text: &Text<'_>) {
         Class::Keyword if text.unicode.is_ascii() => ("<b>", "</b>"),
         Class::Type => (r#"<b class="dv-type">"#, "</b>"),
         Class::Variable => ("<i>", "</i>"),
+        // Capital Greek letters and operators are upright in mathematics.
+        Class::Metavariable if text.unicode.starts_with(|first: char| !first.is_ascii() && !first.is_lowercase()) => {
+            (r#"<var class="dv-upright">"#, "</var>")
+        }
         Class::TypeVariable | Class::Metavariable => ("<var>", "</var>"),
         Class::Hole => (r#"<span class="dv-hole"><span class="dv-unseen">hole </span>"#, "</span>"),
         Class::Rule => (r#"<span class="dv-caps">"#, "</span>"),

@@ -5,6 +5,7 @@ use unicode_normalization::char::decompose_canonical;
 use super::measure::Size;
 use super::phrase::Parts;
 use super::{escape, symbols};
+use crate::syntax::spelling::raised;
 use crate::syntax::token::{Class, Text};
 
 /// The widths of the letters, `A` to `Z` and then `a` to `z`.
@@ -64,7 +65,7 @@ fn character(character: char, face: &Face) -> Size {
         _ if character.is_ascii() => 88,
         _ => match symbols::lookup(character) {
             Some((_, width)) => width.into(),
-            None if escape::subscript_digit(character).is_some() => 46,
+            None if raised(character).is_some() => 76,
             None if escape::is_foreign_to_tex(character) => CODE_POINT,
             None => {
                 let mut base = None;

@@ -20,6 +20,10 @@ pub(super) fn write(figure: Figure, options: &Options, measure: &Measure, most_b
     let room = if options.fit { measure.width } else { UNBOUNDED };
     let effort = Effort { names: figure.legend.len(), ..Effort::default() };
     let mut writer = Writer { measure, room, most_bytes, out: String::new(), effort };
+    if let Some(title) = &options.title {
+        writer.comment(&phrase::verbatim(title), room, 0);
+        writer.out = format!("{}\n", writer.out.trim_start());
+    }
     for (name, body) in figure.legend {
         let head =
             [token(Class::Prose, "def"), Token::Space, Token::Text(name), Token::Space, phrase::symbol("=", "=")];

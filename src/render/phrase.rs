@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::escape::subscript_digit;
-use crate::syntax::spelling::in_ascii;
+use crate::syntax::spelling::{in_ascii, raised, subscripted};
 use crate::syntax::token::{Class, Text, Token};
 
 pub(crate) type Phrase = Vec<Token<'static>>;
@@ -33,8 +32,7 @@ pub(super) fn reason(words: Phrase) -> Phrase {
 
 /// A name such as `Γ₁`, which is `G1` in ASCII.
 pub(super) fn indexed(stem: &str, ascii_stem: &str, number: usize) -> Text<'static> {
-    let lowered = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
-    let subscript: String = number.to_string().chars().filter_map(lowered).collect();
+    let subscript = subscripted(&number.to_string());
     Text {
         class: Class::Metavariable,
         unicode: format!("{stem}{subscript}").into(),
@@ -84,7 +82,7 @@ impl<'t> Parts<'t> {
         let whole: &str = &text.unicode;
         let lowered = |subscript: &'t str| match subscript.is_ascii() {
             true => Cow::Borrowed(subscript),
-            false => subscript.chars().map(|digit| subscript_digit(digit).unwrap_or(digit)).collect(),
+            false => subscript.chars().map(|digit| raised(digit).unwrap_or(digit)).collect(),
         };
         if text.class == Class::Index {
             return Parts { stem: "", subscript: lowered(text.tex.as_deref().unwrap_or(whole)), primes: "" };
@@ -93,7 +91,7 @@ impl<'t> Parts<'t> {
             return Parts { stem: sign, subscript: "".into(), primes: "" };
         }
         let unprimed = whole.trim_end_matches('\'');
-        let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit() || subscript_digit(last).is_some());
+        let stem = unprimed.trim_end_matches(|last: char| last.is_ascii_digit() || raised(last).is_some());
         if stem.is_empty() || !matches!(text.class, Class::Metavariable | Class::TypeVariable) {
             return Parts { stem: whole, subscript: "".into(), primes: "" };
         }

@@ -52,7 +52,7 @@ pub(super) fn write(page: &Page, options: &Options, measure: &Measure) -> String
         sheet.lines.iter().for_each(|line| write_line(&mut out, line, &id));
         out.push_str("</svg>\n");
     }
-    out
+    if options.ascii { escape::by_number(&out) } else { out }
 }
 
 fn write_line(out: &mut String, line: &Line, id: &str) {

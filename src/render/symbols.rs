@@ -34,7 +34,7 @@ pub(crate) const SYMBOLS: &[(char, &str, u8)] = &[
     ('≃', r"\simeq", 78), ('≅', r"\cong", 78), ('≈', r"\approx", 78), ('≐', r"\doteq", 78),
     ('≔', r":=", 106), ('≜', r"\triangleq", 78), ('≠', r"\neq", 78), ('≡', r"\equiv", 78),
     ('≤', r"\leq", 78), ('≥', r"\geq", 78), ('≪', r"\ll", 100), ('≫', r"\gg", 100),
-    ('≺', r"\prec", 78), ('≻', r"\succ", 78), ('≼', r"\preccurlyeq", 78), ('≽', r"\succcurlyeq", 78),
+    ('≶', r"\lessgtr", 78), ('≺', r"\prec", 78), ('≻', r"\succ", 78), ('≼', r"\preccurlyeq", 78), ('≽', r"\succcurlyeq", 78),
     ('⊂', r"\subset", 78), ('⊃', r"\supset", 78), ('⊆', r"\subseteq", 78), ('⊇', r"\supseteq", 78),
     ('⊈', r"\nsubseteq", 78), ('⊎', r"\uplus", 67), ('⊑', r"\sqsubseteq", 78), ('⊒', r"\sqsupseteq", 78),
     ('⊓', r"\sqcap", 67), ('⊔', r"\sqcup", 67), ('⊕', r"\oplus", 78), ('⊖', r"\ominus", 78),

@@ -11,7 +11,11 @@ use super::page::Section;
 use super::phrase::{Phrase, token};
 use super::wrap::Paragraph;
 use super::*;
+use crate::derivation::{Arena, Node, Want, Workspace};
+use crate::language::Language;
 use crate::limits::Limits;
+use crate::search;
+use crate::syntax::Definitions;
 use crate::syntax::token::{Class, Token, plain};
 
 fn below(random: &mut Pcg32, bound: usize) -> usize {
@@ -74,15 +78,16 @@ fn whole(tree: &Tree<Phrase>, step: StepId) -> String {
     format!("{} {{{}}}", plain(&tree.steps[step].judgment, false), premises.join("; "))
 }
 
+fn joined(text: &Paragraph) -> String {
+    let lines = text.lines.iter().map(|line| {
+        let words: String = line.tokens.iter().map(|token| plain(std::slice::from_ref(token), false)).collect();
+        words + if line.cut { "" } else { " " }
+    });
+    lines.collect::<String>().trim_end().to_string()
+}
+
 /// What a reader gets by joining the lines of each judgment and looking up each piece by its name.
 fn rejoined(forest: &Forest, step: StepId) -> String {
-    let joined = |text: &Paragraph| {
-        let lines = text.lines.iter().map(|line| {
-            let words: String = line.tokens.iter().map(|token| plain(std::slice::from_ref(token), false)).collect();
-            words + if line.cut { "" } else { " " }
-        });
-        lines.collect::<String>().trim_end().to_string()
-    };
     let premise = |part: Part<'_>| match part {
         Part::Step(child) => rejoined(forest, child),
         Part::Citation(child) => {
@@ -138,4 +143,58 @@ fn a_tree_that_fits_is_left_alone() {
             1 + 1 ⇓ 2
 ";
     assert_eq!(Drawing::tree(tree).fragment_of_tokens(&Options::default()).unwrap(), expected);
+}
+
+/// Reads a drawn step as a reader would, and compares it and all above it with the node.
+fn assert_reads_as(ws: &mut Workspace<'_>, names: &Definitions, forest: &Forest, step: StepId, node: &Node<'_>) {
+    let text = joined(&forest.nodes[step].judgment);
+    let read = ws.parse(&text, Want::Judgment, names).unwrap_or_else(|error| panic!("{text}: {error}"));
+    assert_eq!(ws.text(read, false), ws.text(node.conclusion, false));
+    assert_eq!(joined(&forest.nodes[step].caption), node.rule().unwrap().name);
+    let premise = |part: Part<'_>| match part {
+        Part::Step(child) => Some(child),
+        Part::Citation(child) => forest.pieces.iter().copied().find(|&piece| forest.name(piece) == forest.name(child)),
+        Part::Aside(..) => None,
+    };
+    let premises: Vec<StepId> = forest.rows(step).into_iter().flatten().filter_map(premise).collect();
+    assert_eq!(premises.len(), node.premises.len(), "{text}");
+    for (drawn, premise) in premises.into_iter().zip(node.premises) {
+        assert_reads_as(ws, names, forest, drawn, premise);
+    }
+}
+
+#[test]
+fn expanding_the_names_and_joining_the_pieces_gives_the_derivation() {
+    let twice = "let twice = fun f -> fun x -> f (f x) in let add = fun x -> fun y -> x + y in twice (twice (add 2)) 1";
+    let cases = [
+        ("lambda-plus", "eval", "fun rec fact with n = if n < 1 then 1 else n * fact (n - 1) in fact 4"),
+        ("lambda-plus", "constraints", "lambda f, g, x. match f (g x) with Nil -> g x | h :: t -> g (f x) end"),
+        ("fun", "eval-env", "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2) in fib 5"),
+        ("fun", "eval-by-name", twice),
+        ("fun", "hm", twice),
+        ("fun", "infer", twice),
+        ("mini-ml", "qualified", r"let eq = \x. \y. x == y in (eq 1 2, eq (True, 1) (False, 2))"),
+        ("mini-ml", "infer", r"let pair = \x. \y. (x, y, x) in pair (pair 1 True) (pair (\z. z) ())"),
+        ("copl", "EvalML3", &format!("|- {twice} evalto ?")),
+    ];
+    for (language, system, program) in cases {
+        let (language, arena) = (Language::builtin(language).unwrap(), Arena::default());
+        let mut ws = Workspace::new(language.system(system).unwrap(), &arena, Limits::default());
+        let goal = ws.parse_goal(program).unwrap();
+        let root = search::derive(&mut ws, &goal).unwrap().root;
+        for (format, columns) in [(Format::Text, 40), (Format::Latex, 60), (Format::Html, 80), (Format::Pdf, 50)] {
+            let options = Options { format, width: Some(Width::Columns(columns)), ..Options::default() };
+            let drawing = Drawing::derivation(&mut ws, root, &options).unwrap();
+            let fitted = print::fit(&drawing, &ws, &Output::new(&options, false, Limits::default())).unwrap();
+            let Fitted::Page(page) = fitted else { panic!("no page") };
+            let Section::Forest(forest) = &page.sections[0] else { panic!("no tree") };
+            assert!(forest.pieces.len() > 1, "{program}");
+            let mut names = Definitions::default();
+            for row in &page.legend.as_ref().expect(program).rows {
+                let (name, body) = (joined(&row.lead), joined(&row.body));
+                ws.define(&mut names, &name, &body).unwrap_or_else(|error| panic!("{name} = {body}: {error}"));
+            }
+            assert_reads_as(&mut ws, &names, forest, forest.pieces[0], root);
+        }
+    }
 }

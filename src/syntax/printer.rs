@@ -381,11 +381,7 @@ pub(crate) fn metavariable_token(word: &str) -> Token<'_> {
 
 /// Adds a subscript to the keyword at the end, after any that it has.
 pub(crate) fn push_index(tokens: &mut Vec<Token<'_>>, index: &str) {
-    let unicode = if index.starts_with(|it: char| it.is_ascii_digit()) {
-        subscripted(index)
-    } else {
-        index.replace('i', "ᵢ").replace('j', "ⱼ").replace('k', "ₖ").replace('m', "ₘ").replace('n', "ₙ")
-    };
+    let unicode = subscripted(index);
     match tokens.last_mut() {
         Some(Token::Text(Text { class: Class::Index, unicode: all, ascii: Some(ascii), tex: Some(tex) })) => {
             *all = format!("{all},{unicode}").into();

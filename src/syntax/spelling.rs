@@ -71,11 +71,17 @@ pub(super) fn subscript_digit(character: char) -> Option<char> {
     ('₀'..='₉').contains(&character).then(|| char::from(b'0' + (character as u32 - '₀' as u32) as u8))
 }
 
-pub(crate) fn subscripted(digits: &str) -> String {
-    digits
-        .chars()
-        .map(|it| it.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(it))
-        .collect()
+/// The characters that an index may have, each with its lowered form.
+const LOWERED: [(char, char); 6] = [('i', 'ᵢ'), ('j', 'ⱼ'), ('k', 'ₖ'), ('m', 'ₘ'), ('n', 'ₙ'), ('-', '₋')];
+
+pub(crate) fn subscripted(index: &str) -> String {
+    let digit = |it: char| char::from_u32('₀' as u32 + it.to_digit(10)?);
+    index.chars().map(|it| digit(it).or(LOWERED.iter().find(|pair| pair.0 == it).map(|pair| pair.1)).unwrap_or(it)).collect()
+}
+
+/// What a lowered digit or letter stands for.
+pub(crate) fn raised(character: char) -> Option<char> {
+    subscript_digit(character).or_else(|| LOWERED.iter().find(|pair| pair.1 == character).map(|pair| pair.0))
 }
 
 /// What a word processor's punctuation was before it was made pretty.

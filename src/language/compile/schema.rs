@@ -1,9 +1,9 @@
 //! A rule as its author wrote it, in the tokens that the writers draw.
 
-use crate::syntax::spelling::normal_name;
-use crate::syntax::token::{Class, Token};
+use crate::syntax::spelling::{normal_name, spelt_out, subscripted};
+use crate::syntax::token::{Class, Text, Token};
 use crate::syntax::{
-    Grammar, Lexeme, LexemeKind, Vocabulary, is_binder_symbol, keys, lex, metavariable_token, push_index,
+    Grammar, Lexeme, LexemeKind, Metavariable, Subscript, Vocabulary, is_binder_symbol, keys, lex, metavariable_token, push_index,
 };
 
 pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>> {
@@ -29,7 +29,7 @@ pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>
 
 pub(super) fn token(grammar: &Grammar, lexeme: Lexeme, word: &str) -> Token<'static> {
     match lexeme.kind {
-        LexemeKind::Metavariable(_) => metavariable_token(&normal_name(word)).into_owned(),
+        LexemeKind::Metavariable(_) => metavariable(grammar, &normal_name(word)),
         LexemeKind::Operator(class) => {
             match grammar.operators[usize::from(class)].members.iter().find(|it| it.key == lexeme.key) {
                 Some(member) => Token::Text(member.text.clone()),
@@ -51,4 +51,16 @@ pub(super) fn token(grammar: &Grammar, lexeme: Lexeme, word: &str) -> Token<'sta
             Token::Text(text)
         }
     }
+}
+
+/// A letter that counts is lowered, or `en` would read as a word.
+fn metavariable(grammar: &Grammar, word: &str) -> Token<'static> {
+    let (family, index) = match Metavariable::read(grammar, word).map(|it| (it.family, it.subscript)) {
+        Some((family, Subscript::Letter(letter))) => (family, letter.to_string()),
+        Some((family, Subscript::BeforeLetter(letter))) => (family, format!("{letter}-1")),
+        _ => return metavariable_token(word).into_owned(),
+    };
+    let (stem, primes) = family.split_at(family.trim_end_matches('\'').len());
+    let (unicode, ascii) = (format!("{stem}{}{primes}", subscripted(&index)), spelt_out(word).unwrap_or(word.into()));
+    Token::Text(Text { class: Class::Metavariable, unicode: unicode.into(), ascii: Some(ascii.into()), tex: None })
 }
