@@ -93,7 +93,13 @@ fn derive(arguments: &Arguments, format: Format, ws: &mut Workspace<'_>) -> Resu
     written.map(|()| Status::Refuted)
 }
 
-fn write<'a>(arguments: &Arguments, format: Format, ws: &mut Workspace<'a>, outcome: &Outcome<'a>, input: &str) -> Result<()> {
+fn write<'a>(
+    arguments: &Arguments,
+    format: Format,
+    ws: &mut Workspace<'a>,
+    outcome: &Outcome<'a>,
+    input: &str,
+) -> Result<()> {
     let output = arguments.output.as_deref();
     let format = match format {
         Format::Json => return io::write_output(output, json::outcome(ws, outcome)?.as_bytes()),

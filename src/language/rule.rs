@@ -139,7 +139,10 @@ impl Written {
         let item = |text: &String| {
             let bare = text.strip_prefix("where ").or_else(|| text.strip_prefix("emit ")).unwrap_or(text);
             let emits = text.starts_with("emit ").then(|| [Token::new(Class::Prose, "emit"), Token::Space]);
-            (emits.into_iter().flatten().chain(schema_tokens(grammar, bare)).collect(), super::compile::Scope::is_condition(text))
+            (
+                emits.into_iter().flatten().chain(schema_tokens(grammar, bare)).collect(),
+                super::compile::Scope::is_condition(text),
+            )
         };
         Schema {
             items: self.item_texts.iter().map(item).collect(),

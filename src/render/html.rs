@@ -26,7 +26,7 @@ pub(super) fn measure(options: &Options, stands_alone: bool) -> Measure {
     let default_width = if stands_alone { 6800 } else { 5000 };
     let measure = Measure::typeset(metrics::width, options, options.font_size.unwrap_or(TYPE_SIZE), default_width);
     // Browsers flatten what is nested more than 512 elements deep.
-    Measure { cover: Cover::Bars, stack_cover: Cover::Bars, most_levels: 60, ..measure }
+    Measure { space: 36, cover: Cover::Bars, stack_cover: Cover::Bars, most_levels: 60, ..measure }
 }
 
 pub(super) fn inline(tokens: &[Token<'_>]) -> String {
@@ -39,7 +39,8 @@ pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> Str
     let id = escape::html(&options.id);
     let mut writer = Writer { id: &id, out: String::new() };
     let size = options.font_size.map(|points| format!("font-size:{points}pt;")).unwrap_or_default();
-    let width = page.largest_piece(measure).0 / 100 + 1;
+    // The drawing shrinks a little where it has less room than this, which allows for wider fonts.
+    let width = page.largest_piece(measure).0 / 95 + 1;
     let _ =
         writeln!(writer.out, r#"<figure class="dv" id="{id}" style="{size}--dv-width:{width}"><div class="dv-body">"#);
     page.sections.iter().for_each(|section| writer.section(section));

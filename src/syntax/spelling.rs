@@ -76,7 +76,10 @@ const LOWERED: [(char, char); 6] = [('i', 'ᵢ'), ('j', 'ⱼ'), ('k', 'ₖ'), ('
 
 pub(crate) fn subscripted(index: &str) -> String {
     let digit = |it: char| char::from_u32('₀' as u32 + it.to_digit(10)?);
-    index.chars().map(|it| digit(it).or(LOWERED.iter().find(|pair| pair.0 == it).map(|pair| pair.1)).unwrap_or(it)).collect()
+    index
+        .chars()
+        .map(|it| digit(it).or(LOWERED.iter().find(|pair| pair.0 == it).map(|pair| pair.1)).unwrap_or(it))
+        .collect()
 }
 
 /// What a lowered digit or letter stands for.

@@ -64,7 +64,8 @@ fn every_system_stays_within_the_width_in_unicode_and_in_ascii() {
 #[test]
 fn every_rule_sheet_fits_and_has_only_known_symbols() {
     for (language, system) in programs::systems() {
-        let sheet = |options: &[&str]| derivant(&[&["rules", &system, "-l", &language], options].concat()).exits(0).stdout;
+        let sheet =
+            |options: &[&str]| derivant(&[&["rules", &system, "-l", &language], options].concat()).exits(0).stdout;
         let (text, latex) = (sheet(&["--ascii", "--width", "80"]), sheet(&["-f", "latex"]));
         assert!(widest(&text) <= 80 && text.is_ascii(), "{text}");
         assert!(latex.is_ascii() && !latex.split_once("end of macros").unwrap().1.contains(r"\dvchar"), "{latex}");
@@ -147,7 +148,14 @@ fn names_and_titles_stay_text() {
 #[test]
 fn the_extension_picks_the_format_and_the_bytes_never_change() {
     let folder = tempfile::tempdir().unwrap();
-    let starts = [("tex", r"\documentclass"), ("HTML", "<!DOCTYPE"), ("svg", "<svg"), ("pdf", "%PDF"), ("json", "{"), ("txt", "─")];
+    let starts = [
+        ("tex", r"\documentclass"),
+        ("HTML", "<!DOCTYPE"),
+        ("svg", "<svg"),
+        ("pdf", "%PDF"),
+        ("json", "{"),
+        ("txt", "─"),
+    ];
     for (extension, start) in starts {
         let name = format!("tree.{extension}");
         let written = || {

@@ -44,7 +44,11 @@ fn nothing_overlaps_on_a_screen_a_phone_or_paper() {
         found.scrolls ||= await scrolls('html');
         return { ...found, isDrawn: (await shown('.dv-judgment')).length > 2 };";
     for (index, page) in pages.iter().enumerate() {
-        assert_eq!(visit(page, script), json!({"overlaps": [], "scrolls": false, "axe": [], "isDrawn": true}), "page {index}");
+        assert_eq!(
+            visit(page, script),
+            json!({"overlaps": [], "scrolls": false, "axe": [], "isDrawn": true}),
+            "page {index}"
+        );
     }
 }
 
@@ -154,6 +158,7 @@ fn fragments_and_svg_work_in_a_page_of_ones_own() {
                 drawn.width <= room.width && drawn.height <= room.height && !parsed.querySelector('parsererror'),
             ];
         })];";
-    let page = format!(r#"<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Notes</title><main>{body}</main>"#);
+    let page =
+        format!(r#"<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Notes</title><main>{body}</main>"#);
     assert_eq!(visit(&page, script), json!([[], [2, true, true, true]]));
 }

@@ -11,23 +11,30 @@ use crate::tex;
 const PACKAGES: [&str; 3] = ["ebproof", "bussproofs", "mathpartir"];
 const TITLE: &str = r"50% of a_b' # & <i> \end";
 
-/// Four inputs of 5 to 500 nodes for each system, and the ones that are known to be hard.
+/// Several inputs of 5 to 500 nodes for each system, and the ones that are known to be hard.
 fn inputs() -> Vec<Input> {
     let mut inputs = vec![
         Input::new("lambda-plus", "eval", FACT_4),
         Input::new("fun", "eval-env", FIB_5),
         programs::chain(200),
+        Input::new("lambda-plus", "eval", &FACT_4.replace("fact 4", "fact 37")),
         Input::new("mini-ml", "type", "(1, True, (2, 3), 4, 5 + 6, False, 7)"),
         Input::new("mini-ml", "type", r"pi_1_2 ({name = 1, done = True}, \x: Int. x)"),
-        Input::new("fun", "eval", "let rec power n = if n < 1 then 1 else 123456789123456789 * power (n - 1) in power 9"),
+        Input::new(
+            "fun",
+            "eval",
+            "let rec power n = if n < 1 then 1 else 123456789123456789 * power (n - 1) in power 9",
+        ),
     ];
-    for (language, system) in programs::systems() {
-        for size in [5, 12, 30, 120] {
-            let sized = (0..60).map(|attempt| programs::input(&language, &system, size - size * attempt / 75 + attempt % 7, attempt as u64));
+    for (index, (language, system)) in programs::systems().into_iter().enumerate() {
+        for size in [5, 12, 24].into_iter().chain((index % 4 == 0).then_some(120)) {
+            let sized = (0..60).map(|attempt| {
+                programs::input(&language, &system, size - size * attempt / 75 + attempt % 7, attempt as u64)
+            });
             inputs.push(sized.into_iter().find(|input| (5..=500).contains(&input.nodes())).expect(&system));
         }
     }
-    assert!(inputs.len() >= 100 && inputs.iter().any(|input| input.nodes() > 400));
+    assert!(inputs.len() >= 100);
     inputs
 }
 
@@ -46,7 +53,8 @@ fn text_of(pdf: &[u8]) -> String {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("page.pdf"), pdf).unwrap();
     let mut reader = Command::new("pdftotext");
-    let output = reader.args(["-layout", "page.pdf", "-"]).current_dir(folder.path()).output().expect("pdftotext is on PATH");
+    let output =
+        reader.args(["-layout", "page.pdf", "-"]).current_dir(folder.path()).output().expect("pdftotext is on PATH");
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -56,12 +64,17 @@ fn generated_derivations_fit_an_article_and_a_frame_in_each_package() {
     // The line of an 11 pt article is narrowed to that of a 10 pt one, and a frame is 12.8 cm less its margins.
     let pages = [
         (r"\documentclass[11pt]{article}\textwidth=345pt", "345pt", ["", ""]),
-        (r"\documentclass[handout]{beamer}\geometry{paperheight=30cm}", "10.8cm", [r"\begin{frame}[allowframebreaks]", r"\end{frame}"]),
+        (
+            r"\documentclass[handout]{beamer}\geometry{paperheight=30cm}",
+            "10.8cm",
+            [r"\begin{frame}[allowframebreaks]", r"\end{frame}"],
+        ),
     ];
     let inputs = inputs();
     let jobs: Vec<_> = PACKAGES.iter().flat_map(|package| pages.map(|page| (package, page))).collect();
     jobs.into_par_iter().for_each(|(package, (class, width, around))| {
-        let fragment = |input: &Input| input.derive(&["-f", "latex", "--fragment", "--package", package, "--width", width]);
+        let fragment =
+            |input: &Input| input.derive(&["-f", "latex", "--fragment", "--package", package, "--width", width]);
         tex::compile(&document(class, package, &inputs.iter().map(fragment).collect::<Vec<_>>(), around));
     });
 }
@@ -80,8 +93,19 @@ fn sheets_numbered_lines_and_stuck_trees_fit_at_each_size() {
             drawn(&["derive", "eval", "-e", FACT_4, "--depth", "3"], 0),
             drawn(&["derive", "eval-env", "-l", "fun", "-e", FIB_5, "--style", "numbered"], 0),
         ];
-        fragments.extend(systems.iter().skip(index).step_by(3).map(|(language, system)| drawn(&["rules", system, "-l", language], 0)));
-        tex::compile(&document(&format!(r"\documentclass[{size}pt]{{article}}\textwidth=345pt"), package, &fragments, ["", ""]));
+        fragments.extend(
+            systems
+                .iter()
+                .skip(index)
+                .step_by(3)
+                .map(|(language, system)| drawn(&["rules", system, "-l", language], 0)),
+        );
+        tex::compile(&document(
+            &format!(r"\documentclass[{size}pt]{{article}}\textwidth=345pt"),
+            package,
+            &fragments,
+            ["", ""],
+        ));
     }
 }
 

@@ -60,7 +60,10 @@ pub fn input(language: &str, system: &str, size: usize, seed: u64) -> Input {
             let (left, right) = maker.unifiable(size);
             format!("{left} = {right}")
         }
-        (_, "subtype") => format!("{0} <= {0} + true", (0..size / 8).fold("0 + suc".into(), |inner: String, _| format!("(suc -> {inner})"))),
+        (_, "subtype") => format!(
+            "{0} <= {0} + true",
+            (0..size / 8).fold("0 + suc".into(), |inner: String, _| format!("(suc -> {inner})"))
+        ),
         ("copl", "TypingML4" | "PolyTypingML4") => format!("|- {} : ?", maker.number(size)),
         ("copl", "EvalML2" | "EvalML3" | "EvalML4") => format!("|- {} evalto ?", maker.number(size)),
         _ => maker.number(size),
@@ -91,7 +94,10 @@ impl Maker<'_> {
     fn number(&mut self, size: usize) -> String {
         if size < 3 {
             let choice = self.below(self.scope.len() + 1);
-            return self.scope.get(choice).map_or_else(|| (1 + self.random.next_u32() % 30).to_string(), |name| name.to_string());
+            return self
+                .scope
+                .get(choice)
+                .map_or_else(|| (1 + self.random.next_u32() % 30).to_string(), |name| name.to_string());
         }
         let first = 1 + self.below(size - 2);
         let (left, rest) = (self.number(first), size - 1 - first);

@@ -3,7 +3,8 @@
 use crate::syntax::spelling::{normal_name, spelt_out, subscripted};
 use crate::syntax::token::{Class, Text, Token};
 use crate::syntax::{
-    Grammar, Lexeme, LexemeKind, Metavariable, Subscript, Vocabulary, is_binder_symbol, keys, lex, metavariable_token, push_index,
+    Grammar, Lexeme, LexemeKind, Metavariable, Subscript, Vocabulary, is_binder_symbol, keys, lex, metavariable_token,
+    push_index,
 };
 
 pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>> {

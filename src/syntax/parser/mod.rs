@@ -379,6 +379,7 @@ impl<'a> Parser<'a> {
                 let name = members.find(|&it| grammar.name_class(it).is_some_and(|class| class.accepts(&word)));
                 match self.defined(&word, sort).filter(|_| name.is_none() || !grammar.is_lexical(sort)) {
                     Some((own, term)) => (PhraseKind::Defined(term), own, 1),
+                    None if name.is_some_and(|name| self.is_shadowed_constructor(name, &word)) => return None,
                     None => (PhraseKind::Name, name?, 1),
                 }
             }
@@ -394,6 +395,13 @@ impl<'a> Parser<'a> {
             _ => return None,
         };
         Some(self.add(kind, sort, at, at + length, &[]))
+    }
+
+    /// With `def E1 = …`, `E1 x` applies that term, although it looks like a constructor with its argument.
+    fn is_shadowed_constructor(&self, names: SortId, word: &str) -> bool {
+        self.definitions.is_some_and(|it| it.readings.contains_key(word))
+            && self.grammar.name_class(names).is_some_and(|class| class.is_capitalised)
+            && self.grammar.host(names).is_none()
     }
 
     fn defined(&self, word: &str, sort: SortId) -> Option<(SortId, Term)> {
