@@ -4,7 +4,7 @@ use super::Workspace;
 use crate::error::{Error, Result, Span};
 use crate::language::{Condition, FormPiece};
 use crate::syntax::spelling::normal_name;
-use crate::syntax::{Definitions, Parsed, Parser, PhraseId, PhraseKind, Place, Vocabulary, keys};
+use crate::syntax::{Definitions, LexemeKind, Parsed, Parser, PhraseId, PhraseKind, Place, Vocabulary, keys};
 use crate::term::{Head, SortId, Term};
 
 pub(crate) struct Goal {
@@ -46,8 +46,12 @@ impl Workspace<'_> {
         let stands_alone = (0..main.sorts.len()).all(|it| {
             it == main.subject || !main.is_given[it] || self.grammar.collection_form(main.sorts[it]).is_some()
         });
-        // Trying the commonest input first spares a large program from being read twice.
-        let subject = stands_alone.then(|| parser.phrase(main.sorts[main.subject], 0, Place::FREE)).flatten();
+        // Trying the commonest input first spares a large program from being read twice. But a judgment's words are
+        // free for use as names, so `1 evalto 1` would pass for an application.
+        let has_words = parser.lexemes.iter().any(|it| it.kind == LexemeKind::Word && it.key != keys::NONE);
+        let is_judgment = has_words && first_whole(&mut parser, &system.forms, &[]).is_some();
+        let subject =
+            (stands_alone && !is_judgment).then(|| parser.phrase(main.sorts[main.subject], 0, Place::FREE)).flatten();
         let mut spans = Some(Vec::new());
         let (id, judgment) = if let Some(id) = parser.whole(subject) {
             let subject = self.read(&parser, id, &mut spans)?;

@@ -116,13 +116,8 @@ impl<'a> Workspace<'a> {
             let members = number(at)
                 .zip(number(usize::from(count)))
                 .and_then(|(first, count)| bindings.get(first..=first + count));
-            let stem = slot.name.trim_end_matches('\'');
             named.extend(
-                members
-                    .unwrap_or_default()
-                    .iter()
-                    .enumerate()
-                    .map(|(index, &value)| (format!("{stem}{index}{}", &slot.name[stem.len()..]), value)),
+                members.unwrap_or_default().iter().enumerate().map(|(index, &value)| (slot.member_name(index), value)),
             );
         }
         named.retain(|it| it.1 != Term::NONE);

@@ -174,6 +174,14 @@ pub(crate) struct Equation {
     pub slots: Vec<Slot>,
 }
 
+impl Slot {
+    /// `τ2'` for the second member of the family `τ'`.
+    pub fn member_name(&self, index: usize) -> String {
+        let stem = self.name.trim_end_matches('\'');
+        format!("{stem}{index}{}", &self.name[stem.len()..])
+    }
+}
+
 impl Pattern {
     pub fn children(&self) -> Vec<&Pattern> {
         match self {

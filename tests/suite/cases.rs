@@ -85,7 +85,11 @@ fn renamed(mut text: &str) -> String {
         let word = part.trim_end_matches(|it| !is_part(it));
         let is_variable = word.starts_with('\'') || word.trim_end_matches(|it: char| it.is_ascii_digit()).len() == 1;
         let next = numbers.len();
-        if is_variable { format!("?{}{}", numbers.entry(word).or_insert(next), &part[word.len()..]) } else { part.into() }
+        if is_variable {
+            format!("?{}{}", numbers.entry(word).or_insert(next), &part[word.len()..])
+        } else {
+            part.into()
+        }
     });
     squeezed(&parts.collect::<String>())
 }

@@ -164,7 +164,10 @@ fn every_command_has_an_example_and_completions() {
     assert!(commands.contains(&"derive"));
     for command in commands {
         let help = derivant(&[command, "--help"]).exits(0).stdout;
-        assert!(help.split("Example").nth(1).is_some_and(|it| it.contains(&format!("derivant {command}"))), "{command}");
+        assert!(
+            help.split("Example").nth(1).is_some_and(|it| it.contains(&format!("derivant {command}"))),
+            "{command}"
+        );
         assert!(script.contains(command));
     }
 }

@@ -2,9 +2,12 @@
 #![allow(dead_code)]
 
 mod browser;
+mod cases;
+mod command_line;
 mod drawing;
 mod drawing_in_browser;
 mod drawing_in_tex;
+mod messages;
 mod programs;
 mod support;
 mod tex;

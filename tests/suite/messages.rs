@@ -12,7 +12,7 @@ fn transcript(code: i32, cases: &[(&str, &str, &str)]) -> String {
 
 #[test]
 fn stuck_goals() {
-    insta::assert_snapshot!(transcript(1, &[
+    let cases = [
         ("lambda-plus", "eval", "1 + true"),
         ("lambda-plus", "eval", "if 3 then 1 else 2"),
         ("lambda-plus", "eval", "let x = 3 in x + y"),
@@ -34,12 +34,13 @@ fn stuck_goals() {
         ("mini-ml", "type", "pi_1_2 (1, 2, 3)"),
         ("mini-ml", "type", "\\x. out x"),
         ("mini-ml", "qualified", "(\\x. x) == (\\x. x)"),
-    ]));
+    ];
+    insta::assert_snapshot!(transcript(1, &cases));
 }
 
 #[test]
 fn unreadable_goals() {
-    insta::assert_snapshot!(transcript(2, &[
+    let cases = [
         ("lambda-plus", "eval", ""),
         ("lambda-plus", "eval", "let x = in 3"),
         ("lambda-plus", "eval", "(1 + 2"),
@@ -54,14 +55,16 @@ fn unreadable_goals() {
         ("lambda-pus", "eval", "1"),
         ("fun", "eval", "1 (* never closed"),
         ("mini-ml", "type", "{a = 1, a = 2}"),
-    ]));
+    ];
+    insta::assert_snapshot!(transcript(2, &cases));
 }
 
 #[test]
 fn goals_without_an_end() {
-    insta::assert_snapshot!(transcript(3, &[
+    let cases = [
         ("lambda-plus", "eval", "(lambda x. x x) (lambda x. x x)"),
         ("lambda-plus", "eval", "(fix f is lambda n. f (n * n)) 2"),
         ("fun", "poly", "fun x -> x x"),
-    ]));
+    ];
+    insta::assert_snapshot!(transcript(3, &cases));
 }

@@ -1,9 +1,12 @@
 //! Patterns to terms.
 
 use super::{Evaluator, WaitKind};
-use crate::language::pattern::{Pattern, Slot, SlotId};
+use crate::language::pattern::{Index, Pattern, Slot, SlotId};
 use crate::syntax::Call;
 use crate::term::{Arguments, SortId, Term};
+
+/// A message is cut short before it gets to more.
+const MAX_NAMED_MEMBERS: usize = 50;
 
 /// What to put for a metavariable that has no value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,14 +36,11 @@ impl Evaluator<'_> {
 
     /// The same, with the names of the metavariables that have no value.
     pub fn show_with_names(&mut self, pattern: &Pattern, slots: &[Slot]) -> Term {
-        let mut values = self.bindings().to_vec();
-        for (value, slot) in values.iter_mut().zip(slots) {
-            if *value == Term::NONE && slot.count.is_none() && !slot.name.is_empty() {
-                *value = self.terms.metavariable(&slot.name);
-            }
-        }
-        let index = self.index;
+        let (values, index) = (self.bindings().to_vec(), self.index);
         self.with_slots(&values, 0, |evaluator| {
+            for slot in pattern.slots(true) {
+                slots.get(usize::from(slot)).into_iter().for_each(|it| evaluator.name_unbound(slot, it));
+            }
             evaluator.index = index;
             evaluator.show(pattern)
         })
@@ -57,6 +57,20 @@ impl Evaluator<'_> {
             Pattern::Node(_, parts) | Pattern::Call(_, _, parts) => parts.iter().all(|part| self.is_bound(part)),
             Pattern::Extend { entry, rest, .. } => self.is_bound(entry) && self.is_bound(rest),
             _ => pattern.slots(true).into_iter().all(|slot| self.slot(slot) != Term::NONE),
+        }
+    }
+
+    fn name_unbound(&mut self, number: SlotId, slot: &Slot) {
+        let Some(count) = slot.count else {
+            if self.slot(number) == Term::NONE {
+                self.slots[self.base + usize::from(number)] = self.terms.metavariable(&slot.name);
+            }
+            return;
+        };
+        for index in 1..=self.count(count).unwrap_or_default().min(MAX_NAMED_MEMBERS) {
+            if let Some(at) = self.member(number, count, Index::At(index)).filter(|&at| self.slots[at] == Term::NONE) {
+                self.slots[at] = self.terms.metavariable(&slot.member_name(index));
+            }
         }
     }
 
