@@ -176,6 +176,8 @@ impl Assembly<'_> {
             metavariables,
             sorts,
             is_given,
+            givens: Vec::new(),
+            founds: Vec::new(),
             subject: 0,
             result,
             reads: None,
@@ -195,6 +197,7 @@ impl Assembly<'_> {
             .rfind(|&place| grammar.collection_form(judgment.sorts[place]).is_none())
             .or_else(|| givens().next());
         judgment.subject = subject.unwrap_or_default();
+        (judgment.givens, judgment.founds) = (0..judgment.sorts.len()).partition(|&place| judgment.is_given[place]);
         judgment.result = judgment.is_given.iter().rposition(|given| !given);
         if let Some(reads) = reads {
             let mut scope = Scope::new(grammar, &self.system.sugars, readings, &[]);

@@ -18,6 +18,9 @@ pub(crate) struct Judgment {
     pub metavariables: Vec<String>,
     pub sorts: Vec<SortId>,
     pub is_given: Vec<bool>,
+    /// The positions of the given places and of the found ones, which spare the search a test for each place.
+    pub givens: Vec<usize>,
+    pub founds: Vec<usize>,
     /// The given place that a program goes in.
     pub subject: usize,
     /// The found place that `-f result` shows.
@@ -130,7 +133,7 @@ impl std::ops::Deref for Rule {
 impl Judgment {
     #[inline]
     pub fn subject_among_givens(&self) -> usize {
-        self.is_given[..self.subject].iter().filter(|it| **it).count()
+        self.givens.iter().position(|&place| place == self.subject).unwrap_or_default()
     }
 }
 

@@ -81,7 +81,6 @@ struct Suspended<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Next<'a> {
     TryRule,
-    Advance,
     Backtrack,
     Answer(&'a Node<'a>),
     Fail,
@@ -121,10 +120,12 @@ impl<'w, 'a> Machine<'w, 'a> {
             self.ws.terms.within_limits()?;
             next = match next {
                 Next::TryRule => self.try_rule(),
-                Next::Advance => self.advance(),
                 Next::Backtrack => self.backtrack(),
                 Next::Answer(node) if self.frames.is_empty() => return Ok(Some(node)),
-                Next::Answer(node) => self.take_answer(node),
+                Next::Answer(node) => {
+                    let rule = self.focus();
+                    self.take_answer(rule, node).unwrap_or_else(|| self.perform(rule))
+                }
                 Next::Fail if self.frames.is_empty() => return Ok(None),
                 Next::Fail => {
                     if let Some(failure) = self.failure.take() {
@@ -139,22 +140,25 @@ impl<'w, 'a> Machine<'w, 'a> {
 
     /// The question of a judgment whose found places do not matter.
     pub fn question(&mut self, judgment: usize, goal: Term) -> Question {
-        let places = self.ws.terms.arguments(goal).iter().zip(&self.system.judgments[judgment].is_given);
-        self.places = places.filter(|it| *it.1).map(|it| *it.0).collect();
-        self.question_of_places(judgment)
+        let terms = &mut self.ws.terms;
+        let givens: Vec<Term> =
+            self.system.judgments[judgment].givens.iter().map(|&at| terms.argument(goal, at)).collect();
+        let givens = if let [only] = givens[..] { only } else { terms.node(heads::SEQUENCE, &givens) };
+        Question { judgment: judgment as u32, givens }
     }
 
     /// The goal as a judgment, with `?` in the found places.
     pub fn goal(&mut self, question: Question) -> Term {
         let judgment = &self.system.judgments[question.judgment as usize];
-        let mut givens = (0..).map(|number| question.given(&self.ws.terms, number));
-        let places = judgment.is_given.iter().map(|&is_given| is_given.then(|| givens.next()).flatten());
-        let places: Vec<Term> = places.map(|it| it.unwrap_or(Term::HOLE)).collect();
+        let mut places = vec![Term::HOLE; judgment.sorts.len()];
+        for (at, &place) in judgment.givens.iter().enumerate() {
+            places[place] = question.given(&self.ws.terms, at);
+        }
         self.ws.terms.node(judgment.head, &places)
     }
 
     /// Asks for the answer with this number.
-    #[inline]
+    #[inline(always)]
     pub fn ask(&mut self, question: Question, number: u32) -> Next<'a> {
         if self.frames.len() >= self.max_depth {
             self.was_cut = true;
@@ -205,7 +209,9 @@ impl<'w, 'a> Machine<'w, 'a> {
             Retry::Pick(pick) => {
                 let rule = self.focus();
                 match &rule.items[self.top().cursor.item as usize].kind {
-                    ItemKind::Condition(condition) => self.condition(rule, condition, pick),
+                    ItemKind::Condition(condition) => {
+                        self.condition(rule, condition, pick).unwrap_or_else(|| self.perform(rule))
+                    }
                     ItemKind::Premise(_) => Next::Backtrack,
                 }
             }
@@ -231,13 +237,6 @@ impl<'w, 'a> Machine<'w, 'a> {
     fn top_mut(&mut self) -> &mut Frame {
         let last = self.frames.len() - 1;
         &mut self.frames[last]
-    }
-
-    #[inline]
-    fn question_of_places(&mut self, judgment: usize) -> Question {
-        let givens =
-            if let [only] = self.places[..] { only } else { self.ws.terms.node(heads::SEQUENCE, &self.places) };
-        Question { judgment: judgment as u32, givens }
     }
 
     /// Points the evaluator at the top frame.
@@ -267,12 +266,12 @@ impl<'w, 'a> Machine<'w, 'a> {
             let (frame, evaluator) = (&mut self.frames[last], &mut **self.ws);
             self.premises.truncate(frame.premises as usize);
             evaluator.slots.truncate(frame.slots as usize);
-            rule.slots.iter().for_each(|_| evaluator.slots.push(Term::NONE));
+            evaluator.slots.resize(frame.slots as usize + rule.slots.len(), Term::NONE);
             evaluator.picks.choice = frame.next_pick as usize;
-            let givens = rule.conclusion.places.iter().zip(&judgment.is_given).filter(|it| *it.1);
-            let is_match = givens
-                .enumerate()
-                .all(|(at, (place, _))| evaluator.matches(place, question.given(&evaluator.terms, at)));
+            let mut givens = judgment.givens.iter().enumerate();
+            let is_match = givens.all(|(at, &place)| {
+                evaluator.matches(&rule.conclusion.places[place], question.given(&evaluator.terms, at))
+            });
             frame.next_pick += 1;
             if frame.next_pick as usize >= evaluator.picks.count {
                 (frame.next_candidate, frame.next_pick) = (frame.next_candidate + 1, 0);
@@ -297,55 +296,63 @@ impl<'w, 'a> Machine<'w, 'a> {
         Next::Fail
     }
 
-    fn advance(&mut self) -> Next<'a> {
-        let rule = self.focus();
-        self.perform(rule)
-    }
-
-    /// Takes up the item at the cursor of the frame in focus.
-    #[inline]
+    /// Goes through the items of the frame in focus, until one fails or needs a frame of its own.
     fn perform(&mut self, rule: &'a Rule) -> Next<'a> {
-        if !self.ws.waits.is_empty()
-            && let Err(obstacle) = self.ws.wake()
-        {
-            self.note(Snag::Wait(obstacle));
-            return Next::Backtrack;
-        }
-        match rule.items.get(self.top().cursor.item as usize).map(|it| &it.kind) {
-            None => self.conclude(rule),
-            Some(ItemKind::Condition(condition)) => self.condition(rule, condition, 0),
-            Some(ItemKind::Premise(claim)) => self.premise(claim),
-        }
-    }
-
-    fn premise(&mut self, claim: &Claim) -> Next<'a> {
-        self.places.clear();
-        for (pattern, _) in claim.places.iter().zip(&self.system.judgments[claim.judgment].is_given).filter(|it| *it.1)
-        {
-            let Some(given) = self.ws.build(pattern) else {
-                self.note(Snag::Undefined);
+        loop {
+            if !self.ws.waits.is_empty()
+                && let Err(obstacle) = self.ws.wake()
+            {
+                self.note(Snag::Wait(obstacle));
                 return Next::Backtrack;
+            }
+            let interruption = match rule.items.get(self.top().cursor.item as usize).map(|it| &it.kind) {
+                None => return self.conclude(rule),
+                Some(ItemKind::Condition(condition)) => self.condition(rule, condition, 0),
+                Some(ItemKind::Premise(claim)) => match self.premise(claim) {
+                    Next::Answer(node) => self.take_answer(rule, node),
+                    other => Some(other),
+                },
             };
-            self.places.push(given);
+            if let Some(next) = interruption {
+                return next;
+            }
         }
-        let question = self.question_of_places(claim.judgment);
-        self.ask(question, 0)
     }
 
-    fn condition(&mut self, rule: &'a Rule, condition: &'a Condition, pick: u32) -> Next<'a> {
+    #[inline]
+    fn premise(&mut self, claim: &Claim) -> Next<'a> {
+        let givens = match self.system.judgments[claim.judgment].givens[..] {
+            [only] => self.ws.build(&claim.places[only]),
+            ref several => {
+                self.places.clear();
+                let all_built = several
+                    .iter()
+                    .try_for_each(|&place| self.ws.build(&claim.places[place]).map(|it| self.places.push(it)));
+                all_built.map(|()| self.ws.terms.node(heads::SEQUENCE, &self.places))
+            }
+        };
+        let Some(givens) = givens else {
+            self.note(Snag::Undefined);
+            return Next::Backtrack;
+        };
+        self.ask(Question { judgment: claim.judgment as u32, givens }, 0)
+    }
+
+    /// This and the next give None if the frame can go on with its next item.
+    fn condition(&mut self, rule: &'a Rule, condition: &'a Condition, pick: u32) -> Option<Next<'a>> {
         let mark = self.remember_slots();
-        self.ws.picks.choice = pick as usize;
+        self.ws.picks = Picks::new(pick as usize, true);
         let holds = self.ws.holds(&condition.check);
         if pick as usize + 1 < self.ws.picks.count {
             self.leave_choice(mark, Retry::Pick(pick + 1));
         }
-        if holds { self.step_on(rule) } else { self.fail_item(mark, Snag::Condition(condition)) }
+        if holds { self.step_on(rule) } else { Some(self.fail_item(mark, Snag::Condition(condition))) }
     }
 
-    fn take_answer(&mut self, node: &'a Node<'a>) -> Next<'a> {
-        let rule = self.focus();
+    #[inline(always)]
+    fn take_answer(&mut self, rule: &'a Rule, node: &'a Node<'a>) -> Option<Next<'a>> {
         let ItemKind::Premise(claim) = &rule.items[self.top().cursor.item as usize].kind else {
-            return Next::Backtrack;
+            return Some(Next::Backtrack);
         };
         let mark =
             if self.retry.is_some() || self.explanation.is_some() { self.remember_slots() } else { self.ws.mark() };
@@ -354,12 +361,9 @@ impl<'w, 'a> Machine<'w, 'a> {
             self.leave_choice(mark, retry);
         }
         let evaluator = &mut **self.ws;
-        let modes = &self.system.judgments[claim.judgment].is_given;
-        let fits = |at: usize| {
-            modes[at] || evaluator.matches(&claim.places[at], evaluator.terms.argument(node.conclusion, at))
-        };
-        if !(0..modes.len()).all(fits) {
-            return self.fail_item(mark, Snag::Mismatch(claim, node));
+        let fits = |&at: &usize| evaluator.matches(&claim.places[at], evaluator.terms.argument(node.conclusion, at));
+        if !self.system.judgments[claim.judgment].founds.iter().all(fits) {
+            return Some(self.fail_item(mark, Snag::Mismatch(claim, node)));
         }
         self.premises.push(node);
         self.step_on(rule)
@@ -369,7 +373,7 @@ impl<'w, 'a> Machine<'w, 'a> {
     #[inline]
     fn remember_slots(&mut self) -> Mark {
         self.places.clear();
-        self.ws.bindings().iter().for_each(|&value| self.places.push(value));
+        self.places.extend_from_slice(self.ws.bindings());
         self.ws.mark()
     }
 
@@ -388,11 +392,12 @@ impl<'w, 'a> Machine<'w, 'a> {
         Next::Backtrack
     }
 
-    #[inline]
-    fn step_on(&mut self, rule: &Rule) -> Next<'a> {
-        let Some(cursor) = self.ws.item_after(rule, self.top().cursor) else { return Next::Backtrack };
+    #[inline(always)]
+    fn step_on(&mut self, rule: &Rule) -> Option<Next<'a>> {
+        let Some(cursor) = self.ws.item_after(rule, self.top().cursor) else { return Some(Next::Backtrack) };
         self.top_mut().cursor = cursor;
-        Next::Advance
+        self.ws.index = cursor.index as usize;
+        None
     }
 
     fn conclude(&mut self, rule: &'a Rule) -> Next<'a> {
@@ -431,18 +436,14 @@ impl<'w, 'a> Machine<'w, 'a> {
     fn conclusion(&mut self, rule: &Rule) -> Option<Term> {
         let question = self.top().question;
         let judgment = &self.system.judgments[question.judgment as usize];
-        let mut givens = 0..;
-        self.places.clear();
-        for ((pattern, &is_given), &sort) in rule.conclusion.places.iter().zip(&judgment.is_given).zip(&judgment.sorts)
-        {
-            let place = match is_given {
-                true => question.given(&self.ws.terms, givens.next()?),
-                false => self
-                    .ws
-                    .build(pattern)
-                    .filter(|&it| self.ws.terms.fits_sort(it, self.system.grammar.sort(sort).root))?,
-            };
-            self.places.push(place);
+        self.places.resize(judgment.sorts.len(), Term::HOLE);
+        for (at, &place) in judgment.givens.iter().enumerate() {
+            self.places[place] = question.given(&self.ws.terms, at);
+        }
+        for &place in &judgment.founds {
+            let sort = self.system.grammar.sort(judgment.sorts[place]).root;
+            self.places[place] =
+                self.ws.build(&rule.conclusion.places[place]).filter(|&it| self.ws.terms.fits_sort(it, sort))?;
         }
         Some(self.ws.terms.node(judgment.head, &self.places))
     }

@@ -65,23 +65,37 @@ impl Lexeme {
 impl Metavariable {
     pub fn read(grammar: &Grammar, word: &str) -> Option<Metavariable> {
         let word = normal_name(word);
-        let declared =
-            grammar.sorts.iter().enumerate().flat_map(|(id, sort)| sort.metavariables.iter().map(move |it| (id, it)));
-        let readings = declared.filter_map(|(sort, stem)| {
-            let rest = word.strip_prefix(stem.as_str())?;
-            let primes = rest.matches('\'').count();
-            let subscript = match rest.trim_matches('\'').trim_start_matches('_') {
-                "" => Subscript::None,
-                index @ ("i" | "j" | "k" | "m" | "n") => Subscript::Letter(index.chars().next()?),
-                index @ ("i-1" | "j-1" | "k-1" | "m-1" | "n-1") => Subscript::BeforeLetter(index.chars().next()?),
-                digits => Subscript::Number(digits.parse().ok()?),
-            };
-            Some((
-                stem.len(),
-                Metavariable { sort: sort as SortId, family: format!("{stem}{}", "'".repeat(primes)), subscript },
-            ))
-        });
-        readings.max_by_key(|it| it.0).map(|it| it.1)
+        let (sort, stem, subscript) = Metavariable::split(grammar, &word)?;
+        Some(Metavariable {
+            sort,
+            family: stem.chars().chain(word.chars().filter(|&it| it == '\'')).collect(),
+            subscript,
+        })
+    }
+
+    /// The sort, the longest declared stem that fits, and the subscript.
+    fn split<'g>(grammar: &'g Grammar, word: &str) -> Option<(SortId, &'g str, Subscript)> {
+        let mut best: Option<(SortId, &str, Subscript)> = None;
+        for (sort, stems) in grammar.sorts.iter().map(|it| &it.metavariables).enumerate() {
+            for stem in stems.iter().filter(|it| it.as_bytes().first() == word.as_bytes().first()) {
+                let subscript = word.strip_prefix(stem.as_str()).and_then(Subscript::read);
+                if let Some(subscript) = subscript.filter(|_| best.is_none_or(|it| it.1.len() <= stem.len())) {
+                    best = Some((sort as SortId, stem, subscript));
+                }
+            }
+        }
+        best
+    }
+}
+
+impl Subscript {
+    fn read(text: &str) -> Option<Subscript> {
+        Some(match text.trim_matches('\'').trim_start_matches('_') {
+            "" => Subscript::None,
+            index @ ("i" | "j" | "k" | "m" | "n") => Subscript::Letter(index.chars().next()?),
+            index @ ("i-1" | "j-1" | "k-1" | "m-1" | "n-1") => Subscript::BeforeLetter(index.chars().next()?),
+            digits => Subscript::Number(digits.parse().ok()?),
+        })
     }
 }
 
@@ -262,7 +276,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn metavariable(&self, word: &str) -> Option<LexemeKind> {
         let Vocabulary::Rules(readings) = self.vocabulary else { return None };
-        let sort = Metavariable::read(self.grammar, word)?.sort;
+        let sort = Metavariable::split(self.grammar, &normal_name(word))?.0;
         Some(LexemeKind::Metavariable(readings.iter().rev().find(|it| it.0 == sort).map_or(sort, |it| it.1)))
     }
 

@@ -111,7 +111,25 @@ impl<'s> Terms<'s> {
         terms
     }
 
+    #[inline]
     pub fn node(&mut self, head: Head, arguments: &[Term]) -> Term {
+        // With the length known, the loops over the arguments unroll.
+        match arguments {
+            &[left, right] => self.pair(head, left, right),
+            _ => self.any_node(head, arguments),
+        }
+    }
+
+    fn pair(&mut self, head: Head, left: Term, right: Term) -> Term {
+        self.intern(head, &[left, right])
+    }
+
+    fn any_node(&mut self, head: Head, arguments: &[Term]) -> Term {
+        self.intern(head, arguments)
+    }
+
+    #[inline(always)]
+    fn intern(&mut self, head: Head, arguments: &[Term]) -> Term {
         if let Some(term) = self.find_node(head, arguments) {
             return term;
         }
@@ -175,7 +193,8 @@ impl<'s> Terms<'s> {
 
     #[inline]
     pub fn argument(&self, term: Term, position: usize) -> Term {
-        self.arguments(term)[position]
+        debug_assert!(position < self.arguments(term).len());
+        self.words[self.record(term).start as usize + position]
     }
 
     pub fn shape(&self, term: Term) -> Shape {
@@ -285,7 +304,7 @@ impl<'s> Terms<'s> {
     /// The node, if it exists.
     ///
     /// Its newest argument was probably just made and has few parents, so a short list there spares a miss in the large table.
-    #[inline]
+    #[inline(always)]
     fn find_node(&self, head: Head, arguments: &[Term]) -> Option<Term> {
         let Some(&newest) = arguments.iter().max() else { return self.find_hashed(head, arguments, 0) };
         let newest = self.record(newest);
@@ -327,7 +346,7 @@ impl<'s> Terms<'s> {
         }
         record.start = self.words.len() as u32;
         self.records.push(record);
-        words.iter().for_each(|&word| self.words.push(word));
+        self.words.extend_from_slice(words);
         term
     }
 }

@@ -26,10 +26,13 @@ pub(crate) enum Binders {
 }
 
 impl Evaluator<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn matches(&mut self, pattern: &Pattern, term: Term) -> bool {
         match pattern {
             Pattern::Slot { slot, sort } => self.match_slot(self.base + usize::from(*slot), *sort, term),
+            Pattern::Node(head, parts) if self.terms.head(term) == *head && *head != heads::FIELDS => {
+                self.match_arguments(parts, term, usize::MAX)
+            }
             _ => self.match_compound(pattern, self.terms.follow(term)),
         }
     }
@@ -50,14 +53,17 @@ impl Evaluator<'_> {
         matches!(self.mode, Mode::Extract(_))
     }
 
-    #[inline]
+    #[inline(always)]
     fn match_slot(&mut self, at: usize, sort: SortId, term: Term) -> bool {
-        let known = self.slots[at];
-        if known == Term::NONE && self.terms.has_sort(term, sort) && !self.terms.is_unknown(term) {
+        if self.slots[at] == Term::NONE && self.terms.has_sort(term, sort) && !self.terms.is_unknown(term) {
             self.slots[at] = term;
             return true;
         }
-        let term = self.terms.follow(term);
+        self.match_slot_in_general(at, sort, term)
+    }
+
+    fn match_slot_in_general(&mut self, at: usize, sort: SortId, term: Term) -> bool {
+        let (known, term) = (self.slots[at], self.terms.follow(term));
         if known != Term::NONE {
             return self.agree(known, term);
         }
@@ -149,13 +155,17 @@ impl Evaluator<'_> {
         if self.terms.arguments(term).len() != patterns.len() + usize::from(skipped != usize::MAX) {
             return false;
         }
+        if let Mode::Extract(binders) = self.mode {
+            self.extract_arguments(patterns, term, skipped, binders);
+            return true;
+        }
+        let mut patterns = patterns.iter().enumerate();
+        patterns.all(|(at, pattern)| self.matches(pattern, self.terms.argument(term, at + usize::from(at >= skipped))))
+    }
+
+    #[inline(never)]
+    fn extract_arguments(&mut self, patterns: &[Pattern], term: Term, skipped: usize, binders: Binders) {
         let positions = (0..patterns.len()).map(|at| at + usize::from(at >= skipped));
-        let Mode::Extract(binders) = self.mode else {
-            return patterns
-                .iter()
-                .zip(positions)
-                .all(|(pattern, position)| self.matches(pattern, self.terms.argument(term, position)));
-        };
         let head = self.terms.head(term);
         if binders == Binders::Picked && skipped == usize::MAX {
             self.pick_binder(head, patterns);
@@ -173,7 +183,6 @@ impl Evaluator<'_> {
                 self.matches(pattern, self.terms.argument(term, position));
             }
         }
-        true
     }
 
     /// A set can be split in many ways, so an operand that is known decides what the other is.

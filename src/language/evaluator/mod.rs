@@ -198,8 +198,16 @@ impl<'a> Evaluator<'a> {
         Some(Cursor { item: item as u32, index: 0 })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn item_after(&self, rule: &Rule, cursor: Cursor) -> Option<Cursor> {
+        let is_plain = |item: u32| rule.items.get(item as usize).is_none_or(|it| it.repeat.is_none());
+        if is_plain(cursor.item) && is_plain(cursor.item + 1) {
+            return Some(Cursor { item: cursor.item + 1, index: 0 });
+        }
+        self.repeated_item_after(rule, cursor)
+    }
+
+    fn repeated_item_after(&self, rule: &Rule, cursor: Cursor) -> Option<Cursor> {
         match rule.items[cursor.item as usize].repeat {
             Some(repeat) if (cursor.item as usize) < repeat.last => Some(Cursor { item: cursor.item + 1, ..cursor }),
             Some(repeat) if (cursor.index as usize) < self.count(repeat.count)? => {
