@@ -14,6 +14,16 @@ pub(crate) struct Comments {
     pub block: Vec<(String, String, bool)>,
 }
 
+impl Comments {
+    /// The text with spaces in the place of its comments and fences.
+    pub fn blanked<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        let mut text = Cow::Borrowed(text);
+        keep_fenced(&mut text, &mut Vec::new());
+        blank_comments(&mut text, self, &mut Vec::new());
+        text
+    }
+}
+
 /// Puts spaces in the spans, which must be in order, and keeps the ends of lines.
 pub(super) fn blank(text: &mut Cow<'_, str>, spans: &[Span]) {
     if spans.is_empty() {

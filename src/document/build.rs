@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::pending::{Class, set_class};
+use crate::exercise::{Class, set_class};
 use super::problems::Shown;
 use super::tree::Markup;
 use super::view::{Copy, View};

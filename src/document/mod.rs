@@ -15,7 +15,6 @@ mod languages;
 mod latex;
 mod markdown;
 mod math;
-mod pending;
 mod problems;
 pub(crate) mod roster;
 mod sheet;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::Document;
 use super::block_options::layouts;
 use super::findings::{Excerpt, Findings};
-use super::pending::{blank_answer, model_answer, set, solution, statement};
+use crate::exercise::{blank_answer, model_answer, set, solution, statement};
 use super::tree::{Body, Markup, Placed};
 use crate::error::{Error, Result};
 use crate::exercise::options::Options;

@@ -2,7 +2,7 @@
 
 use crate::derivation::{Want, Workspace};
 use crate::error::{Error, Result};
-use crate::syntax::Definitions;
+use crate::syntax::{Definitions, SortKind};
 use crate::term::{CollectionKind, SortId, Term, heads};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,9 +23,13 @@ pub(super) fn is_substitution(ws: &Workspace<'_>, sort: SortId) -> bool {
     ws.grammar.collection_form(sort).is_some_and(|form| form.collection.kind == CollectionKind::Substitution)
 }
 
-/// A whole term of the sort. A `?` would agree with anything, so it is refused.
 pub(super) fn read(ws: &mut Workspace<'_>, text: &str, sort: SortId) -> Result<Term> {
     let term = ws.parse(text, Want::Sort(sort), &Definitions::default())?;
+    whole(ws, term)
+}
+
+/// Refuses a term with `?` in it, which would agree with anything.
+pub(super) fn whole(ws: &Workspace<'_>, term: Term) -> Result<Term> {
     if ws.terms.has_hole(term) {
         return Err(Error::input("`?` cannot be part of an answer").with_hint("write out what it stands for"));
     }
@@ -53,6 +57,34 @@ pub(super) fn with_result(ws: &mut Workspace<'_>, conclusion: Term, found: Term)
     let variables = ws.terms.node(heads::SEQUENCE, &variables);
     let [expected, found] = [expected, found].map(|substitution| ws.terms.apply(substitution, variables));
     up_to_renaming(ws, expected, found, &[])
+}
+
+/// A text that two results share exactly if they look the same from outside, whichever system found them.
+/// None for a result that holds code, since two functions cannot be told apart by their looks.
+pub(super) fn observable(ws: &mut Workspace<'_>, result: Term) -> Option<String> {
+    if holds_code(ws, result) {
+        return None;
+    }
+    let bare = without_quantifiers(ws, result);
+    let names = type_variables(ws, bare);
+    let numbered = |(number, name): (usize, Term)| {
+        let class = ws.terms.head(name);
+        (name, ws.terms.name(class, &format!("#{number}")))
+    };
+    let pairs: Vec<(Term, Term)> = names.into_iter().enumerate().map(numbered).collect();
+    let canonical = ws.terms.substitute_all(bare, &pairs);
+    Some(ws.text(canonical, true).unwrap_or_else(|_| ws.brief(canonical, true)))
+}
+
+pub(super) fn holds_code(ws: &Workspace<'_>, result: Term) -> bool {
+    let grammar = ws.grammar;
+    let binds = |sort: SortId| grammar.name_class(sort).is_some() && grammar.host(sort).is_some();
+    let is_code = |term: Term| {
+        let production = grammar.production(ws.terms.head(term)).filter(|it| !grammar.sort(it.sort).is_type);
+        production
+            .is_some_and(|it| matches!(grammar.sort(it.sort).kind, SortKind::Phrase) && it.argument_sorts().any(binds))
+    };
+    ws.terms.subterms(result, |_| true).into_iter().any(is_code)
 }
 
 pub(super) fn type_variables(ws: &mut Workspace<'_>, term: Term) -> Vec<Term> {

@@ -46,6 +46,8 @@ pub(super) struct Trial<'l> {
     pub has_negative_number: bool,
     pub result_size: usize,
     pub has_wanted_result: bool,
+    /// Its result is a function, whose body is then never evaluated.
+    pub gives_code: bool,
     /// Its type is a bare variable, as only that of a program that never finishes is.
     pub has_any_type: bool,
     class: u64,
@@ -169,6 +171,7 @@ impl<'l> Bench<'l> {
             has_negative_number: lowest < 0,
             result_size: if is_program_result { ws.terms.size(result) } else { 0 },
             has_wanted_result,
+            gives_code: is_program_result && compare::holds_code(&ws, result),
             has_any_type: is_typing(self.system) && ws.terms.is_name(result),
             class: if root.is_partial { 0 } else { class_of(&ws, result) },
         })

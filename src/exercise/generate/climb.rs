@@ -11,6 +11,7 @@ const MAX_NUMBER: u64 = 99;
 /// What a broken requirement costs, in blemishes.
 const REQUIREMENT: usize = 12;
 const THEME: usize = 4;
+const RECURSIVE_GUESSES: usize = 400;
 /// The changes that are tried on a good goal to make it go wrong in one place.
 const SPOILING_TRIES: usize = 80;
 
@@ -38,8 +39,8 @@ impl<'l> Climb<'_, 'l> {
     /// The best goal that it met, which may still fall short of the wish.
     pub fn run(&mut self) -> Option<Candidate<'l>> {
         let using: Vec<&str> = self.wish.using.iter().map(String::as_str).chain(self.theme).collect();
-        let start = self.generator.pool.pick(&using, self.random, |_| true)?;
-        let mut current = self.judge(start.goal.clone(), usize::MAX)?;
+        let start = &self.generator.pool.pick(&using, self.random, |_| true)?.goal;
+        let mut current = self.recursive_start(start).or_else(|| self.judge(start.clone(), usize::MAX))?;
         let mut best = current.clone();
         let (patience, mut idle) = (40 + 2 * self.aim, 0);
         while idle < patience * if self.fits(&best) { 1 } else { 2 } && !self.is_good(&best) {
@@ -80,6 +81,25 @@ impl<'l> Climb<'_, 'l> {
 
     pub fn fits(&self, candidate: &Candidate<'l>) -> bool {
         candidate.broken == 0 && self.wish.steps.contains(&candidate.trial.steps)
+    }
+
+    /// The best of a few recursive calls, where recursion is on offer. For people it is only if a rule asks for it.
+    fn recursive_start(&mut self, goal: &Phrase) -> Option<Candidate<'l>> {
+        let Generator { pool, bench, is_for_people, .. } = self.generator;
+        if !pool.offers_recursion() || !(*is_for_people || (self.aim > 10 && self.random.percent(10))) {
+            return None;
+        }
+        let mut found: Vec<Candidate<'l>> = Vec::new();
+        for _ in 0..RECURSIVE_GUESSES {
+            let Some(call) = self.mover(&[]).recursive_call() else { continue };
+            let mut guess = goal.clone();
+            guess.replace(bench.subject(goal)?, &call);
+            found.extend(self.judge(guess, usize::MAX));
+            if found.len() == if *is_for_people { 12 } else { 2 } {
+                break;
+            }
+        }
+        found.into_iter().min_by_key(|candidate| candidate.cost)
     }
 
     fn is_good(&self, candidate: &Candidate<'l>) -> bool {
@@ -133,11 +153,8 @@ impl<'l> Climb<'_, 'l> {
             blemishes = taste::blemishes(palette, &goal) + self.dullness(&goal, &trial);
         }
         let off_theme = THEME * usize::from(self.theme.is_some_and(|rule| !trial.rules.contains(&rule)));
-        let cost = REQUIREMENT * broken
-            + blemishes
-            + off_theme
-            + 2 * wish.distance(trial.steps)
-            + trial.steps.abs_diff(self.aim);
+        blemishes += off_theme;
+        let cost = REQUIREMENT * broken + blemishes + 2 * wish.distance(trial.steps) + trial.steps.abs_diff(self.aim);
         Candidate { goal, trial, broken, blemishes, cost }
     }
 
@@ -148,10 +165,15 @@ impl<'l> Climb<'_, 'l> {
         let earned =
             if self.generator.bench.is_trace() { 3 * trial.steps + 4 } else { trial.steps + trial.steps / 4 + 4 };
         let variety = (2 + trial.steps / 3).min(trial.steps).min(self.generator.bench.rule_count() * 2 / 3).min(7);
+        let result = match self.wish.is_about_result {
+            true => trial.result_size.abs_diff(self.aim.min(9)),
+            false => trial.result_size.saturating_sub(7) / 2,
+        };
         text.len().saturating_sub(earned)
             + 2 * variety.saturating_sub(trial.rules.len())
-            + trial.result_size.saturating_sub(7) / 2
+            + result
             + 2 * usize::from(trial.has_negative_number)
+            + 5 * usize::from(trial.gives_code)
             + 6 * usize::from(trial.has_any_type)
             + 6 * goal
                 .cells_where(|at, cell| pool.is_recursive(cell.form) && !taste::calls_itself(palette, goal, at))

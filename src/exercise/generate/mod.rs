@@ -11,6 +11,7 @@ mod names;
 mod palette;
 mod phrase;
 mod pool;
+mod recursion;
 mod taste;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,8 @@ use crate::language::{Language, System};
 
 /// The size up to which [`Generator::new`] is asked for goals.
 const USUAL_MOST_STEPS: usize = 100;
+/// A theme is kept for a while, or the easiest one would always win.
+const CLIMBS_FOR_A_THEME: usize = 6;
 /// With `outcome=any`, the percentage of problems that are stuck.
 const STUCK_SHARE: usize = 35;
 
@@ -80,9 +83,12 @@ impl<'l> Generator<'l> {
         let is_stuck = wish.outcome == Outcome::Stuck || (wish.outcome == Outcome::Any && random.percent(STUCK_SHARE));
         let (mut nearest, mut refusal): (Option<Candidate<'l>>, _) = (None, None);
         let mut fitting: Vec<Candidate<'l>> = Vec::new();
+        let mut theme = None;
         for number in 0..climbs {
             let aim = random.between((*wish.steps.start()).max(1), *wish.steps.end());
-            let theme = self.pool.theme(&wish.avoiding, random);
+            if number % CLIMBS_FOR_A_THEME == 0 {
+                theme = self.pool.theme(&wish.avoiding, random);
+            }
             let mut climb = Climb { generator: self, wish, aim, theme, random };
             let Some(found) = climb.run() else { continue };
             let is_fit = climb.fits(&found);

@@ -6,7 +6,7 @@ use super::bench::{Bench, Refusal};
 use super::moves::Mover;
 use super::palette::{Choice, Palette};
 use super::phrase::{Form, Phrase};
-use super::taste;
+use super::{recursion, taste};
 use crate::exercise::random::Random;
 use crate::term::{Head, SortId, heads};
 
@@ -62,7 +62,9 @@ impl<'l> Pool<'l> {
                     let class =
                         trial.as_ref().map_err(|refusal| *refusal).and_then(|it| bench.class_if_sensible(&goal, it));
                     let is_endless = class == Err(Refusal::Endless) || trial.as_ref().is_ok_and(|it| it.has_any_type);
-                    if is_endless && !pool.recurses(&goal) && !goal.is_leaf(at) {
+                    // `let rec f = fun x -> ... in ...` loops only when it is called, which small samples seldom do.
+                    let is_definition = recursion::shape(&goal, at) == (2, 2) && !goal.form(at + 2).is_operand();
+                    if (is_endless || is_definition) && !pool.recurses(&goal) && !goal.is_leaf(at) {
                         pool.recursive.push(head);
                     }
                     refused += usize::from(trial.is_ok() && class.is_err());
@@ -100,6 +102,10 @@ impl<'l> Pool<'l> {
 
     pub fn is_recursive(&self, form: Form) -> bool {
         form.head().is_some_and(|head| self.recursive.contains(&head))
+    }
+
+    pub fn offers_recursion(&self) -> bool {
+        self.samples.iter().any(|sample| self.is_recursive(sample.phrase.form(0)))
     }
 
     fn recurses(&self, goal: &Phrase) -> bool {

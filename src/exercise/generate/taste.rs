@@ -74,6 +74,17 @@ fn blemishes_at(palette: &Palette<'_>, goal: &Phrase, at: usize) -> usize {
         {
             points += if operands.len() == 2 && !palette.is_type(goal.0[operands[0]].sort) { 5 } else { 4 };
         }
+        // `List[List[Int]]`, and types nested deeper than anyone writes them.
+        if palette.is_type(production.sort) && !goal.is_leaf(operand) {
+            let depth = goal.ancestors(operand).filter(|&it| palette.is_type(goal.0[it].sort)).count();
+            points += 3 * usize::from(operands.len() == 1 && goal.form(operand) == goal.form(at))
+                + 2 * depth.saturating_sub(1);
+        }
+        // `let x = 3 in` where the name saves nothing.
+        if binds && !is_last && matches!(goal.form(operand), Form::Integer(_)) {
+            let name = goal.children(at).find_map(|child| goal.form(child).name());
+            points += usize::from(goal.range(at).filter(|&it| name.map(Form::Use) == Some(goal.form(it))).count() == 1);
+        }
         // `1 + (let ...)`, or an `if` as a condition.
         if production_at(grammar, goal, operand).is_some_and(is_block) && is_program(palette, goal, at) {
             points += if production.is_infix || (index == 0 && !is_last) { 3 } else { 0 };
@@ -91,6 +102,9 @@ fn repeats(palette: &Palette<'_>, goal: &Phrase) -> usize {
     let allowance = goal.0.len() / 16;
     let is_repeat = |&at: &usize| match goal.form(at) {
         Form::Integer(_) => earlier(at) > allowance,
+        Form::Node(_) if palette.is_type(goal.0[at].sort) && !palette.is_annotation(goal.0[at].sort) => {
+            !goal.is_leaf(at) && earlier(at) > 3 + allowance
+        }
         Form::Node(_) => !goal.is_leaf(at) && is_program(palette, goal, at) && earlier(at) > 1 + allowance,
         _ => false,
     };

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use crate::derivation::{Arena, Workspace};
 use crate::error::{Error, Result};
 use crate::exercise::compare;
+use crate::exercise::measure::Measure;
 use crate::exercise::options::Options;
 use crate::language::System;
 use crate::limits::Limits;
@@ -22,6 +23,8 @@ pub(crate) struct Wish {
     pub result: Option<String>,
     /// Some variable is bound inside the scope of another of its name.
     pub shadowing: bool,
+    /// The result is all that students see, so it should be rich rather than easy.
+    pub is_about_result: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +40,32 @@ impl Wish {
 
     pub fn of_size(steps: RangeInclusive<usize>) -> Wish {
         let (using, avoiding) = Default::default();
-        Wish { steps, using, avoiding, outcome: Outcome::Derived, result: None, shadowing: false }
+        Wish {
+            steps,
+            using,
+            avoiding,
+            outcome: Outcome::Derived,
+            result: None,
+            shadowing: false,
+            is_about_result: false,
+        }
+    }
+
+    /// `what` cannot be set on a stuck goal.
+    pub(in crate::exercise) fn require_derivation(&self, what: &str) -> Result<()> {
+        match self.outcome {
+            Outcome::Derived => Ok(()),
+            _ => Err(Error::input(format!("{what} needs a goal that has a derivation")).with_hint("remove `outcome`")),
+        }
+    }
+
+    /// Whether a derivation has the size, the rules and the outcome asked for.
+    pub(in crate::exercise) fn allows(&self, measure: &Measure<'_>, is_stuck: bool) -> bool {
+        let is_used = |rule: &String| measure.rules.contains(&rule.as_str());
+        self.steps.contains(&measure.steps)
+            && self.using.iter().all(is_used)
+            && !self.avoiding.iter().any(is_used)
+            && self.outcome != if is_stuck { Outcome::Derived } else { Outcome::Stuck }
     }
 
     /// By how many steps a size misses the range.

@@ -1,0 +1,73 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rustc_hash::FxHashSet;
+
+use crate::error::Result;
+use crate::exercise::key::{Key, Student};
+use crate::exercise::measure::Measure;
+use crate::exercise::spec::{Problem, Spec};
+use crate::exercise::task::Task;
+use crate::exercise::{Class, set_class};
+use crate::language::Language;
+use crate::limits::Limits;
+
+fn ids(count: usize) -> Vec<String> {
+    (1..=count).map(|number| format!("student-{number:03}")).collect()
+}
+
+fn draw(written: &str, seed: &str, ids: &[String], earlier: Option<&Key>) -> Result<Vec<Problem>> {
+    let (language, spec) = (Language::builtin("lambda-plus")?, Spec::parse(written, "1")?);
+    let (students, ticks) = (ids.iter().map(String::as_str).collect::<Vec<_>>(), AtomicUsize::new(0));
+    let tick = || _ = ticks.fetch_add(1, Ordering::Relaxed);
+    let problems =
+        set_class(&language, &spec, &Class { seed, students: &students, earlier }, Limits::default(), &tick)?;
+    assert_eq!(ticks.into_inner(), ids.len());
+    Ok(problems)
+}
+
+#[test]
+fn three_hundred_variants_are_distinct_and_as_asked() {
+    let written = "eval generate steps=7..10 using=Let,Arith";
+    let problems = draw(written, "secret", &ids(300), None).unwrap();
+    assert_eq!(problems.iter().map(|problem| &problem.goal).collect::<FxHashSet<_>>().len(), 300);
+    let language = Language::builtin("lambda-plus").unwrap();
+    for problem in &problems {
+        let check = |task: &mut Task<'_>| {
+            let root = task.solve()?.root;
+            let Measure { steps, rules } = Measure::of(&task.ws, root);
+            Ok(!root.is_partial && (7..=10).contains(&steps) && rules.contains(&"Let") && rules.contains(&"Arith"))
+        };
+        assert!(Task::run(&language, problem, Limits::default(), check).unwrap(), "{}", problem.goal);
+    }
+    assert_eq!(draw(written, "secret", &ids(10), None).unwrap(), problems[..10]);
+    assert_ne!(draw(written, "another", &ids(10), None).unwrap(), problems[..10]);
+}
+
+#[test]
+fn a_newcomer_at_the_head_of_the_roster_takes_no_one_s_problem() {
+    // So few problems fit that newcomers are sure to draw taken ones.
+    let written = "eval generate steps=3 using=Arith";
+    let (all, early) = (ids(90), &ids(90)[45..]);
+    let before = draw(written, "secret", early, None).unwrap();
+    assert_ne!(draw(written, "secret", &all, None).unwrap()[45..], before);
+    let student = |(id, problem): (&String, &Problem)| Student {
+        id: id.clone(),
+        problems: vec![problem.clone()],
+        ..Student::default()
+    };
+    let key = Key {
+        seed: Some("secret".into()),
+        written: [("1".into(), written.into())].into(),
+        students: early.iter().zip(&before).map(student).collect(),
+        ..Key::default()
+    };
+    let after = draw(written, "secret", &all, Some(&key)).unwrap();
+    assert_eq!(after[45..], before);
+    assert_eq!(after.iter().map(|problem| &problem.goal).collect::<FxHashSet<_>>().len(), 90);
+}
+
+#[test]
+fn too_few_problems_for_the_class_is_an_error() {
+    let error = draw("eval generate steps=1 using=True", "secret", &ids(3), None).unwrap_err();
+    assert_eq!(error.message(), "there are 3 students, but the different problems ran out after 1");
+}
