@@ -4,12 +4,14 @@
 //! and compares it with what is written.
 
 mod freshness;
+mod replay;
 
 use crate::derivation::{Node, Step, Workspace, distinct_nodes};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::language::{Binders, Check, Claim, Cursor, ItemKind, Picks, Rule};
 use crate::term::Term;
 pub(crate) use freshness::stale_names;
+pub(crate) use replay::{Replay, remember, replay};
 
 /// The most ways of picking entries from unordered collections that are tried for one step.
 const MAX_PICKS: usize = 20_000;
@@ -61,13 +63,6 @@ pub(crate) fn step<'r>(
     rules: &[&'r Rule],
     written: Written<'_>,
 ) -> Result<Option<Instance<'r>>> {
-    if let Some(rule) = rules.iter().find(|rule| rule.is_unchecked) {
-        let error = Error::input(format!(
-            "a step by {} cannot be judged: `{}` only shows what an algorithm does",
-            rule.name, rule.system
-        ));
-        return Err(error.with_hint("ask for its result, or for a derivation in another system"));
-    }
     let conclusion = written.conclusion;
     let has_holes = ws.terms.has_hole(conclusion) || written.premises.iter().any(|&it| ws.terms.has_hole(it));
     let premises: Vec<Term> = written.premises.iter().map(|&it| ws.terms.open_holes(it)).collect();
@@ -102,6 +97,7 @@ pub(crate) fn step<'r>(
 /// The first node that does not follow from its premises. Stuck and open nodes are not judged.
 pub(crate) fn tree<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Option<(&'a Node<'a>, Fault)>> {
     ws.terms.renew_budget();
+    replay(ws, root.conclusion)?;
     let nodes = distinct_nodes(root, |_| true);
     let mut fresh = Vec::new();
     for &node in &nodes {
@@ -162,6 +158,9 @@ struct Judge<'t> {
 impl Judge<'_> {
     /// The instance for one way of picking, and how many ways there are.
     fn attempt<'r>(&self, ws: &mut Workspace<'_>, rule: &'r Rule, pick: usize, renames: bool) -> (Instance<'r>, usize) {
+        if rule.is_replayed {
+            return self.replayed(ws, rule, pick);
+        }
         let outer = ws.enter(&[], rule.slots.len());
         ws.picks = Picks::new(pick, false);
         self.guess(ws, rule, renames);

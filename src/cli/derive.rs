@@ -84,8 +84,12 @@ fn derive(arguments: &Arguments, format: Format, ws: &mut Workspace<'_>) -> Resu
         None => Input::read(arguments.file.as_deref(), ws.limits())?,
     };
     let goal = ws.parse_goal(&input.text).map_err(|error| input.locate(error))?;
-    let outcome = search::derive(ws, &goal)?;
+    let outcome = search::derive(ws, &goal).map_err(|error| input.locate(error))?;
     let written = write(arguments, format, ws, &outcome, &input.text);
+    for (span, words) in ws.findings(outcome.root).iter().flat_map(|findings| &findings.warnings) {
+        let warning = Error::input(ws.sentence(words, arguments.drawing.ascii));
+        io::warn(&input.locate(span.iter().copied().fold(warning, Error::at)));
+    }
     let Some(stuck) = outcome.stuck else { return written.map(|()| Status::Done) };
     // The reason is worth having even if the tree could not be written.
     let error = Error::input(format!("no derivation: {}", ws.sentence(stuck.reason, arguments.drawing.ascii)));

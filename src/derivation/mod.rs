@@ -65,6 +65,7 @@ pub(crate) enum Fragment {
 pub(crate) struct Workspace<'a> {
     evaluator: Evaluator<'a>,
     pub grammar: &'a Grammar,
+    pub replay: crate::check::Replay,
     arena: &'a Arena<'a>,
     findings: rustc_hash::FxHashMap<NodeId, std::rc::Rc<Findings>>,
 }
@@ -76,6 +77,7 @@ impl<'a> Workspace<'a> {
             grammar: &system.grammar,
             arena,
             findings: Default::default(),
+            replay: Default::default(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! When two results are the same: types up to renaming, substitutions up to equivalence.
 
+use crate::builtin::{BUILTINS, Builtin};
 use crate::derivation::{Want, Workspace};
 use crate::error::{Error, Result};
 use crate::syntax::{Definitions, SortKind};
@@ -41,6 +42,11 @@ pub(super) fn whole(ws: &Workspace<'_>, term: Term) -> Result<Term> {
 
 /// Compares `found` with the result of `conclusion`.
 pub(super) fn with_result(ws: &mut Workspace<'_>, conclusion: Term, found: Term) -> Likeness {
+    if let Some(Builtin::System(_, Some(is_result))) = ws.system.builtin.map(|it| BUILTINS[it].1)
+        && is_result(ws, conclusion, found).unwrap_or(false)
+    {
+        return Likeness::Same;
+    }
     let expected = ws.result(conclusion);
     let question = ws.question(conclusion);
     let given = type_variables(ws, question);

@@ -119,8 +119,8 @@ impl Assembly<'_> {
             judgments: &self.system.judgments,
             heads,
             ignores_annotations: plan.ignores_annotations,
-            allows_guesses: plan.depth.is_some() || plan.via.is_some() || plan.is_unchecked,
-            is_unchecked: plan.is_unchecked,
+            allows_guesses: plan.depth.is_some() || plan.via.is_some() || plan.is_replayed,
+            is_replayed: plan.is_replayed,
             system: &plan.name,
         };
         for (text, carried) in &plan.rules {

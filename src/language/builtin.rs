@@ -26,7 +26,7 @@ pub(super) fn condition(name: &Snippet, arguments: usize) -> Result<usize> {
 }
 
 pub(super) fn system(name: &Snippet) -> Result<usize> {
-    find(name, "built-in system", |builtin| matches!(builtin, Builtin::System(_)))
+    find(name, "built-in system", |builtin| matches!(builtin, Builtin::System(..)))
 }
 
 fn find(name: &Snippet, kind: &str, fits: impl Fn(Builtin) -> bool) -> Result<usize> {

@@ -25,7 +25,7 @@ pub(super) struct Plan {
     pub ignores_annotations: bool,
     /// What derives its goals in place of the search.
     pub builtin: Option<usize>,
-    pub is_unchecked: bool,
+    pub is_replayed: bool,
     pub depth: Option<usize>,
 }
 
@@ -75,8 +75,8 @@ impl Plan {
                 ("input", _) => self.inputs.push(rest),
                 ("result", _) => self.result = Some(rest),
                 ("via", _) => self.via = Some(rest),
-                ("builtin", [_] | [_, "unchecked"]) => {
-                    (self.builtin, self.is_unchecked) = (Some(super::builtin::system(&words[0])?), words.len() > 1);
+                ("builtin", [_] | [_, "replayed"]) => {
+                    (self.builtin, self.is_replayed) = (Some(super::builtin::system(&words[0])?), words.len() > 1);
                 }
                 ("builtin", _) => return Err(malformed("builtin soft.typing")),
                 ("read", _) => self.readings.push(rest),

@@ -85,8 +85,8 @@ pub(crate) struct Written {
     pub explanation: String,
     /// Its conditions are bookkeeping, and are not drawn.
     pub is_quiet: bool,
-    /// It only describes a step of a built-in system, and says too little to judge one by.
-    pub is_unchecked: bool,
+    /// It only describes a step of a built-in system, so a step is judged by running that system.
+    pub is_replayed: bool,
     /// The system that it is a rule of, which may be one that this system uses.
     pub system: String,
     /// Its name in the rule file.

@@ -35,6 +35,7 @@ pub(super) fn mark<'m>(
 ) -> Result<Report> {
     let lines = lines::read(paper, written)?;
     let Some(root) = lines::main_root(paper, &lines, &written.roots, goal) else { return Ok(empty(paper, written)) };
+    check::replay(&mut paper.ws, lines[root].term)?;
     let nodes = paper.ws.system.rules().iter().any(Rule::reads_emitted).then(|| vec![None; lines.len()]);
     let mut marker = Marker { paper, lines, notes: Vec::new(), right: FxHashSet::default(), fresh: Vec::new(), nodes };
     let roots = marker.roots_to_judge(root, &written.roots);

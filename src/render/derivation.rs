@@ -24,8 +24,12 @@ impl Drawing {
     pub fn derivation<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>, options: &Options) -> Result<Drawing> {
         ws.terms.renew_budget();
         let mut reader = Reader::new(ws, options);
+        if options.format != Format::Outline {
+            reader.findings(root)?;
+        }
         let is_trace = |node: &Node<'_>| reader.ws.judgment(node.conclusion).is_some_and(|form| form.repeats.is_some());
         let is_outline = options.format == Format::Outline;
+
         // The answer notations have to hold every step, so they show a derivation as it is.
         let is_whole = options.style == Style::Numbered || is_outline && (options.steps || !is_trace(root));
         if is_whole || !is_trace(root) && !root.premises.iter().any(|premise| is_trace(premise)) {
@@ -72,6 +76,20 @@ impl<'r, 'a> Reader<'r, 'a> {
     fn new(ws: &'r mut Workspace<'a>, options: &'r Options) -> Reader<'r, 'a> {
         let (blocks, schemas, schema_numbers) = Default::default();
         Reader { ws, options, shares: true, blocks, schemas, schema_numbers, constraints: 0, nodes: 0 }
+    }
+
+    /// What a built-in system has found comes first, written out in full.
+    fn findings(&mut self, root: &Node<'_>) -> Result<()> {
+        let Some(findings) = self.ws.findings(root) else { return Ok(()) };
+        for (heading, lines) in &findings.sections {
+            self.blocks.push(Block::Heading((*heading).into()));
+            for line in lines {
+                let tokens = self.ws.fragment_tokens(line, syntax::Style::default())?;
+                self.blocks.push(Block::Line(Content::Tokens(tokens.into_iter().map(Token::into_owned).collect())));
+            }
+        }
+        self.blocks.push(Block::Heading("Derivation".into()));
+        Ok(())
     }
 
     /// A rule that joins phases: each premise has a section, and the conclusion comes last.

@@ -32,9 +32,10 @@ pub(crate) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal) -> Result<Outcome<
     ws.reserved.clear();
     ws.reserve_names(goal.judgment);
     let system = ws.system;
-    if let Some(Builtin::System(derive)) = system.builtin.map(|it| BUILTINS[it].1)
+    if let Some(Builtin::System(derive, _)) = system.builtin.map(|it| BUILTINS[it].1)
         && let Some(outcome) = derive(ws, goal)?
     {
+        crate::check::remember(ws, outcome.root);
         return Ok(outcome);
     }
     let is_main = ws.terms.head(goal.judgment) == system.main_judgment().head;

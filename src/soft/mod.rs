@@ -29,7 +29,7 @@ pub(crate) const BUILTINS: &[(&str, Builtin)] = &[
     ("soft.tagwise", Builtin::Function(2, operations::tagwise)),
     ("soft.declare", Builtin::Function(2, operations::declare)),
     ("soft.checked", Builtin::Function(1, operations::checked)),
-    ("soft.well-formed", Builtin::System(systems::well_formed)),
-    ("soft.subtyping", Builtin::System(subtyping::derive)),
-    ("soft.typing", Builtin::System(systems::derive)),
+    ("soft.well-formed", Builtin::System(systems::well_formed, None)),
+    ("soft.subtyping", Builtin::System(subtyping::derive, None)),
+    ("soft.typing", Builtin::System(systems::derive, Some(systems::is_result))),
 ];

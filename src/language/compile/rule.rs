@@ -23,7 +23,7 @@ pub(in crate::language) struct RuleSetting<'a> {
     pub ignores_annotations: bool,
     /// Whether a metavariable may be left for the search to guess.
     pub allows_guesses: bool,
-    pub is_unchecked: bool,
+    pub is_replayed: bool,
     pub system: &'a str,
 }
 
@@ -45,7 +45,7 @@ impl<'a> RuleSetting<'a> {
                     aliases: text.aliases.clone(),
                     explanation: text.explanation.clone(),
                     is_quiet: text.is_quiet,
-                    is_unchecked: self.is_unchecked,
+                    is_replayed: self.is_replayed,
                     system: self.system.into(),
                     label: text.label.clone(),
                     item_texts,

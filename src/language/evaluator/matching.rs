@@ -156,7 +156,9 @@ impl Evaluator<'_> {
             return false;
         }
         if let Mode::Extract(binders) = self.mode {
-            self.extract_arguments(patterns, term, skipped, binders);
+            if !self.extract_operands(self.terms.head(term), patterns, term) {
+                self.extract_arguments(patterns, term, skipped, binders);
+            }
             return true;
         }
         let mut patterns = patterns.iter().enumerate();
@@ -185,16 +187,20 @@ impl Evaluator<'_> {
         }
     }
 
-    /// A set can be split in many ways, so an operand that is known decides what the other is.
+    /// A set can be split in many ways, so an operand that is known decides what the other is. False if none does.
     fn extract_operands(&mut self, operator: Head, operands: &[Pattern], term: Term) -> bool {
+        if !self.terms.signature.constructor(operator).is_set {
+            return false;
+        }
         match operands.iter().position(|operand| self.is_bound(operand)) {
             _ if self.mode == Mode::Extract(Binders::Skipped) => true,
             Some(known) => {
                 let part = self.show(&operands[known]);
                 let rest = self.terms.set_remainder(operator, term, part);
-                self.matches(&operands[1 - known], rest)
+                self.matches(&operands[1 - known], rest);
+                true
             }
-            None => self.terms.head(term) == operator && self.match_arguments(operands, term, usize::MAX),
+            None => false,
         }
     }
 

@@ -41,7 +41,7 @@ pub(super) fn trusted_step<'a>(
     };
     let rules = system.rules_called(name)?;
     let rule = rules.iter().copied().find(fits).unwrap_or(rules[0]);
-    if rule.is_unchecked {
+    if rule.is_replayed {
         return Ok(ws.by_rule(conclusion, rule, &[], premises));
     }
     let outer = ws.enter(&[], rule.slots.len());
@@ -62,6 +62,17 @@ pub(super) fn judgment(ws: &mut Workspace<'_>, sorts: &[SortId], places: &[Term]
     let found = ws.system.judgments.iter().find(|it| has_sorts(&it.sorts));
     let found = found.ok_or_else(|| Error::input("this built-in system needs the judgments that it has in exp"))?;
     Ok(ws.terms.node(found.head, places))
+}
+
+/// The places of a goal. The algorithms cannot guess a part of a given one.
+pub(super) fn known_places(ws: &mut Workspace<'_>, goal: Term) -> Result<Vec<Term>> {
+    let goal = ws.terms.resolve(goal);
+    let (places, is_given) = (ws.terms.arguments(goal), ws.judgment(goal).map_or(&[][..], |form| &form.is_given));
+    let is_open = |&place: &Term| ws.terms.has_hole(place) || ws.terms.has_unknown(place);
+    if places.iter().zip(is_given).any(|(place, &is_given)| is_given && is_open(place)) {
+        return Err(Error::limit(format!("`{}` cannot be derived until its `?` is filled in", ws.brief(goal, true))));
+    }
+    Ok(places.to_vec())
 }
 
 /// The sorts that are not contexts.

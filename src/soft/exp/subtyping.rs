@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::nodes::{checked_step, outcome, sentence};
+use super::nodes::{checked_step, known_places, outcome, sentence};
 use super::notation::Notation;
 use super::operations::metered;
 use crate::derivation::{Fragment, Goal, Node, Reason, Workspace};
@@ -45,7 +45,7 @@ pub(in crate::soft) fn has_instance(evaluator: &mut Evaluator<'_>, sides: &[Term
 }
 
 pub(in crate::soft) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal) -> Result<Option<Outcome<'a>>> {
-    let &[context, left, right] = ws.terms.arguments(goal.judgment) else { return Ok(None) };
+    let [context, left, right] = known_places(ws, goal.judgment)?[..] else { return Ok(None) };
     ws.terms.renew_budget();
     let mut notation = Notation::new(ws, &goal.spans, Budget::new(ws.limits()))?;
     let mut assumptions = Vec::new();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::insertion::{Checked, insert_checks, tag_set};
-use super::nodes::{checked_step, judgment, outcome, plain_sorts, refuted, sentence, trusted_step};
+use super::nodes::{checked_step, judgment, known_places, outcome, plain_sorts, refuted, sentence, trusted_step};
 use super::notation::{Legend, Notation};
 use super::report::Reporter;
 use super::source::{Setting, Source};
@@ -17,7 +17,7 @@ use crate::soft::inference::trace::{Claim, Tracer};
 use crate::soft::inference::typing;
 use crate::soft::inference::w::{Inference, Mode, infer};
 use crate::soft::regular::graph::equivalent_but_for_names;
-use crate::soft::regular::types::Scheme;
+use crate::soft::regular::types::{Head, Scheme, Ty, Types};
 use crate::term::Term;
 
 /// Refuses an ill-formed program, and leaves the evaluation of any other to the rules.
@@ -38,7 +38,7 @@ pub(in crate::soft) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal) -> Result
     let mut notation = Notation::new(ws, &goal.spans, Budget::new(ws.limits()))?;
     notation.reserve(&ws.terms, goal.judgment);
     let (forms, sorts) = (notation.forms, plain_sorts(ws, &form.sorts));
-    let places = ws.terms.arguments(goal.judgment).to_vec();
+    let places = known_places(ws, goal.judgment)?;
     let mut job = Job { ws, notation, goal };
     let outcome = match places[..] {
         [context, program, ty] if sorts == [forms.expressions, forms.schemes] => job.declarative(context, program, ty),
@@ -51,6 +51,29 @@ pub(in crate::soft) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal) -> Result
     }?;
     job.ws.terms.within_limits()?;
     Ok(Some(outcome))
+}
+
+/// A program may have several types, and each can be written with its cycles closed in several places.
+pub(in crate::soft) fn is_result(ws: &mut Workspace<'_>, conclusion: Term, answer: Term) -> Result<bool> {
+    let goal = Goal::from(conclusion);
+    let mut job = Job { notation: Notation::new(ws, &[], Budget::new(ws.limits()))?, ws, goal: &goal };
+    let &[first, program, _] = job.ws.terms.arguments(conclusion) else { return Ok(false) };
+    let has_context = job.ws.terms.collection_of(first).is_some();
+    let context = if has_context { first } else { job.notation.forms.context.empty(&mut job.ws.terms) };
+    let source = job.read(program, Setting { context, wanted: None, is_run: false })?;
+    let (inference, answer) = (job.infer(&source, None)?, job.notation.read_scheme(&mut job.ws.terms, answer)?);
+    let types = &mut job.notation.types;
+    let listed =
+        if inference.clash.is_none() { decode(&inference.rows, types, inference.root())?.types } else { Vec::new() };
+    is_listed(types, &source, &listed, answer.body)
+}
+
+/// The variables of the goal's context are tags, and keep their names.
+fn is_listed(types: &mut Types, source: &Source, listed: &[Ty], ty: Ty) -> Result<bool> {
+    let is_renamable = |head: Head| head.is_variable() && source.tags.find(head).is_none();
+    listed
+        .iter()
+        .try_fold(false, |is_found, &other| Ok(is_found || equivalent_but_for_names(types, other, ty, is_renamable)?))
 }
 
 struct Job<'j, 'a> {
@@ -105,10 +128,9 @@ impl<'j, 'a> Job<'j, 'a> {
             (Findings::default(), decode(&inference.rows, &mut self.notation.types, inference.root())?);
         let mut ty = self.reporter(&source).types(&mut findings, &decoded)?[0];
         if let Some(wanted) = self.wanted(asked)? {
-            for &found in &decoded.types {
-                ty = if equivalent_but_for_names(&mut self.notation.types, found, wanted.body)? { asked } else { ty };
-            }
-            if ty != asked && decoded.more > 0 {
+            if is_listed(&mut self.notation.types, &source, &decoded.types, wanted.body)? {
+                ty = asked;
+            } else if decoded.more > 0 {
                 let error = Error::limit("this type is not among the first that inference lists, and there are more");
                 return Err(error.with_hint("ask the system `type` whether the program has it"));
             }
@@ -277,7 +299,8 @@ impl<'j, 'a> Job<'j, 'a> {
 
     /// The goal's type, if it gives the whole of one.
     fn wanted(&mut self, asked: Term) -> Result<Option<Scheme>> {
-        (!self.ws.terms.has_hole(asked)).then(|| self.notation.read_scheme(&mut self.ws.terms, asked)).transpose()
+        let is_whole = !self.ws.terms.has_hole(asked) && !self.ws.terms.has_unknown(asked);
+        is_whole.then(|| self.notation.read_scheme(&mut self.ws.terms, asked)).transpose()
     }
 
     fn read(&mut self, program: Term, setting: Setting<'_>) -> Result<Source> {

@@ -29,7 +29,12 @@ pub(crate) fn equivalent(types: &mut Types, left: Ty, right: Ty) -> Result<bool>
 }
 
 /// The same up to a renaming of type variables, for types whose unions name each constructor once.
-pub(crate) fn equivalent_but_for_names(types: &mut Types, left: Ty, right: Ty) -> Result<bool> {
+pub(crate) fn equivalent_but_for_names(
+    types: &mut Types,
+    left: Ty,
+    right: Ty,
+    is_renamable: impl Fn(Head) -> bool,
+) -> Result<bool> {
     let graph = Graph::of(types, &[left, right])?;
     let (mut there, mut back) = (FxHashMap::default(), FxHashMap::default());
     let (mut seen, mut pending) = (FxHashSet::default(), vec![(0, 1)]);
@@ -39,9 +44,7 @@ pub(crate) fn equivalent_but_for_names(types: &mut Types, left: Ty, right: Ty) -
         }
         let (ours, theirs) = (&graph.states[pair.0], &graph.states[pair.1]);
         types.budget.spend(1 + ours.len() * theirs.len())?;
-        let correspond = |a: &Summand, b: &Summand| {
-            a.head == b.head && !a.head.is_variable() || a.head.is_variable() && b.head.is_variable()
-        };
+        let correspond = |a: &Summand, b: &Summand| a.head == b.head || is_renamable(a.head) && is_renamable(b.head);
         let is_covered =
             |own: &[Summand], others: &[Summand]| own.iter().all(|a| others.iter().any(|b| correspond(a, b)));
         if !is_covered(ours, theirs) || !is_covered(theirs, ours) {
