@@ -167,8 +167,7 @@ impl Results {
         self.students.iter().filter(move |student| student.status == status)
     }
 
-    /// `files` are the others that this run wrote, which lets the next one clear away those that it does not write.
-    pub fn to_json(&self, title: &str, files: &[&str]) -> Vec<u8> {
+    pub fn to_json(&self, title: &str) -> Vec<u8> {
         #[derive(Serialize)]
         struct Json<'a> {
             format: u32,
@@ -176,7 +175,6 @@ impl Results {
             students: Vec<&'a StudentResult>,
             needs_attention: &'a [Concern],
             missing: Vec<&'a str>,
-            written: &'a [&'a str],
         }
         let json = Json {
             format: FORMAT,
@@ -184,7 +182,6 @@ impl Results {
             students: self.students.iter().filter(|student| student.has_mark()).collect(),
             needs_attention: &self.needs_attention,
             missing: self.with_status(Status::Missing).map(|student| student.id.as_str()).collect(),
-            written: files,
         };
         let mut bytes = serde_json::to_vec_pretty(&json).expect("results have only strings for keys");
         bytes.push(b'\n');

@@ -144,7 +144,7 @@ fn heading<'a>(line: &'a str, ids: &[&str]) -> Option<Heading<'a>> {
 }
 
 /// The id on a sheet's `// student:` line.
-pub(super) fn student_named(text: &str) -> Option<&str> {
+pub(crate) fn student_named(text: &str) -> Option<&str> {
     text.lines().find_map(|line| {
         let (label, id) = line.trim().strip_prefix("//")?.split_once(':')?;
         Some(id.trim()).filter(|id| label.trim().eq_ignore_ascii_case("student") && !id.is_empty())

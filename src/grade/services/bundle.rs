@@ -5,6 +5,7 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
+use super::{KEY_FILE, SETTINGS_FILE, Settings};
 use crate::error::{Error, Result};
 use crate::exercise::key::Key;
 
@@ -43,10 +44,11 @@ impl Bundle {
     }
 
     /// Marking needs neither the seed nor a secret, so they are not sent to the service.
-    pub fn key(&mut self, path: &str, key: &Key) {
+    pub fn assignment(&mut self, folder: &str, key: &Key, settings: &Settings) {
         let mut students = key.students.clone();
         students.iter_mut().flat_map(|student| &mut student.problems).for_each(|problem| problem.secret.clear());
-        self.data(path, Key { students, prompts: Default::default(), ..key.published(None) }.to_json());
+        self.data(&format!("{folder}{SETTINGS_FILE}"), format!("{:#}\n", serde_json::json!(settings)));
+        self.data(&format!("{folder}{KEY_FILE}"), Key { students, prompts: Default::default(), ..key.published(None) }.to_json());
     }
 
     pub fn into_zip(self) -> Result<Vec<u8>> {

@@ -4,14 +4,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::bundle::{Bundle, Program};
-use super::{KEY_FILE, MAX_OUTPUT_BYTES, SETTINGS_FILE, Settings, shortened, test_name, test_output};
+use super::{MAX_OUTPUT_BYTES, Settings, shortened, test_name, test_output};
 use crate::error::Result;
 use crate::exercise::key::Allowed;
 use crate::exercise::key::{Key, Student};
 use crate::grade::intake::File;
 use crate::grade::paper::{Answer, Mark, Paper};
 use crate::grade::people::{Claim, People};
-use crate::grade::results::{FORMAT, total};
+use crate::grade::results::total;
 use crate::grade::{self_check, sheet};
 
 /// When students see their marks.
@@ -25,14 +25,11 @@ pub(crate) enum Visibility {
     Hidden,
 }
 
-pub(crate) fn bundle(key: &Key, program: Program, visibility: Option<Visibility>) -> Result<Vec<u8>> {
-    let usual = if key.feedback == Allowed::None { Visibility::AfterPublished } else { Visibility::Visible };
-    let settings = Settings { format: FORMAT, visibility: visibility.unwrap_or(usual) };
+pub(crate) fn bundle(key: &Key, settings: &Settings, program: Program) -> Result<Vec<u8>> {
     let mut bundle = Bundle::default();
     bundle.script("setup.sh", include_str!("scripts/setup.sh"));
     bundle.script("run_autograder", include_str!("scripts/run_autograder"));
-    bundle.key(KEY_FILE, key);
-    bundle.data(SETTINGS_FILE, format!("{:#}\n", json!(settings)));
+    bundle.assignment("", key, settings);
     bundle.program("", program);
     bundle.into_zip()
 }

@@ -11,7 +11,10 @@ pub(crate) use self::binary::check_binary;
 pub(crate) use self::bundle::Program;
 use super::paper::Answer;
 use super::self_check::{details, verdict};
-use crate::exercise::key::Allowed;
+use self::gradescope::Visibility;
+use super::results::FORMAT;
+use crate::exercise::key::{Allowed, Key};
+use crate::limits::Limits;
 
 pub(crate) const KEY_FILE: &str = "key.json";
 pub(crate) const SETTINGS_FILE: &str = "settings.json";
@@ -22,8 +25,29 @@ const MAX_OUTPUT_BYTES: usize = 120_000;
 /// What `bundle` tells `autograde`.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Settings {
-    pub format: u32,
-    pub visibility: gradescope::Visibility,
+    format: u32,
+    visibility: Visibility,
+    #[serde(with = "StoredLimits")]
+    pub limits: Limits,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Limits")]
+struct StoredLimits {
+    input_bytes: usize,
+    nesting: usize,
+    steps: usize,
+    digits: usize,
+    nodes: usize,
+    term_size: usize,
+    output_bytes: usize,
+}
+
+impl Settings {
+    pub fn new(key: &Key, visibility: Option<Visibility>, limits: Limits) -> Settings {
+        let usual = if key.feedback == Allowed::None { Visibility::AfterPublished } else { Visibility::Visible };
+        Settings { format: FORMAT, visibility: visibility.unwrap_or(usual), limits }
+    }
 }
 
 fn test_name(answer: &Answer<'_>) -> String {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::bundle::{Bundle, Program};
-use super::{KEY_FILE, shortened, test_name, test_output};
+use super::{Settings, shortened, test_name, test_output};
 use crate::error::Result;
 use crate::exercise::key::Key;
 use crate::file_name::fingerprint;
@@ -25,7 +25,7 @@ pub(crate) struct Question<'a> {
 }
 
 /// The question's folder, zipped.
-pub(crate) fn bundle(question: &Question<'_>, program: Program) -> Result<Vec<u8>> {
+pub(crate) fn bundle(question: &Question<'_>, settings: &Settings, program: Program) -> Result<Vec<u8>> {
     let info = json!({
         "uuid": uuid(&format!("{}\n{}", question.name, question.key.title)),
         "title": question.key.title,
@@ -41,7 +41,7 @@ pub(crate) fn bundle(question: &Question<'_>, program: Program) -> Result<Vec<u8
     bundle.data("answers.txt", question.blank_sheet);
     bundle.data("clientFilesQuestion/handout.html", question.handout);
     bundle.script("tests/run.sh", include_str!("scripts/run.sh"));
-    bundle.key(&format!("tests/{KEY_FILE}"), question.key);
+    bundle.assignment("tests/", question.key, settings);
     // A grading job has no setup phase and no network, so a build from source goes into an image.
     let is_built = matches!(program, Program::Git { .. });
     if is_built {

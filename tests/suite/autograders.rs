@@ -1,0 +1,160 @@
+//! The bundles, unpacked and run as each service lays them out. The services run Linux, and so do these tests.
+#![cfg(unix)]
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::classroom::{Course, HOMEWORK, right, slipped};
+
+fn unzip(course: &Course, bundle: &str, folder: &str) {
+    let mut archive = zip::ZipArchive::new(fs::File::open(course.path(bundle)).unwrap()).unwrap();
+    archive.extract(course.path(folder)).unwrap();
+}
+
+fn script(course: &Course, name: &str, body: &str) {
+    course.write(name, format!("#!/bin/sh\n{body}\n"));
+    fs::set_permissions(course.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+}
+
+/// Packing the whole program takes seconds, so most tests pack a script that calls it.
+fn small_program(course: &Course) -> [&'static str; 3] {
+    script(course, "program", &format!("exec '{}' \"$@\"", env!("CARGO_BIN_EXE_derivant")));
+    ["--binary", "program", "--any-binary"]
+}
+
+/// Through a shell, as a file that another thread's child still has open cannot be run directly.
+fn execute(course: &Course, path: &str, search_path: &str) {
+    let mut command = Command::new("bash");
+    command.arg(course.path(path)).env_clear().env("PATH", format!("{search_path}/usr/bin:/bin")).current_dir("/");
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{path}: {}", String::from_utf8_lossy(&output.stderr));
+}
+
+fn can_run(course: &Course, path: &str) -> bool {
+    fs::metadata(course.path(path)).unwrap().permissions().mode() & 0o111 == 0o111 && course.read(path).starts_with("#!")
+}
+
+fn set_up_gradescope(course: &Course, flags: &[&str], search_path: &str) {
+    course.succeed(&[&["bundle", "gradescope", "hw.md"], flags].concat());
+    unzip(course, "hw-gradescope.zip", "autograder/source");
+    fs::copy(course.path("autograder/source/run_autograder"), course.path("autograder/run_autograder")).unwrap();
+    assert!(can_run(course, "autograder/run_autograder"));
+    execute(course, "autograder/source/setup.sh", search_path);
+}
+
+fn submit_to_gradescope(course: &Course, email: &str, sheet: &str) -> Value {
+    let metadata = json!({"id": 1, "users": [{"email": email, "id": 1234, "name": "Student User"}], "previous_submissions": []});
+    course.write("autograder/submission_metadata.json", metadata.to_string());
+    course.write("autograder/submission/answers.txt", sheet);
+    execute(course, "autograder/run_autograder", "");
+    let results = course.json("autograder/results/results.json");
+    let has_only = |object: &Value, fields: &str| object.as_object().unwrap().keys().all(|key| fields.split(' ').any(|field| field == key));
+    assert!(has_only(&results, "score output output_format visibility tests") && results["score"].is_number());
+    for test in results["tests"].as_array().unwrap() {
+        assert!(has_only(test, "name number score max_score status output output_format visibility"));
+        assert!(["name", "number", "output"].iter().all(|field| test[field].is_string()));
+        assert!(test["score"].as_f64().unwrap() <= test["max_score"].as_f64().unwrap());
+        assert_eq!(test["status"], if test["score"] == test["max_score"] { "passed" } else { "failed" });
+        assert!(["visible", "hidden", "after_due_date", "after_published"].contains(&test["visibility"].as_str().unwrap()));
+        assert_eq!(test["output_format"], "text");
+    }
+    results
+}
+
+#[test]
+fn gradescope_runs_the_packed_program() {
+    let course = Course::new();
+    set_up_gradescope(&course, &["--any-binary"], "");
+    assert_eq!(submit_to_gradescope(&course, "a@example.edu", &right())["score"], 20.0);
+    let results = submit_to_gradescope(&course, "a@example.edu", &slipped());
+    assert_eq!(results["score"], course.slipped_beta() + 8.0);
+    assert!(results["tests"][0]["output"].as_str().unwrap().contains("answers.txt:5"));
+    let results = submit_to_gradescope(&course, "a@example.edu", "%PDF-1.7");
+    assert!(results["output"].as_str().unwrap().contains("NOT marked") && results["output"].as_str().unwrap().contains("a PDF"));
+}
+
+#[test]
+fn gradescope_marks_the_submitters_own_variant() {
+    let course = Course::with_variants(&["s1", "s2"]);
+    set_up_gradescope(&course, &small_program(&course), "");
+    let solved = course.read("build/hw/instructor/s1/answers.txt");
+    assert_eq!(submit_to_gradescope(&course, "MAIL-s1@example.edu", &solved)["score"], 20.0);
+    assert_eq!(submit_to_gradescope(&course, "mail-s2@example.edu", &solved)["score"], 12.0);
+    assert_eq!(submit_to_gradescope(&course, "other@example.edu", &solved)["tests"], json!([]));
+    let seed = course.json("build/hw/instructor/key.json")["seed"].clone();
+    assert!(!course.read("autograder/source/key.json").contains(seed.as_str().unwrap()));
+}
+
+#[test]
+fn gradescope_shows_no_more_than_the_document_allows() {
+    let course = Course::of(&HOMEWORK.replacen("language:", "feedback: none\nlanguage:", 1), &[]);
+    set_up_gradescope(&course, &small_program(&course), "");
+    let [good, bad] = [right(), slipped()].map(|sheet| submit_to_gradescope(&course, "a@example.edu", &sheet));
+    assert_eq!(good["output"], bad["output"]);
+    assert!(bad["tests"].as_array().unwrap().iter().all(|test| test["visibility"] == "after_published"));
+}
+
+#[test]
+fn a_git_address_reaches_cargo_as_text() {
+    let course = Course::new();
+    small_program(&course);
+    script(&course, "stand-ins/apt-get", "");
+    script(&course, "stand-ins/curl", "");
+    let here = course.path("").display().to_string();
+    let cargo = format!("printf '%s\\n' \"$@\" > '{here}cargo.log'; mkdir \"$5/bin\"; cp '{here}program' \"$5/bin/derivant\"");
+    script(&course, "stand-ins/cargo", &cargo);
+    let address = "https://example.invalid/a b'\"$(false).git";
+    set_up_gradescope(&course, &["--git", address, "--revision", "v1"], &format!("{here}stand-ins:"));
+    assert!(course.read("cargo.log").ends_with(&format!("\n--git={address}\n--rev=v1\nderivant\n")));
+    assert_eq!(submit_to_gradescope(&course, "a@example.edu", &right())["score"], 20.0);
+
+    course.succeed(&["bundle", "prairielearn", "hw.md", "--git", address, "--image", "course/grader:1"]);
+    unzip(&course, "hw-prairielearn.zip", "question");
+    assert_eq!(course.json("question/info.json")["externalGradingOptions"]["image"], "course/grader:1");
+    assert!(course.read("question/image/Dockerfile").contains("/source/build.sh"));
+    execute(&course, "question/image/build.sh", &format!("{here}stand-ins:"));
+    assert!(can_run(&course, "question/image/derivant"));
+}
+
+#[test]
+fn a_program_for_another_system_is_refused() {
+    let course = Course::new();
+    course.write("derivant.exe", "MZ");
+    let (code, said) = course.run(&["bundle", "gradescope", "hw.md", "--binary", "derivant.exe"]);
+    assert!(code == 2 && said.contains("not a Linux program") && !course.path("hw-gradescope.zip").exists(), "{said}");
+}
+
+#[test]
+fn prairielearn_runs_the_question() {
+    let course = Course::new();
+    course.succeed(&[&["bundle", "prairielearn", "hw.md"][..], &small_program(&course)].concat());
+    unzip(&course, "hw-prairielearn.zip", "question");
+    let info = course.json("question/info.json");
+    assert_eq!((&info["type"], &info["gradingMethod"], info["uuid"].as_str().unwrap().len()), (&json!("v3"), &json!("External"), 36));
+    assert!(course.read("question/clientFilesQuestion/handout.html").contains("Homework 3"));
+    // Only `tests` reaches the job, and only its entry point is made runnable.
+    fs::create_dir(course.path("grade")).unwrap();
+    fs::rename(course.path("question/tests"), course.path("grade/tests")).unwrap();
+    fs::set_permissions(course.path("grade/tests/derivant"), fs::Permissions::from_mode(0o644)).unwrap();
+    let entry_point = &info["externalGradingOptions"]["entrypoint"].as_str().unwrap()[1..];
+    assert!(can_run(&course, entry_point));
+    let submit = |sheet: &str| {
+        course.write("grade/student/answers.txt", sheet);
+        execute(&course, entry_point, "");
+        assert!(course.read("grade/results/results.json").len() < 1_000_000);
+        course.json("grade/results/results.json")
+    };
+    assert_eq!(submit(&right())["score"], 1.0);
+    assert_eq!(submit(&course.read("question/answers.txt"))["score"], 0.0);
+    let results = submit(&slipped());
+    assert_eq!((&results["gradable"], &results["score"]), (&json!(true), &json!((course.slipped_beta() + 8.0) / 20.0)));
+    let points: Vec<Value> = results["tests"].as_array().unwrap().iter().map(|test| json!([test["points"], test["max_points"]])).collect();
+    assert_eq!(points, [json!([course.slipped_beta(), 12.0]), json!([5.0, 5.0]), json!([3.0, 3.0])]);
+    let results = submit(&right().replace("## value", "## valeu"));
+    assert!(results["gradable"] == false && results["format_errors"][0].as_str().unwrap().contains("was `## value` meant?"));
+    let noisy = right().replace("    1 ⇓ 1 by Int\n", &format!("    {} ⇓ 2 by Int\n", "1 + ".repeat(40) + "1").repeat(4_000));
+    assert_eq!(submit(&noisy)["gradable"], true);
+}
