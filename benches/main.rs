@@ -2,6 +2,7 @@
 
 mod documents;
 mod drawing;
+mod grade;
 mod search;
 mod support;
 
@@ -16,6 +17,7 @@ const GROUPS: &[Group] = &[
     ("drawing", drawing::growth),
     ("limits", search::limits),
     ("build", documents::build),
+    ("grade", grade::classes),
 ];
 
 fn main() {

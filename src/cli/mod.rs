@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod derive;
 mod drawing;
+mod grade;
 pub(crate) mod io;
 mod list;
 mod new;
@@ -47,6 +48,15 @@ enum Command {
     New(new::Arguments),
     /// Make a handout, its solutions and its answer sheet from a Markdown file
     Build(build::Arguments),
+    /// Mark a class's submissions, and write the marks, the feedback and a summary
+    Grade(grade::Arguments),
+    /// Check your own answer sheet before you hand it in
+    Selfcheck(grade::self_check::Arguments),
+    /// Pack an assignment as an autograder for Gradescope or PrairieLearn
+    Bundle(grade::autograder::BundleArguments),
+    /// Mark one submission inside an autograder; the bundle's scripts call this
+    #[command(hide = true)]
+    Autograde(grade::autograder::RunArguments),
     /// Write the built-in templates to a folder, to change them for --templates
     Templates(templates::Arguments),
     /// Print the script that completes commands in a shell
@@ -79,12 +89,17 @@ pub fn run() -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<Status> {
     let limits = cli.limits.over(crate::limits::Limits::default());
+    let grading = grade::Allowances { document: limits, answer: cli.limits.over(crate::grade::answer_limits()) };
     match cli.command {
         Command::Derive(arguments) => derive::run(&arguments, limits),
         Command::Check(arguments) => check::run(&arguments, limits),
         Command::Rules(arguments) => rules::run(&arguments, limits),
         Command::New(arguments) => new::run(&arguments, limits),
         Command::Build(arguments) => build::run(&arguments, limits),
+        Command::Grade(arguments) => grade::run(&arguments, grading),
+        Command::Selfcheck(arguments) => grade::self_check::run(&arguments, grading.answer),
+        Command::Bundle(arguments) => grade::autograder::bundle(&arguments, grading),
+        Command::Autograde(arguments) => grade::autograder::autograde(&arguments),
         Command::Templates(arguments) => templates::run(&arguments),
         Command::List(arguments) => list::run(&arguments, limits),
         Command::Completions { shell } => {

@@ -242,7 +242,7 @@ fn a_killed_run_leaves_the_last_results_whole() {
     let before = files_under(&course.path("out"));
     course.write("in.zip", zip((0..3_000).map(|number| (format!("t{number}.txt"), slipped()))));
     let mut run = course.command(&["grade", "hw.md", "in.zip", "-o", "out"]).stdout(Stdio::null()).spawn().unwrap();
-    let pages = course.path("out/.derivant/grading/new/feedback");
+    let pages = course.path("out/.derivant/work/new/feedback");
     while std::fs::read_dir(&pages).map_or(true, |mut pages| pages.next().is_none()) {
         assert!(run.try_wait().unwrap().is_none(), "the run ended before it could be killed");
         std::thread::yield_now();

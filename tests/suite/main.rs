@@ -1,6 +1,7 @@
 //! The tests that run the built program.
 #![allow(dead_code)]
 
+mod autograders;
 mod browser;
 mod cases;
 mod command_line;
@@ -9,5 +10,7 @@ mod drawing_in_browser;
 mod drawing_in_tex;
 mod messages;
 mod programs;
+mod classroom;
+mod grade;
 mod support;
 mod tex;

@@ -2,9 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
+use crate::cli::build::Failure;
 use crate::cli::io;
 use crate::cli::project::{Project, read_key};
-use crate::document::language_of;
+use crate::document::{answer_sheet, language_of};
 use crate::error::{Error, Result};
 use crate::exercise::key::Key;
 use crate::exercise::spec::Problem;
@@ -34,7 +37,7 @@ impl Assignment {
     }
 
     /// `source` is a document, or a key. What was built counts for more than what the document says now.
-    pub fn find(source: &Path, key: Option<&Path>, limits: Allowances) -> Result<Assignment, Vec<Error>> {
+    pub fn find(source: &Path, key: Option<&Path>, limits: Allowances) -> Result<Assignment, Failure> {
         if is_key(source) {
             return Ok(Assignment::new(read_key(key.unwrap_or(source))?, limits.answer)?);
         }
@@ -49,7 +52,7 @@ impl Assignment {
         let key = read_key(&path)?;
         let changes = match project.load() {
             Ok(document) => document.changes_since(&key),
-            Err(errors) if !source.is_file() => return Err(errors),
+            Err(errors) if !source.is_file() => return Err(errors.into()),
             Err(errors) => errors.iter().map(|error| format!("it now has an error: {}", error.message())).collect(),
         };
         if !changes.is_empty() {
@@ -66,9 +69,15 @@ impl Assignment {
         crate::exercise::mark(&self.language, problem, answer, self.limits)
     }
 
+    pub fn blank_sheet(&self) -> Result<String> {
+        let blanks = self.key.problems.iter().map(|problem| crate::exercise::blank_answer(&self.language, problem));
+        let blanks: Vec<String> = blanks.collect::<Result<_>>()?;
+        let ids = self.key.problems.iter().map(|problem| problem.id.as_str());
+        Ok(answer_sheet(&self.key, None, &ids.zip(blanks.iter().map(String::as_str)).collect::<Vec<_>>()))
+    }
+
     /// On a service no one is there to raise a limit that even the right answer reaches.
     pub fn ensure_room(&self, solving: Limits) -> Result<()> {
-        use rayon::prelude::*;
         let variants = self.key.students.iter().flat_map(|student| &student.problems);
         let problems: Vec<&Problem> = self.key.problems.iter().chain(variants).collect();
         let failure = problems.par_iter().find_map_first(|problem| {

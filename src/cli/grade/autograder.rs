@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use super::assignment::{Allowances, Assignment, is_key};
 use super::uploads::Reader;
-use crate::cli::io;
+use crate::cli::build::{Failure, conclude};
+use crate::cli::{Status, io};
 use crate::cli::project::{Project, read_key};
 use crate::document::Edition;
 use crate::error::{Error, Result};
@@ -63,7 +64,11 @@ pub(in crate::cli) struct RunArguments {
     folder: PathBuf,
 }
 
-pub(in crate::cli) fn bundle(arguments: &BundleArguments, limits: Allowances) -> Result<(), Vec<Error>> {
+pub(in crate::cli) fn bundle(arguments: &BundleArguments, limits: Allowances) -> Result<Status> {
+    conclude(write_bundle(arguments, limits), "packed")
+}
+
+fn write_bundle(arguments: &BundleArguments, limits: Allowances) -> Result<(), Failure> {
     let (name, zip, next) = match arguments.service {
         Service::Gradescope => ("gradescope", for_gradescope(arguments, limits)?, "upload it under Configure Autograder"),
         Service::Prairielearn => ("prairielearn", for_prairielearn(arguments, limits)?, "unzip it into a new folder under questions/"),
@@ -74,7 +79,7 @@ pub(in crate::cli) fn bundle(arguments: &BundleArguments, limits: Allowances) ->
     Ok(io::print(format!("{}: {next}\n", output.display()).as_bytes())?)
 }
 
-fn for_gradescope(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Vec<Error>> {
+fn for_gradescope(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Failure> {
     if arguments.image.is_some() {
         return Err(Error::input("--image is only for PrairieLearn").into());
     }
@@ -85,7 +90,7 @@ fn for_gradescope(arguments: &BundleArguments, limits: Allowances) -> Result<Vec
 }
 
 /// The question shows the handout itself, so it is made from the document as it stands.
-fn for_prairielearn(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Vec<Error>> {
+fn for_prairielearn(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Failure> {
     if arguments.visibility.is_some() || arguments.key.is_some() || is_key(&arguments.document) {
         return Err(Error::input("a key and --visibility are only for Gradescope").with_hint("give the Markdown document").into());
     }
@@ -126,7 +131,7 @@ fn stem(document: &Path) -> String {
     document.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-pub(in crate::cli) fn autograde(arguments: &RunArguments) -> Result<()> {
+pub(in crate::cli) fn autograde(arguments: &RunArguments) -> Result<Status> {
     let root = &arguments.folder;
     let (ours, theirs) = match arguments.service {
         Service::Gradescope => (root.join("source"), root.join("submission")),
@@ -146,7 +151,8 @@ pub(in crate::cli) fn autograde(arguments: &RunArguments) -> Result<()> {
     };
     let folder = root.join("results");
     fs::create_dir_all(&folder).map_err(|cause| io::failure("write", &folder, &cause))?;
-    io::write_whole(&folder.join("results.json"), format!("{results:#}\n").as_bytes())
+    io::write_whole(&folder.join("results.json"), format!("{results:#}\n").as_bytes())?;
+    Ok(Status::Done)
 }
 
 fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {

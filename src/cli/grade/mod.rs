@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 pub(super) use self::assignment::Allowances;
 use self::assignment::{Assignment, is_key};
 use self::uploads::Reader;
+use super::build::{Failure, conclude, progress};
 use super::project::Project;
 use super::staging::{Job, Staging};
 use super::{io, templates};
@@ -19,6 +20,7 @@ use crate::exercise::key::Key;
 use crate::grade::{Class, EMPTY_OVERRIDES, Gradebook, Grader, Received, Results, Status, read_overrides, summary_page};
 use crate::marking::{Feedback, counted};
 
+const GRADING: Job = Job { noun: "grading", record_file: ".derivant/graded.json" };
 const SUMMARY_FILE: &str = "summary.html";
 const GRADEBOOK_FILE: &str = "gradebook.csv";
 /// The rest are in the summary.
@@ -66,7 +68,11 @@ pub(super) struct Arguments {
     force: bool,
 }
 
-pub(super) fn run(arguments: &Arguments, limits: Allowances) -> Result<(), Vec<Error>> {
+pub(super) fn run(arguments: &Arguments, limits: Allowances) -> Result<super::Status> {
+    conclude(grade(arguments, limits), "graded")
+}
+
+fn grade(arguments: &Arguments, limits: Allowances) -> Result<(), Failure> {
     let assignment = Assignment::find(&arguments.document, arguments.key.as_deref(), limits)?;
     let key = &assignment.key;
     let templates = templates::load(arguments.templates.as_deref())?;
@@ -84,10 +90,10 @@ pub(super) fn run(arguments: &Arguments, limits: Allowances) -> Result<(), Vec<E
         return Err(error.with_hint("give files, folders or zips of answer sheets").into());
     }
 
-    let staging = Staging::open(&output, Job::Grading, "", arguments.force)?;
+    let staging = Staging::open(&output, GRADING, "", arguments.force)?;
     let mark = |problem: &_, answer: &_| assignment.mark(problem, answer);
     let grader = Grader { key, mark: &mark, templates: &templates, feedback: arguments.feedback };
-    let bar = super::build::progress("grading", class.members.len());
+    let bar = progress("grading", class.members.len());
     let results = grader.grade(class, &|path, page| staging.write(path, page.as_bytes()), &|| bar.inc(1))?;
     staging.write("results.json", &results.to_json(&key.title))?;
     staging.write("grades.csv", &results.to_csv(&key.problems))?;
@@ -118,7 +124,7 @@ fn default_output(document: &Path, key: &Key) -> PathBuf {
     }
 }
 
-fn receive<'a>(arguments: &Arguments, key: &Key, output: &Path, overrides: &Path, limits: Allowances) -> Result<Received<'a>, Vec<Error>> {
+fn receive<'a>(arguments: &Arguments, key: &Key, output: &Path, overrides: &Path, limits: Allowances) -> Result<Received<'a>, Failure> {
     let rows = match arguments.overrides.is_some() || overrides.exists() {
         true => read_overrides(&overrides.display().to_string(), &io::read_bytes(overrides, limits.document)?, &key.problems)?,
         false => Vec::new(),
