@@ -34,7 +34,8 @@ fn execute(course: &Course, path: &str, search_path: &str) {
 }
 
 fn can_run(course: &Course, path: &str) -> bool {
-    fs::metadata(course.path(path)).unwrap().permissions().mode() & 0o111 == 0o111 && course.read(path).starts_with("#!")
+    fs::metadata(course.path(path)).unwrap().permissions().mode() & 0o111 == 0o111
+        && course.read(path).starts_with("#!")
 }
 
 fn set_up_gradescope(course: &Course, flags: &[&str], search_path: &str) {
@@ -46,19 +47,24 @@ fn set_up_gradescope(course: &Course, flags: &[&str], search_path: &str) {
 }
 
 fn submit_to_gradescope(course: &Course, email: &str, sheet: &str) -> Value {
-    let metadata = json!({"id": 1, "users": [{"email": email, "id": 1234, "name": "Student User"}], "previous_submissions": []});
+    let metadata =
+        json!({"id": 1, "users": [{"email": email, "id": 1234, "name": "Student User"}], "previous_submissions": []});
     course.write("autograder/submission_metadata.json", metadata.to_string());
     course.write("autograder/submission/answers.txt", sheet);
     execute(course, "autograder/run_autograder", "");
     let results = course.json("autograder/results/results.json");
-    let has_only = |object: &Value, fields: &str| object.as_object().unwrap().keys().all(|key| fields.split(' ').any(|field| field == key));
+    let has_only = |object: &Value, fields: &str| {
+        object.as_object().unwrap().keys().all(|key| fields.split(' ').any(|field| field == key))
+    };
     assert!(has_only(&results, "score output output_format visibility tests") && results["score"].is_number());
     for test in results["tests"].as_array().unwrap() {
         assert!(has_only(test, "name number score max_score status output output_format visibility"));
         assert!(["name", "number", "output"].iter().all(|field| test[field].is_string()));
         assert!(test["score"].as_f64().unwrap() <= test["max_score"].as_f64().unwrap());
         assert_eq!(test["status"], if test["score"] == test["max_score"] { "passed" } else { "failed" });
-        assert!(["visible", "hidden", "after_due_date", "after_published"].contains(&test["visibility"].as_str().unwrap()));
+        assert!(
+            ["visible", "hidden", "after_due_date", "after_published"].contains(&test["visibility"].as_str().unwrap())
+        );
         assert_eq!(test["output_format"], "text");
     }
     results
@@ -73,7 +79,10 @@ fn gradescope_runs_the_packed_program() {
     assert_eq!(results["score"], course.slipped_beta() + 8.0);
     assert!(results["tests"][0]["output"].as_str().unwrap().contains("answers.txt:5"));
     let results = submit_to_gradescope(&course, "a@example.edu", "%PDF-1.7");
-    assert!(results["output"].as_str().unwrap().contains("NOT marked") && results["output"].as_str().unwrap().contains("a PDF"));
+    assert!(
+        results["output"].as_str().unwrap().contains("NOT marked")
+            && results["output"].as_str().unwrap().contains("a PDF")
+    );
 }
 
 #[test]
@@ -104,7 +113,8 @@ fn a_git_address_reaches_cargo_as_text() {
     script(&course, "stand-ins/apt-get", "");
     script(&course, "stand-ins/curl", "");
     let here = course.path("").display().to_string();
-    let cargo = format!("printf '%s\\n' \"$@\" > '{here}cargo.log'; mkdir \"$5/bin\"; cp '{here}program' \"$5/bin/derivant\"");
+    let cargo =
+        format!("printf '%s\\n' \"$@\" > '{here}cargo.log'; mkdir \"$5/bin\"; cp '{here}program' \"$5/bin/derivant\"");
     script(&course, "stand-ins/cargo", &cargo);
     let address = "https://example.invalid/a b'\"$(false).git";
     set_up_gradescope(&course, &["--git", address, "--revision", "v1"], &format!("{here}stand-ins:"));
@@ -133,7 +143,10 @@ fn prairielearn_runs_the_question() {
     course.succeed(&[&["bundle", "prairielearn", "hw.md"][..], &small_program(&course)].concat());
     unzip(&course, "hw-prairielearn.zip", "question");
     let info = course.json("question/info.json");
-    assert_eq!((&info["type"], &info["gradingMethod"], info["uuid"].as_str().unwrap().len()), (&json!("v3"), &json!("External"), 36));
+    assert_eq!(
+        (&info["type"], &info["gradingMethod"], info["uuid"].as_str().unwrap().len()),
+        (&json!("v3"), &json!("External"), 36)
+    );
     assert!(course.read("question/clientFilesQuestion/handout.html").contains("Homework 3"));
     // Only `tests` reaches the job, and only its entry point is made runnable.
     fs::create_dir(course.path("grade")).unwrap();
@@ -151,10 +164,14 @@ fn prairielearn_runs_the_question() {
     assert_eq!(submit(&course.read("question/answers.txt"))["score"], 0.0);
     let results = submit(&slipped());
     assert_eq!((&results["gradable"], &results["score"]), (&json!(true), &json!((course.slipped_beta() + 8.0) / 20.0)));
-    let points: Vec<Value> = results["tests"].as_array().unwrap().iter().map(|test| json!([test["points"], test["max_points"]])).collect();
+    let points: Vec<Value> =
+        results["tests"].as_array().unwrap().iter().map(|test| json!([test["points"], test["max_points"]])).collect();
     assert_eq!(points, [json!([course.slipped_beta(), 12.0]), json!([5.0, 5.0]), json!([3.0, 3.0])]);
     let results = submit(&right().replace("## value", "## valeu"));
-    assert!(results["gradable"] == false && results["format_errors"][0].as_str().unwrap().contains("was `## value` meant?"));
-    let noisy = right().replace("    1 ⇓ 1 by Int\n", &format!("    {} ⇓ 2 by Int\n", "1 + ".repeat(40) + "1").repeat(4_000));
+    assert!(
+        results["gradable"] == false && results["format_errors"][0].as_str().unwrap().contains("was `## value` meant?")
+    );
+    let noisy =
+        right().replace("    1 ⇓ 1 by Int\n", &format!("    {} ⇓ 2 by Int\n", "1 + ".repeat(40) + "1").repeat(4_000));
     assert_eq!(submit(&noisy)["gradable"], true);
 }

@@ -17,8 +17,20 @@ struct Work {
 }
 
 fn class(course: &Course) -> Vec<Work> {
-    let text = |name, content: String, score, attention| Work { name, extension: "txt", content: content.into(), score, attention };
-    let unreadable = |name, extension, content: &[u8]| Work { name, extension, content: content.into(), score: None, attention: Some("unreadable") };
+    let text = |name, content: String, score, attention| Work {
+        name,
+        extension: "txt",
+        content: content.into(),
+        score,
+        attention,
+    };
+    let unreadable = |name, extension, content: &[u8]| Work {
+        name,
+        extension,
+        content: content.into(),
+        score: None,
+        attention: Some("unreadable"),
+    };
     let windows = format!("\u{feff}{}", right().replace('\n', "\r\n"));
     let legacy = right().replace('⇓', "=>").replace("  ", "\u{a0} ").replace("## value", "// café\n## value");
     let reordered = format!("## SEVEN\nanswer: (lambda x. 7) 0\n### Exercise 1\n{BETA}");
@@ -35,9 +47,18 @@ fn class(course: &Course) -> Vec<Work> {
         text("looping", looping, Some(17.0), Some("limit")),
         text("nested", nested, Some(15.0), Some("limit")),
         text("huge", right().repeat(6_000), None, Some("unreadable")),
-        Work { content: windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), ..text("wide", right(), Some(20.0), None) },
-        Work { content: legacy.chars().map(|letter| letter as u8).collect(), ..text("zoë", right(), Some(20.0), None) },
-        Work { extension: "zip", content: zip([("hw3/answers.txt", right())]), ..text("zipped", right(), Some(20.0), None) },
+        Work {
+            content: windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            ..text("wide", right(), Some(20.0), None)
+        },
+        Work {
+            content: legacy.chars().map(|letter| letter as u8).collect(), ..text("zoë", right(), Some(20.0), None)
+        },
+        Work {
+            extension: "zip",
+            content: zip([("hw3/answers.txt", right())]),
+            ..text("zipped", right(), Some(20.0), None)
+        },
         unreadable("camera", "jpg", b"\xff\xd8\xff\xe0\0\x10JFIF"),
         unreadable("printed", "txt", b"%PDF-1.7\n"),
         unreadable("word", "docx", &zip([("word/document.xml", right())])),
@@ -59,7 +80,8 @@ fn attention(results: &Value) -> BTreeMap<String, String> {
 fn grade_download(is_zipped: bool, naming: impl Fn(&Work, usize) -> (String, String)) {
     let course = Course::new();
     let class = class(&course);
-    let named: Vec<(&Work, (String, String))> = class.iter().zip(101..).map(|(work, number)| (work, naming(work, number))).collect();
+    let named: Vec<(&Work, (String, String))> =
+        class.iter().zip(101..).map(|(work, number)| (work, naming(work, number))).collect();
     let clutter = ["__MACOSX/._right.txt", ".DS_Store"].map(|name| (name, &b"\0\x05\x16\x07"[..]));
     let files = named.iter().map(|(work, (path, _))| (path.as_str(), &work.content[..])).chain(clutter);
     let results = if is_zipped {
@@ -86,7 +108,9 @@ fn a_folder_of_files_is_graded() {
 
 #[test]
 fn a_zip_of_folders_is_graded() {
-    grade_download(true, |work, _| (format!("submissions/{}/hw3/answers.{}", work.name, work.extension), work.name.into()));
+    grade_download(true, |work, _| {
+        (format!("submissions/{}/hw3/answers.{}", work.name, work.extension), work.name.into())
+    });
 }
 
 #[test]
@@ -116,7 +140,10 @@ fn each_student_is_marked_against_their_own_variant() {
     }
     let results = course.grade(&["in"]);
     assert_eq!(scores(&results), [("s1".into(), 20.0), ("s2".into(), 12.0)].into());
-    assert_eq!(attention(&results), [("s2".into(), "wrong-sheet".into()), ("stranger".into(), "unmatched".into())].into());
+    assert_eq!(
+        attention(&results),
+        [("s2".into(), "wrong-sheet".into()), ("stranger".into(), "unmatched".into())].into()
+    );
     assert_eq!(results["missing"], json!(["s3"]));
 
     std::fs::remove_dir_all(course.path("build")).unwrap();
@@ -139,7 +166,8 @@ fn overrides_outlast_grading_again_and_reach_the_gradebook() {
     let course = Course::new();
     let book = |marks: [&str; 3]| {
         let rows = marks.iter().zip(1..).map(|(mark, n)| format!("\"N{n}, A\",{n},,s{n},X,{mark},\r\n"));
-        "Student,ID,SIS User ID,SIS Login ID,Section,Homework 3 (55),Quiz (56)\r\n".to_string() + &rows.collect::<String>()
+        "Student,ID,SIS User ID,SIS Login ID,Section,Homework 3 (55),Quiz (56)\r\n".to_string()
+            + &rows.collect::<String>()
     };
     course.write("book.csv", book(["", "", ""]));
     course.write("in/s1.txt", slipped());
@@ -172,15 +200,25 @@ fn a_zip_cannot_reach_outside_or_fill_the_memory() {
     course.write("in/bomb.zip", zip((0..70).map(|number| (format!("{number}.txt"), &megabyte))));
     let results = course.grade(&["in/class.zip", "in/bomb.zip"]);
     assert_eq!(scores(&results), [("s1".into(), 20.0), ("s2".into(), 20.0)].into());
-    let causes: Vec<&str> = results["needs_attention"].as_array().unwrap().iter().map(|entry| entry["cause"].as_str().unwrap()).collect();
-    assert_eq!(causes, ["its path leads out of the zip, so it was skipped", "it is a zip that expands to more than its limit of 64 MB"]);
+    let causes: Vec<&str> =
+        results["needs_attention"].as_array().unwrap().iter().map(|entry| entry["cause"].as_str().unwrap()).collect();
+    assert_eq!(
+        causes,
+        [
+            "its path leads out of the zip, so it was skipped",
+            "it is a zip that expands to more than its limit of 64 MB"
+        ]
+    );
     assert!(!files_under(&course.path("")).iter().any(|(name, _)| name.contains("escaped")));
 }
 
 fn class_with_odd_names() -> Course {
     let course = Course::new();
     let stray = format!("{}\n## <img src=x onerror=alert(1)>\n</pre><script>alert(2)</script>", slipped());
-    course.write("in.zip", zip([("=1+1.txt", right()), ("<script>.txt", stray), ("@a b#c.pdf", "%PDF-".into()), ("CON.txt", slipped())]));
+    course.write(
+        "in.zip",
+        zip([("=1+1.txt", right()), ("<script>.txt", stray), ("@a b#c.pdf", "%PDF-".into()), ("CON.txt", slipped())]),
+    );
     course.grade(&["in.zip"]);
     course
 }
@@ -208,7 +246,10 @@ fn the_summary_leads_to_the_fault_and_both_pages_fit_a_phone() {
         await page.getByRole('link', {name: 'Arith'}).click();
         return [summaryFits, await fits(), await page.title(), await page.locator(':target h2').textContent()];";
     let seen = browser::visit(course.path("out/summary.html").to_str().unwrap(), script);
-    assert_eq!(seen, json!([true, true, "Homework 3: feedback for <script>", format!("1. beta {} / 12", course.slipped_beta())]));
+    assert_eq!(
+        seen,
+        json!([true, true, "Homework 3: feedback for <script>", format!("1. beta {} / 12", course.slipped_beta())])
+    );
 }
 
 #[test]
@@ -253,7 +294,11 @@ fn a_killed_run_leaves_the_last_results_whole() {
 
     course.write("s2.txt", right());
     course.grade(&["s2.txt"]);
-    assert!(!pages.exists() && !course.path("out/feedback/s1.html").exists() && course.path("out/feedback/s2.html").exists());
+    assert!(
+        !pages.exists()
+            && !course.path("out/feedback/s1.html").exists()
+            && course.path("out/feedback/s2.html").exists()
+    );
 }
 
 #[test]

@@ -45,7 +45,9 @@ impl Assignment {
         let Some(path) = key.map(PathBuf::from).or_else(|| project.find_key()) else {
             if project.secret_path().exists() {
                 let message = format!("{} was built with a roster, but that build's key is gone", source.display());
-                return Err(Error::input(message).with_hint("name its key.json with --key, or build again with --roster").into());
+                return Err(Error::input(message)
+                    .with_hint("name its key.json with --key, or build again with --roster")
+                    .into());
             }
             return Ok(Assignment::new(project.load()?.key()?, limits.answer)?);
         };
@@ -85,7 +87,8 @@ impl Assignment {
             Some((problem, self.mark(problem, &model).err()?))
         });
         failure.map_or(Ok(()), |(problem, error)| {
-            let refusal = Error::limit(format!("the model answer to `{}` cannot be marked: {}", problem.id, error.message()));
+            let refusal =
+                Error::limit(format!("the model answer to `{}` cannot be marked: {}", problem.id, error.message()));
             Err(error.hint().into_iter().fold(refusal, Error::with_hint))
         })
     }

@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::assignment::{Allowances, Assignment, is_key};
 use super::uploads::Reader;
 use crate::cli::build::{Failure, conclude};
-use crate::cli::{Status, io};
 use crate::cli::project::{Project, read_key};
+use crate::cli::{Status, io};
 use crate::document::Edition;
 use crate::error::{Error, Result};
 use crate::grade::services::gradescope::{self, Visibility};
@@ -70,8 +70,12 @@ pub(in crate::cli) fn bundle(arguments: &BundleArguments, limits: Allowances) ->
 
 fn write_bundle(arguments: &BundleArguments, limits: Allowances) -> Result<(), Failure> {
     let (name, zip, next) = match arguments.service {
-        Service::Gradescope => ("gradescope", for_gradescope(arguments, limits)?, "upload it under Configure Autograder"),
-        Service::Prairielearn => ("prairielearn", for_prairielearn(arguments, limits)?, "unzip it into a new folder under questions/"),
+        Service::Gradescope => {
+            ("gradescope", for_gradescope(arguments, limits)?, "upload it under Configure Autograder")
+        }
+        Service::Prairielearn => {
+            ("prairielearn", for_prairielearn(arguments, limits)?, "unzip it into a new folder under questions/")
+        }
     };
     let beside = || arguments.document.with_file_name(format!("{}-{name}.zip", stem(&arguments.document)));
     let output = arguments.output.clone().unwrap_or_else(beside);
@@ -92,11 +96,15 @@ fn for_gradescope(arguments: &BundleArguments, limits: Allowances) -> Result<Vec
 /// The question shows the handout itself, so it is made from the document as it stands.
 fn for_prairielearn(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Failure> {
     if arguments.visibility.is_some() || arguments.key.is_some() || is_key(&arguments.document) {
-        return Err(Error::input("a key and --visibility are only for Gradescope").with_hint("give the Markdown document").into());
+        return Err(Error::input("a key and --visibility are only for Gradescope")
+            .with_hint("give the Markdown document")
+            .into());
     }
     if arguments.git.is_some() && arguments.image.is_none() {
         let error = Error::input("PrairieLearn builds nothing itself, so --git needs --image");
-        return Err(error.with_hint("give the name under which you will push the image that the bundle's image/ folder builds").into());
+        return Err(error
+            .with_hint("give the name under which you will push the image that the bundle's image/ folder builds")
+            .into());
     }
     let document = Project::new(&arguments.document, limits.document).load()?;
     let assignment = Assignment::new(document.key()?, limits.answer)?;
@@ -119,7 +127,8 @@ fn program(arguments: &BundleArguments) -> Result<Program> {
         return Ok(Program::Git { url: url.clone(), revision: arguments.revision.clone() });
     }
     let path = arguments.binary.clone().map_or_else(std::env::current_exe, Ok);
-    let path = path.map_err(|_| Error::input("this program cannot find its own file").with_hint("name one with --binary"))?;
+    let path =
+        path.map_err(|_| Error::input("this program cannot find its own file").with_hint("name one with --binary"))?;
     let bytes = fs::read(&path).map_err(|cause| io::failure("read", &path, &cause))?;
     if !arguments.any_binary {
         check_binary(&path.display().to_string(), &bytes)?;
@@ -139,7 +148,8 @@ pub(in crate::cli) fn autograde(arguments: &RunArguments) -> Result<Status> {
     };
     let settings: Settings = read_json(&ours.join(SETTINGS_FILE))?;
     let assignment = Assignment::new(read_key(&ours.join(KEY_FILE))?, settings.limits)?;
-    let files = if theirs.exists() { Reader::new(settings.limits.input_bytes, []).one_student(&theirs)? } else { Vec::new() };
+    let files =
+        if theirs.exists() { Reader::new(settings.limits.input_bytes, []).one_student(&theirs)? } else { Vec::new() };
     let mark = |problem: &_, answer: &_| assignment.mark(problem, answer);
     let results = match arguments.service {
         Service::Gradescope => {
@@ -158,5 +168,6 @@ pub(in crate::cli) fn autograde(arguments: &RunArguments) -> Result<Status> {
 fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
     // Gradescope's metadata holds the results of every earlier submission.
     let limits = Limits { input_bytes: crate::limits::MAX_OUTPUT_BYTES, ..Limits::default() };
-    serde_json::from_slice(&io::read_bytes(path, limits)?).map_err(|cause| Error::input(format!("{}: {cause}", path.display())))
+    serde_json::from_slice(&io::read_bytes(path, limits)?)
+        .map_err(|cause| Error::input(format!("{}: {cause}", path.display())))
 }

@@ -17,7 +17,9 @@ use super::{io, templates};
 use crate::document::build::Sink;
 use crate::error::{Error, Result};
 use crate::exercise::key::Key;
-use crate::grade::{Class, EMPTY_OVERRIDES, Gradebook, Grader, Received, Results, Status, read_overrides, summary_page};
+use crate::grade::{
+    Class, EMPTY_OVERRIDES, Gradebook, Grader, Received, Results, Status, read_overrides, summary_page,
+};
 use crate::marking::{Feedback, counted};
 
 const GRADING: Job = Job { noun: "grading", record_file: ".derivant/graded.json" };
@@ -112,7 +114,8 @@ fn grade(arguments: &Arguments, limits: Allowances) -> Result<(), Failure> {
     if let Some(filled) = filled {
         filled.warnings.into_iter().for_each(|warning| io::warn(&Error::input(warning)));
         let path = output.join(GRADEBOOK_FILE);
-        lines += &format!("  {}: {} under `{}`, to upload\n", path.display(), counted(filled.cells, "mark"), filled.column);
+        lines +=
+            &format!("  {}: {} under `{}`, to upload\n", path.display(), counted(filled.cells, "mark"), filled.column);
     }
     Ok(io::print(lines.as_bytes())?)
 }
@@ -124,9 +127,19 @@ fn default_output(document: &Path, key: &Key) -> PathBuf {
     }
 }
 
-fn receive<'a>(arguments: &Arguments, key: &Key, output: &Path, overrides: &Path, limits: Allowances) -> Result<Received<'a>, Failure> {
+fn receive<'a>(
+    arguments: &Arguments,
+    key: &Key,
+    output: &Path,
+    overrides: &Path,
+    limits: Allowances,
+) -> Result<Received<'a>, Failure> {
     let rows = match arguments.overrides.is_some() || overrides.exists() {
-        true => read_overrides(&overrides.display().to_string(), &io::read_bytes(overrides, limits.document)?, &key.problems)?,
+        true => read_overrides(
+            &overrides.display().to_string(),
+            &io::read_bytes(overrides, limits.document)?,
+            &key.problems,
+        )?,
         false => Vec::new(),
     };
     let project = Project::new(&arguments.document, limits.document);
@@ -143,7 +156,10 @@ fn report_concerns(results: &Results, overrides: &Path) {
     if concerns.is_empty() {
         return;
     }
-    let mut lines = vec![format!("{} attention:", if concerns.len() == 1 { "1 thing needs".into() } else { format!("{} things need", concerns.len()) })];
+    let mut lines = vec![format!(
+        "{} attention:",
+        if concerns.len() == 1 { "1 thing needs".into() } else { format!("{} things need", concerns.len()) }
+    )];
     lines.extend(concerns.iter().take(MAX_CONCERNS_SHOWN).map(|concern| match (&concern.id, &concern.file) {
         (Some(id), None) => format!("{id}: {}", concern.cause),
         _ => concern.sentence(),
@@ -151,13 +167,18 @@ fn report_concerns(results: &Results, overrides: &Path) {
     if concerns.len() > MAX_CONCERNS_SHOWN {
         lines.push(format!("and {} more", concerns.len() - MAX_CONCERNS_SHOWN));
     }
-    let hint = format!("{SUMMARY_FILE} says what to do about each; settle them in {}, and grade again", overrides.display());
+    let hint =
+        format!("{SUMMARY_FILE} says what to do about each; settle them in {}, and grade again", overrides.display());
     io::warn(&Error::input(lines.join("\n")).with_hint(hint));
 }
 
 fn tally(results: &Results) -> String {
     let count = |status| results.with_status(status).count();
-    let others = [(Status::Provisional, "marked provisionally"), (Status::Unmarked, "not marked"), (Status::Missing, "missing")];
-    let others = others.into_iter().filter(|&(status, _)| count(status) > 0).map(|(status, words)| format!(", {} {words}", count(status)));
+    let others =
+        [(Status::Provisional, "marked provisionally"), (Status::Unmarked, "not marked"), (Status::Missing, "missing")];
+    let others = others
+        .into_iter()
+        .filter(|&(status, _)| count(status) > 0)
+        .map(|(status, words)| format!(", {} {words}", count(status)));
     format!("{} graded{}", counted(count(Status::Graded), "student"), others.collect::<String>())
 }

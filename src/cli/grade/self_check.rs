@@ -44,7 +44,8 @@ pub(in crate::cli) fn run(arguments: &Arguments, limits: Limits) -> Result<Statu
     if !paper.is_readable || files.is_empty() {
         let causes: Vec<String> = paper.concerns.iter().map(|concern| concern.sentence_for_student()).collect();
         let message = if causes.is_empty() { format!("{} holds no files", path.display()) } else { causes.join("\n") };
-        return Err(Error::input(message).with_hint("fill in the answers.txt that came with the handout, and save it as plain text"));
+        return Err(Error::input(message)
+            .with_hint("fill in the answers.txt that came with the handout, and save it as plain text"));
     }
     let outcome = self_check(&paper, key.feedback, io::has_colour(&std::io::stdout()));
     io::print(outcome.text.as_bytes())?;

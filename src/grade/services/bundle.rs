@@ -48,7 +48,10 @@ impl Bundle {
         let mut students = key.students.clone();
         students.iter_mut().flat_map(|student| &mut student.problems).for_each(|problem| problem.secret.clear());
         self.data(&format!("{folder}{SETTINGS_FILE}"), format!("{:#}\n", serde_json::json!(settings)));
-        self.data(&format!("{folder}{KEY_FILE}"), Key { students, prompts: Default::default(), ..key.published(None) }.to_json());
+        self.data(
+            &format!("{folder}{KEY_FILE}"),
+            Key { students, prompts: Default::default(), ..key.published(None) }.to_json(),
+        );
     }
 
     pub fn into_zip(self) -> Result<Vec<u8>> {

@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::binary::check_binary;
 pub(crate) use self::bundle::Program;
-use super::paper::Answer;
-use super::self_check::{details, verdict};
 use self::gradescope::Visibility;
+use super::paper::Answer;
 use super::results::FORMAT;
+use super::self_check::{details, verdict};
 use crate::exercise::key::{Allowed, Key};
 use crate::limits::Limits;
 
