@@ -37,7 +37,7 @@ struct Shown<'a> {
 struct Exercise<'a> {
     id: &'a str,
     title: Option<&'a str>,
-    goal: &'a str,
+    task: String,
     score: Shown<'a>,
     verdict: &'static str,
     tone: &'static str,
@@ -86,7 +86,7 @@ impl Grader<'_> {
         Exercise {
             id: &answer.problem.id,
             title: answer.problem.title.as_deref(),
-            goal: &answer.problem.goal,
+            task: (self.describe)(answer.problem),
             score: Shown::new(result.score, result.max_score, result.computed_score, &result.comment),
             verdict,
             tone,

@@ -30,6 +30,7 @@ pub(crate) use self::summary::summary_page;
 use self::{class::Member, results::StudentResult};
 use crate::error::Result;
 use crate::exercise::key::Key;
+use crate::exercise::spec::Problem;
 use crate::file_name::file_name;
 use crate::limits::Limits;
 use crate::marking::Feedback;
@@ -51,6 +52,8 @@ pub(crate) fn answer_limits() -> Limits {
 pub(crate) struct Grader<'a> {
     pub key: &'a Key,
     pub mark: Mark<'a>,
+    /// Says what a problem asks, in one line.
+    pub describe: &'a (dyn Fn(&Problem) -> String + Sync),
     pub templates: &'a Templates,
     /// How much the students' pages give away.
     pub feedback: Feedback,

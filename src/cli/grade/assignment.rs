@@ -71,6 +71,10 @@ impl Assignment {
         crate::exercise::mark(&self.language, problem, answer, self.limits)
     }
 
+    pub fn describe(&self, problem: &Problem) -> String {
+        crate::exercise::summary(&self.language, problem, self.limits).unwrap_or_else(|_| problem.goal.clone())
+    }
+
     pub fn blank_sheet(&self) -> Result<String> {
         let blanks = self.key.problems.iter().map(|problem| crate::exercise::blank_answer(&self.language, problem));
         let blanks: Vec<String> = blanks.collect::<Result<_>>()?;

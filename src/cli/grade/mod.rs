@@ -94,7 +94,8 @@ fn grade(arguments: &Arguments, limits: Allowances) -> Result<(), Failure> {
 
     let staging = Staging::open(&output, GRADING, "", arguments.force)?;
     let mark = |problem: &_, answer: &_| assignment.mark(problem, answer);
-    let grader = Grader { key, mark: &mark, templates: &templates, feedback: arguments.feedback };
+    let describe = |problem: &_| assignment.describe(problem);
+    let grader = Grader { key, mark: &mark, describe: &describe, templates: &templates, feedback: arguments.feedback };
     let bar = progress("grading", class.members.len());
     let results = grader.grade(class, &|path, page| staging.write(path, page.as_bytes()), &|| bar.inc(1))?;
     staging.write("results.json", &results.to_json(&key.title))?;
