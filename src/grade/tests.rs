@@ -86,7 +86,13 @@ impl Case<'_> {
             overrides: read_overrides("overrides.csv", overrides.as_bytes(), &key.problems).unwrap(),
             replacements: Default::default(),
         };
-        let grader = Grader { key: &key, mark: &mark, describe: &|problem| problem.goal.clone(), templates: &Templates::default(), feedback: Feedback::Full };
+        let grader = Grader {
+            key: &key,
+            mark: &mark,
+            describe: &|problem| problem.goal.clone(),
+            templates: &Templates::default(),
+            feedback: Feedback::Full,
+        };
         let results = grader.grade(Class::assemble(&key, received), &|_, _| Ok(()), &|| ()).unwrap();
         summary_page(&key, &results, grader.templates).unwrap();
         let marks = results.students.iter().map(|student| match student.status {

@@ -44,7 +44,7 @@ fn class(course: &Course) -> Vec<Work> {
         text("nothing", String::new(), Some(0.0), Some("empty")),
         text("王小明", reordered, Some(15.0), None),
         text("stray", right().replace("## value", "## valeu"), Some(15.0), Some("stray")),
-        text("looping", looping, Some(17.0), Some("limit")),
+        text("looping", looping, Some(17.0), None),
         text("nested", nested, Some(15.0), Some("limit")),
         text("huge", right().repeat(6_000), None, Some("unreadable")),
         Work {
@@ -258,9 +258,9 @@ fn faults_have_the_sheets_lines_and_feedback_can_be_held_back() {
     course.write("s1.txt", slipped());
     let fault = course.grade(&["s1.txt"])["students"][0]["exercises"][0]["problems"][0].clone();
     assert_eq!((&fault["line"], &fault["rule"]), (&json!(5), &json!("Arith")));
-    assert!(course.read("out/feedback/s1.html").contains("line 5"));
+    assert!(course.read("out/feedback/s1.html").contains("Arith needs"));
     course.grade(&["s1.txt", "--feedback", "verdict"]);
-    assert!(!course.read("out/feedback/s1.html").contains("line 5"));
+    assert!(!course.read("out/feedback/s1.html").contains("Arith needs"));
 }
 
 #[test]

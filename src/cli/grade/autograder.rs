@@ -115,7 +115,7 @@ fn for_prairielearn(arguments: &BundleArguments, limits: Allowances) -> Result<V
     let question = Question {
         name: &stem(&arguments.document),
         key: &assignment.key,
-        handout: &document.preview(Edition::Handout, &Templates::default())?,
+        handout: &document.draw()?.preview(Edition::Handout, &Templates::default())?,
         blank_sheet: &assignment.blank_sheet()?,
         image: arguments.image.as_deref().unwrap_or(prairielearn::DEFAULT_IMAGE),
     };
