@@ -92,7 +92,8 @@ fn symbol(text: &Text<'_>, is_operator: bool) -> String {
         Some('|') if is_operator => r"\mid".into(),
         Some(only) if is_operator && !matches!(only, ',' | ';') => plain,
         _ if is_operator => format!(r"\mathrel{{{tex}}}"),
-        _ if is_ordinary => plain,
+        // TeX takes these for closing brackets, and drops the space before them.
+        _ if is_ordinary && !matches!(sign, "?" | "!") => plain,
         _ => format!("{{{tex}}}"),
     }
 }
