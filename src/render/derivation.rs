@@ -19,6 +19,8 @@ use crate::term::Term;
 
 /// A page offers each step's derivation unasked only for a trace up to this long.
 const MOST_OFFERED_STEPS: usize = 200;
+/// A larger page leaves out the bindings of its rules, which would double its size.
+const MOST_EXPLAINED_NODES: u64 = 20_000;
 
 impl Drawing {
     pub fn derivation<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>, options: &Options) -> Result<Drawing> {
@@ -262,7 +264,11 @@ impl<'r, 'a> Reader<'r, 'a> {
             engine::Step::Rule(rule, bindings) => {
                 step.label = Label::Rule(rule.name.clone());
                 step.schema = self.schema(rule);
-                let mut metavariables = step.schema.map(|_| self.ws.metavariables(rule, bindings)).unwrap_or_default();
+                let mut metavariables = step
+                    .schema
+                    .filter(|_| self.nodes <= MOST_EXPLAINED_NODES)
+                    .map(|_| self.ws.metavariables(rule, bindings))
+                    .unwrap_or_default();
                 metavariables.sort_unstable();
                 let binding = |(name, term): (String, Term)| {
                     (

@@ -17,6 +17,7 @@ use crate::term::Term;
 
 /// What a character takes once it has its markup.
 const BYTES_PER_CHARACTER: usize = 8;
+const BYTES_PER_TOKEN: usize = 20;
 /// A drawing with more characters than this is fitted only once.
 const MOST_COMPARED: usize = 200_000;
 
@@ -103,9 +104,16 @@ impl<'n, 'a> Namer<'n, 'a> {
         let legend = self.legend(choice);
         let mut names = self.holes.clone();
         names.extend(legend.iter().cloned());
-        let mut figure = self.drawing.figure.convert(&mut |content, _| self.tokens(content, &mut names))?;
+        // The census does not see what is shown on request or opened for a highlight, so the tokens are counted too.
+        let mut left = self.ws.limits().output_bytes / BYTES_PER_TOKEN;
+        let mut print = |content: &Content, _| {
+            let tokens = self.tokens(content, &mut names)?;
+            left = left.checked_sub(tokens.len()).ok_or_else(|| self.ws.limits().exceeded(Limit::Output))?;
+            Ok(tokens)
+        };
+        let mut figure = self.drawing.figure.convert(&mut print)?;
         for (term, name) in legend {
-            figure.legend.push((name, self.tokens(&Content::Term(term), &mut names)?));
+            figure.legend.push((name, print(&Content::Term(term), Place::Row)?));
         }
         Ok(figure)
     }

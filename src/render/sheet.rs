@@ -7,7 +7,7 @@ use super::model::{Block, Row, Schema, TableKind};
 use super::phrase::{self, Phrase, token};
 use crate::derivation::{Fragment, Workspace};
 use crate::error::Result;
-use crate::language::{Judgment, Language, Rule, System};
+use crate::language::{Judgment, Language, Role, Rule, System};
 use crate::syntax::token::{Class, Token};
 use crate::syntax::{Alternative, CollectionForm, EmptyForm, Grammar, Printer, SortKind, metavariable_token};
 use crate::term::{SortId, Term};
@@ -24,7 +24,10 @@ impl Drawing {
     /// A handout: the rules of each judgment with their explanations, after the grammar unless rules are named.
     pub fn sheet(ws: &mut Workspace<'_>, names: &[&str]) -> Result<Drawing> {
         let system = ws.system;
-        let rules = chosen(system, names)?;
+        let mut rules = chosen(system, names)?;
+        // These say when a trace ends.
+        rules.extend(system.rules().iter().filter(|rule| names.is_empty() && rule.role != Role::Ordinary));
+        rules.dedup_by(|next, first| Arc::ptr_eq(&next.written, &first.written));
         let schemas: Vec<Schema> = rules.iter().map(|rule| schema(rule, ws.grammar)).collect();
         let mut blocks = Vec::new();
         if names.is_empty() {

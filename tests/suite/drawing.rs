@@ -186,3 +186,13 @@ fn templates_can_be_written_changed_and_used() {
     fs::write(folder.path().join("look/derivation.html"), "\n{{ titel }}").unwrap();
     assert!(page().exits(2).stderr.contains("derivation.html:2:4"));
 }
+
+#[test]
+fn the_manual_shows_what_is_drawn() {
+    let read = |name: &str| {
+        fs::read_to_string(crate::support::project().join("docs").join(name)).unwrap().replace("\r\n", "\n")
+    };
+    let tree = Input::new("lambda-plus", "type", "lambda f: Int -> Int. lambda x: Int. f (f x)");
+    assert!(read("tree.svg") == tree.derive(&["-f", "svg"]), "run the first command of docs/drawing.md in docs/");
+    assert!(read("drawing.md").contains(&Input::new("fun", "step", "(fun x -> x + x) (1 + 2)").derive(&[])));
+}
