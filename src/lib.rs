@@ -22,6 +22,7 @@ mod syntax;
 mod table;
 mod term;
 mod text;
+mod vet;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

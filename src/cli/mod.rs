@@ -14,6 +14,7 @@ mod rules;
 mod staging;
 pub(crate) mod templates;
 mod tex;
+mod vet;
 
 use std::process::ExitCode;
 
@@ -42,6 +43,8 @@ enum Command {
     Check(check::Arguments),
     /// Draw a system's grammar and rules
     Rules(rules::Arguments),
+    /// Look for mistakes in a rule file, and run its examples
+    Vet(vet::Arguments),
     /// List the languages and their systems
     List(list::Arguments),
     /// Start an assignment in a new folder
@@ -101,6 +104,7 @@ fn dispatch(cli: Cli) -> Result<Status> {
         Command::Bundle(arguments) => grade::autograder::bundle(&arguments, grading),
         Command::Autograde(arguments) => grade::autograder::autograde(&arguments),
         Command::Templates(arguments) => templates::run(&arguments),
+        Command::Vet(arguments) => vet::run(&arguments, limits),
         Command::List(arguments) => list::run(&arguments, limits),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -46,8 +46,13 @@ impl<'a> Workspace<'a> {
             let holds_inner = |at: &usize| terms.argument(before, *at) == inner_before;
             let positions = || (0..terms.arguments(before).len()).filter(holds_inner);
             let changed = positions().find(|&at| terms.arguments(after).get(at) == Some(&inner_after));
-            let Some(position) = changed.or_else(|| positions().next()) else { break };
-            path.push(position);
+            match changed.or_else(|| positions().next()) {
+                Some(position) => path.push(position),
+                None => match self.way_to(inner_before, before, after) {
+                    Some(way) => path.extend(way),
+                    None => break,
+                },
+            }
             node = inner;
         }
         // The search takes the first entry of a worklist.
@@ -55,5 +60,17 @@ impl<'a> Workspace<'a> {
             path.push(0);
         }
         (node, path)
+    }
+
+    /// The way down to a part that is all that changes, as under an evaluation context.
+    fn way_to(&self, part: Term, mut before: Term, mut after: Term) -> Option<Vec<usize>> {
+        let mut way = Vec::new();
+        while before != part {
+            let pairs = self.terms.arguments(before).iter().zip(self.terms.arguments(after));
+            let (position, (&old, &new)) = pairs.enumerate().find(|(_, (old, new))| old != new)?;
+            way.push(position);
+            (before, after) = (old, new);
+        }
+        Some(way)
     }
 }

@@ -5,16 +5,17 @@ use std::sync::Arc;
 use super::Language;
 use super::compile::{RuleSetting, Scope, add_sugar};
 use super::file::{RuleText, Snippet};
-use super::grammar::{Attributes, Word, add_form, add_sort, find_sort, plain_sort};
+use super::grammar::{Attributes, Word, add_form, add_sort, find_sort, looks_like_metavariable, plain_sort};
 use super::pattern::{Equation, Function, Pattern, SlotId};
-use super::plan::{Plan, find_system, judgment_parts};
+use super::plan::{MAX_RULES, Plan, find_system, judgment_parts};
 use super::rule::{Judgment, Role};
 use super::system::{Guide, System};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::syntax::{Metavariable, Part, SortKind};
 use crate::term::{Head, SortId, heads};
 
-const MAX_RULES: usize = 10_000;
+/// Systems that use each other are compiled by native recursion.
+const MAX_USES: usize = 50;
 
 struct Assembly<'l> {
     language: &'l Language,
@@ -23,6 +24,8 @@ struct Assembly<'l> {
     parts: Vec<CompiledPart>,
     /// The systems that are being compiled, to catch one that uses itself.
     open: Vec<usize>,
+    /// A fault in one rule does not keep the others from being read.
+    errors: &'l mut Vec<Error>,
 }
 
 #[derive(Clone)]
@@ -34,16 +37,26 @@ struct CompiledPart {
     visible: Vec<Head>,
 }
 
-pub(super) fn assemble(language: &Language, index: usize) -> Result<System> {
+/// The system, or at least one error.
+pub(super) fn assemble(language: &Language, index: usize) -> Result<System, Vec<Error>> {
+    let mut errors = Vec::new();
+    match assemble_despite(language, index, &mut errors) {
+        Ok(system) if errors.is_empty() => Ok(system),
+        outcome => Err(errors.into_iter().chain(outcome.err()).collect()),
+    }
+}
+
+fn assemble_despite(language: &Language, index: usize, errors: &mut Vec<Error>) -> Result<System> {
     let header = &language.file.systems[index].header;
     let mut system = System::empty(language, header.name.text());
     let judgment_sort = add_sort(&mut system.grammar, plain_sort("judgment", SortKind::Judgment), &header.name)?;
-    let mut assembly = Assembly { language, system, judgment_sort, parts: Vec::new(), open: Vec::new() };
+    let mut assembly = Assembly { language, system, judgment_sort, parts: Vec::new(), open: Vec::new(), errors };
     let plan = Plan::of(&language.grammar, &language.file.systems, index)?;
     let part = assembly.part(index, &header.name)?;
     let main = part.main;
     assembly.system.main = main;
     assembly.system.depth = plan.depth;
+    assembly.system.overlaps = plan.overlaps.clone();
     assembly.system.builtin = plan.builtin;
     assembly.system.own_forms = part.own;
     assembly.system.forms = part.visible;
@@ -57,9 +70,6 @@ pub(super) fn assemble(language: &Language, index: usize) -> Result<System> {
     if let Some(via) = &plan.via {
         assembly.system.guide = Some(assembly.guide(via, &plan)?);
     }
-    if assembly.system.rules.len() > MAX_RULES {
-        return Err(header.name.error(format!("a system has at most {MAX_RULES} rules")));
-    }
     assembly.index_rules();
     Ok(assembly.system)
 }
@@ -69,7 +79,7 @@ impl Assembly<'_> {
         if let Some(known) = self.parts.iter().find(|it| it.index == index) {
             return Ok(known.clone());
         }
-        if self.open.contains(&index) {
+        if self.open.contains(&index) || self.open.len() > MAX_USES {
             return Err(place.error("this system uses itself, by way of others"));
         }
         self.open.push(index);
@@ -82,12 +92,12 @@ impl Assembly<'_> {
         let readings = self.readings(&plan)?;
         let first = self.system.judgments.len();
         plan.judgments.iter().try_for_each(|line| self.judgment(line, &readings))?;
-        let trace_rules = plan
-            .until
-            .as_ref()
-            .map(|until| self.repetition(first, &plan.judgments[0], until, &readings))
-            .transpose()?;
-        let main = if trace_rules.is_some() { self.system.judgments.len() - 1 } else { first };
+        let trace_rules = match plan.until.is_empty() {
+            true => Vec::new(),
+            false => self.repetition(first, &plan.judgments[0], &plan.until, &readings)?,
+        };
+        let main = if trace_rules.is_empty() { first } else { self.system.judgments.len() - 1 };
+        self.require_distinct(first, &plan)?;
         if let Some(result) = &plan.result {
             let judgment = &mut self.system.judgments[main];
             judgment.result = Some(place_named(judgment, result)?);
@@ -98,6 +108,8 @@ impl Assembly<'_> {
                 own.push(head);
             }
         }
+        used.sort_unstable();
+        used.dedup();
         let visible = [own.clone(), used].concat();
         self.rules(&plan, &readings, &visible, trace_rules)?;
         self.open.pop();
@@ -110,7 +122,7 @@ impl Assembly<'_> {
         plan: &Plan,
         readings: &[(SortId, SortId)],
         heads: &[Head],
-        trace_rules: Option<[RuleText; 2]>,
+        trace_rules: Vec<RuleText>,
     ) -> Result<()> {
         let setting = RuleSetting {
             grammar: &self.system.grammar,
@@ -124,14 +136,21 @@ impl Assembly<'_> {
             system: &plan.name,
         };
         for (text, carried) in &plan.rules {
-            self.system.rules.extend(setting.rule(text, carried, Role::Ordinary)?);
+            match setting.rule(text, carried, Role::Ordinary) {
+                Ok(variants) => self.system.rules.extend(variants),
+                Err(error) => self.errors.push(error),
+            }
+            if self.system.rules.len() > MAX_RULES {
+                return Err(text.label.error(format!("a system has at most {MAX_RULES} rules, counting one for each operator")));
+            }
         }
-        if let (Some([done, step]), Some(until)) = (trace_rules, &plan.until) {
-            let about_until = |error: crate::error::Error| {
-                until.error(format!("this is not a state of the trace: {}", error.message()))
+        for (at, text) in trace_rules.iter().enumerate() {
+            let (role, place) = plan.until.get(at).map_or((Role::Step, &plan.until[0]), |until| (Role::Done, until));
+            let about_until = |error: Error| {
+                let error = place.error(format!("this is not a state of the trace: {}", error.message()));
+                error.with_hint("write a final state as it would stand before the arrow, as in `trace until v`")
             };
-            self.system.rules.extend(setting.rule(&done, &[], Role::Done).map_err(about_until)?);
-            self.system.rules.extend(setting.rule(&step, &[], Role::Step).map_err(about_until)?);
+            self.system.rules.extend(setting.rule(text, &[], role).map_err(about_until)?);
         }
         let cases = plan
             .stuck_cases
@@ -140,6 +159,29 @@ impl Assembly<'_> {
             .collect::<Result<Vec<_>>>()?;
         for case in cases.into_iter().flatten() {
             self.system.judgments[case.claim.judgment].stuck_cases.push(case);
+        }
+        Ok(())
+    }
+
+    /// Of two judgments that read alike, no text could ever mean the second.
+    fn require_distinct(&self, first: usize, plan: &Plan) -> Result<()> {
+        let grammar = &self.system.grammar;
+        let outline = |judgment: &Judgment| -> Vec<(bool, u16)> {
+            let pieces = grammar.production(judgment.head).into_iter().flat_map(|it| &it.pieces);
+            let outline = pieces.map(|piece| match &piece.part {
+                Part::Literal(literal) => (true, literal.key),
+                Part::Hole { sort, .. } | Part::Sequence { item: sort, .. } => (false, grammar.sort(*sort).root.into()),
+            });
+            outline.collect()
+        };
+        let own = &self.system.judgments[first..];
+        let outlines: Vec<_> = own.iter().map(outline).collect();
+        for (at, judgment) in own.iter().enumerate() {
+            let Some(earlier) = outlines[..at].iter().position(|it| *it == outlines[at]) else { continue };
+            let line = plan.judgments.get(at).unwrap_or(&plan.judgments[earlier]);
+            let message = format!("the grammar is ambiguous: `{}` reads like `{}`", judgment.form, own[earlier].form);
+            let hint = "symbols with one ASCII spelling, such as ⇓ and ⇒, are one token; tell them apart with a subscript, as in `⇓_a`";
+            return Err(judgment_parts(line).0.error(message).with_hint(hint));
         }
         Ok(())
     }
@@ -158,12 +200,15 @@ impl Assembly<'_> {
         let head = self.form(&form, readings)?;
         let grammar = &self.system.grammar;
         let (metavariables, sorts): (Vec<String>, Vec<SortId>) = self.places(head).into_iter().unzip();
+        if sorts.is_empty() {
+            return Err(line.error("this judgment has no metavariable").with_hint("write it as in `judgment e ⇓ v    given e`"));
+        }
         if let Some(twice) = metavariables.iter().enumerate().find(|&(at, it)| metavariables[..at].contains(it)) {
             return Err(form
                 .error(format!("two places of this judgment are called `{}`", twice.1))
                 .with_hint("tell them apart with a digit or a prime"));
         }
-        let given = given.filter(|it| !it.is_empty()).ok_or_else(|| {
+        let given = given.filter(|it| !it.words().is_empty()).ok_or_else(|| {
             line.error("this judgment does not say which places are given")
                 .with_hint("list the inputs after it, as in `judgment Γ ⊢ e : T    given Γ, e`")
         })?;
@@ -213,7 +258,12 @@ impl Assembly<'_> {
     }
 
     fn form(&mut self, form: &Snippet, readings: &[(SortId, SortId)]) -> Result<Head> {
-        if Word::split(form, &self.system.grammar.lexicon)?.iter().any(Word::is_ellipsis) {
+        let words = Word::split(form, &self.system.grammar.lexicon)?;
+        if let Some(word) = words.iter().find(|it| looks_like_metavariable(&self.system.grammar, it)) {
+            let error = word.snippet.error(format!("`{}` is not a declared metavariable", word.text()));
+            return Err(error.with_hint("declare its sort under `syntax`, or put it in quotes if it is a keyword"));
+        }
+        if words.iter().any(Word::is_ellipsis) {
             return Err(form.error("a judgment cannot hold a sequence").with_hint("declare a sort for the sequence"));
         }
         let head = add_form(&mut self.system.grammar, self.judgment_sort, form, &Attributes::default())?;
@@ -237,14 +287,14 @@ impl Assembly<'_> {
         holes.collect()
     }
 
-    /// Declares `a →* b` for the judgment `a → b`, and writes its two rules.
+    /// Declares `a →* b` for the judgment `a → b`, and writes its rules: one for each final state, then the one that steps.
     fn repetition(
         &mut self,
         step: usize,
         line: &Snippet,
-        until: &Snippet,
+        until: &[Snippet],
         readings: &[(SortId, SortId)],
-    ) -> Result<[RuleText; 2]> {
+    ) -> Result<Vec<RuleText>> {
         let form = judgment_parts(line).0;
         let grammar = &self.system.grammar;
         let judgment = &self.system.judgments[step];
@@ -257,7 +307,7 @@ impl Assembly<'_> {
             && judgment.is_given.iter().enumerate().all(|(place, &given)| given == (place < count));
         if !is_symmetric || Metavariable::read(grammar, words[left.len()].text()).is_some() {
             return Err(form
-                .error("a trace needs a judgment with a given state, an arrow, and a found state of the same form")
+                .error("a trace needs the system's first judgment to be a given state, an arrow, and a found state of the same form")
                 .with_hint("write it as in `judgment e → e'    given e`"));
         }
         let spell = |words: &[Word], mark: &str| {
@@ -280,17 +330,19 @@ impl Assembly<'_> {
             let rule = RuleText::new(line, text(name.into()), items.into_iter().map(text).collect(), text(conclusion))?;
             Ok(RuleText { explanation: explanation.into(), ..rule }) as Result<RuleText>
         };
-        let done =
-            rule("Done", Vec::new(), format!("{0} {arrow}* {0}", until.text()), "A final state takes no more steps.")?;
+        let done = |state: &Snippet| {
+            rule("Done", Vec::new(), format!("{0} {arrow}* {0}", state.text()), "A final state takes no more steps.")
+        };
+        let mut rules = until.iter().map(done).collect::<Result<Vec<_>>>()?;
         let premises = vec![format!("{before} {arrow} {between}"), format!("{between} {arrow}* {after}")];
-        let more = rule("Step", premises, format!("{before} {arrow}* {after}"), "Take one step, then the rest.")?;
+        rules.push(rule("Step", premises, format!("{before} {arrow}* {after}"), "Take one step, then the rest.")?);
         self.judgment(&declaration, readings).map_err(|error| form.error(error.message()))?;
         let last = self.system.judgments.len() - 1;
         let state = Some(self.form(&text(before), readings)?);
         (self.system.judgments[last].state, self.system.judgments[step].state) = (state, state);
         self.system.judgments[last].repeats = Some(step);
         self.system.judgments[step].repetition = Some(last);
-        Ok([done, more])
+        Ok(rules)
     }
 
     /// Another way to write a goal, as sugar for the main judgment.

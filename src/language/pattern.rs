@@ -209,9 +209,14 @@ impl Pattern {
     pub fn slots(&self, enters_calls: bool) -> Vec<SlotId> {
         match self {
             Pattern::Slot { slot, .. } | Pattern::Element { family: slot, .. } => vec![*slot],
-            Pattern::Call(..) if !enters_calls => Vec::new(),
+            Pattern::Call(call, ..) if !enters_calls && !matches!(call, Call::Plug { .. }) => Vec::new(),
             _ => self.children().into_iter().flat_map(|child| child.slots(enters_calls)).collect(),
         }
+    }
+
+    /// Itself and all the patterns in it, outermost first.
+    pub fn parts(&self) -> Vec<&Pattern> {
+        [self].into_iter().chain(self.children().into_iter().flat_map(Pattern::parts)).collect()
     }
 
     pub fn is_call(&self) -> bool {

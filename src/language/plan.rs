@@ -5,8 +5,11 @@ use super::grammar::Word;
 use super::rule::is_same_name;
 use crate::error::{Result, unknown_name};
 use crate::syntax::{Grammar, Metavariable};
+use crate::term::SortId;
 
 const MAX_ANCESTORS: usize = 50;
+const MAX_DEPTH: usize = 1000;
+pub(super) const MAX_RULES: usize = 10_000;
 
 /// Everything is still text, because a rule means something else in each system that inherits it.
 #[derive(Clone, Default)]
@@ -20,7 +23,10 @@ pub(super) struct Plan {
     pub inputs: Vec<Snippet>,
     pub readings: Vec<Snippet>,
     pub result: Option<Snippet>,
-    pub until: Option<Snippet>,
+    /// The final states of its traces.
+    pub until: Vec<Snippet>,
+    /// Each `allow overlap`, with the rules that it names.
+    pub overlaps: Vec<Vec<Snippet>>,
     pub via: Option<Snippet>,
     pub ignores_annotations: bool,
     /// What derives its goals in place of the search.
@@ -59,7 +65,7 @@ impl Plan {
     }
 
     fn add(&mut self, grammar: &Grammar, system: &SystemText) -> Result<()> {
-        let mut stuck_cases = Vec::new();
+        let (mut stuck_cases, mut until) = (Vec::new(), Vec::new());
         let inherited = self.judgments.len();
         for line in &system.directives {
             let rest = line.after(line.first_word().len());
@@ -70,7 +76,10 @@ impl Plan {
             };
             match (line.first_word(), &words.iter().map(Snippet::text).collect::<Vec<_>>()[..]) {
                 (_, []) => return Err(line.error(format!("`{}` needs something after it", line.first_word()))),
-                ("judgment", _) => self.add_judgment(grammar, rest, inherited)?,
+                ("example", _) => {}
+                ("allow", ["overlap", ..]) => self.overlaps.push(rest.after("overlap".len()).between_commas()),
+                ("allow", _) => return Err(malformed("allow overlap S-Left, S-Right")),
+                ("judgment" | "judgement", _) => self.add_judgment(grammar, rest, inherited)?,
                 ("uses", _) => self.uses.extend(words),
                 ("input", _) => self.inputs.push(rest),
                 ("result", _) => self.result = Some(rest),
@@ -81,13 +90,14 @@ impl Plan {
                 ("builtin", _) => return Err(malformed("builtin soft.typing")),
                 ("read", _) => self.readings.push(rest),
                 ("stuck", _) => stuck_cases.push((rest, Vec::new())),
-                ("trace", ["until", _, ..]) => self.until = rest.strip_word("until"),
+                ("trace", ["until", _, ..]) => until.extend(rest.strip_word("until")),
                 ("trace", _) => return Err(malformed("trace until v")),
                 ("ignore", ["annotations"]) => self.ignores_annotations = true,
                 ("ignore", _) => return Err(malformed("ignore annotations")),
                 ("search", ["depth", number]) => {
-                    self.depth =
-                        Some(number.parse().ok().filter(|&it| it > 0).ok_or_else(|| malformed("search depth 8"))?)
+                    let depth = number.parse().ok().filter(|it| (1..=MAX_DEPTH).contains(it));
+                    let message = format!("the depth of a search is a number from 1 to {MAX_DEPTH}");
+                    self.depth = Some(depth.ok_or_else(|| words[1].error(message))?);
                 }
                 ("search", _) => return Err(malformed("search depth 8")),
                 ("rename", [from, "to", to]) => self.rename(&words[0], from, to)?,
@@ -104,6 +114,12 @@ impl Plan {
             }
         }
         self.stuck_cases.splice(..0, stuck_cases);
+        if !until.is_empty() {
+            self.until = until;
+        }
+        if self.rules.len() + system.rules.len() > MAX_RULES / 10 {
+            return Err(system.header.name.error(format!("a system has at most {} written rules", MAX_RULES / 10)));
+        }
         for (at, rule) in system.rules.iter().enumerate() {
             let is_twin = |other: &RuleText| is_same_name(&other.name, &rule.name) && other.case == rule.case;
             if system.rules[..at].iter().any(is_twin) {
@@ -121,18 +137,23 @@ impl Plan {
         Ok(())
     }
 
-    /// A judgment replaces an inherited one whose symbols it ends with.
+    /// A judgment replaces an inherited one whose symbols it ends with, if it is given all that the other is.
     fn add_judgment(&mut self, grammar: &Grammar, line: Snippet, inherited: usize) -> Result<()> {
-        let symbols = |line: &Snippet| -> Result<Vec<String>> {
-            let words = Word::split(&judgment_parts(line).0, &grammar.lexicon)?;
-            Ok(words
-                .iter()
-                .map(|it| it.text().to_string())
-                .filter(|it| Metavariable::read(grammar, it).is_none())
-                .collect())
+        let outline = |line: &Snippet| -> Result<(Vec<String>, Vec<SortId>)> {
+            let (form, given, _) = judgment_parts(line);
+            let words = Word::split(&form, &grammar.lexicon)?;
+            let symbols = words.iter().map(Word::text).filter(|it| Metavariable::read(grammar, it).is_none());
+            let given = given.iter().flat_map(Snippet::words).filter_map(|it| Metavariable::read(grammar, it.text()));
+            Ok((
+                symbols.map(|it| grammar.lexicon.display(it).spelling(true).to_string()).collect(),
+                given.map(|it| grammar.sort(it.sort).root).collect(),
+            ))
         };
-        let own = symbols(&line)?;
-        match self.judgments[..inherited].iter_mut().find(|old| symbols(old).is_ok_and(|old| own.ends_with(&old))) {
+        let (symbols, given) = outline(&line)?;
+        let is_replaced = |old: &&mut Snippet| {
+            outline(old).is_ok_and(|old| symbols.ends_with(&old.0) && old.1.iter().all(|it| given.contains(it)))
+        };
+        match self.judgments[..inherited].iter_mut().find(is_replaced) {
             Some(old) => *old = line,
             None => self.judgments.push(line),
         }
@@ -170,7 +191,8 @@ fn parent_of(systems: &[SystemText], index: usize) -> Result<Option<usize>> {
     let header = &systems[index].header;
     let earlier = find_system(systems, &header.name, index).ok();
     if earlier.is_some_and(|it| systems[it].header.name.is_in_file_of(&header.name)) {
-        return Err(header.name.error("this file already has a system of this name"));
+        let error = header.name.error("this file already has a system of this name");
+        return Err(error.with_hint(format!("to vary it, write `system NEW extends {}`", header.name.text())));
     }
     match &header.extends {
         Some(name) if name.text() != header.name.text() => find_system(systems, name, systems.len()).map(Some),

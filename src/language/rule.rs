@@ -6,7 +6,7 @@ use super::compile::schema_tokens;
 use super::file::Snippet;
 use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
 use crate::syntax::token::{Class, Token};
-use crate::syntax::{Call, Grammar};
+use crate::syntax::{Call, Grammar, Part, Piece};
 use crate::term::{Head, SortId};
 
 #[derive(Clone, Debug)]
@@ -66,6 +66,15 @@ pub(crate) struct Rule {
     pub otherwise: Option<Message>,
     /// What to say when what it waits for is never known.
     pub undecided: Option<Message>,
+    pub apart: Vec<Apart>,
+}
+
+/// A name that the conclusion binds in `scopes`, and that must not occur in `avoided`.
+#[derive(Clone, Debug)]
+pub(crate) struct Apart {
+    pub name: SlotId,
+    pub scopes: Vec<SlotId>,
+    pub avoided: Vec<SlotId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,6 +129,22 @@ pub(crate) struct Schema {
     /// Each with whether it is a condition.
     pub items: Vec<(Vec<Token<'static>>, bool)>,
     pub conclusion: Vec<Token<'static>>,
+}
+
+impl Judgment {
+    /// What makes a goal of its given part, such as `⇓ ?`, if all that is given comes first.
+    pub fn open_ending(&self, grammar: &Grammar) -> Option<String> {
+        let given = self.is_given.iter().position(|it| !it).filter(|&it| !self.is_given[it..].contains(&true))?;
+        let pieces = &grammar.production(self.head)?.pieces;
+        let first_found = (0..pieces.len()).filter(|&at| !matches!(pieces[at].part, Part::Literal(_))).nth(given)?;
+        // The symbol is the last one before the found places that is not an opening bracket.
+        let is_symbol = |piece: &Piece| {
+            matches!(&piece.part, Part::Literal(it) if !matches!(&*it.text.unicode, "⟨" | "<" | "(" | "["))
+        };
+        let spell = |piece: &Piece| if let Part::Literal(it) = &piece.part { it.text.unicode.to_string() } else { "?".into() };
+        let ending = &pieces[pieces[..first_found].iter().rposition(is_symbol)?..];
+        Some(ending.iter().map(spell).collect::<Vec<_>>().join(" "))
+    }
 }
 
 impl std::ops::Deref for Rule {

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use super::Language;
+use super::file::Snippet;
 use super::pattern::{Condition, Function, Slot};
 use super::rule::{Judgment, Role, Rule};
 use crate::error::{Result, unknown_name};
@@ -31,6 +32,8 @@ pub(crate) struct System {
     pub own_forms: Vec<Head>,
     pub forms: Vec<Head>,
     pub inputs: Vec<Head>,
+    /// Each `allow overlap`: the rules that it names, or none if it means all.
+    pub overlaps: Vec<Vec<Snippet>>,
     /// The guide's rules come last, and are not among the visible ones.
     pub(super) rules: Vec<Rule>,
     pub(super) visible_rules: usize,
@@ -70,6 +73,7 @@ impl System {
             forms,
             inputs,
             rules,
+            overlaps: Vec::new(),
             visible_rules: 0,
             functions: language.functions.clone(),
             sugars: language.sugars.clone(),

@@ -280,6 +280,7 @@ impl<'w, 'a> Machine<'w, 'a> {
                 break;
             }
             if is_match && let Some(cursor) = evaluator.item_from(rule, 0) {
+                rule.apart.iter().for_each(|apart| evaluator.rename_apart(apart));
                 // A final state is not stepped from.
                 if rule.role == Role::Done || usize::from(frame.next_candidate) == candidates.len() {
                     frame.next_candidate = NO_CANDIDATE;

@@ -22,6 +22,27 @@ pub(crate) struct Grammar {
     pub conditions: Vec<(Head, usize)>,
     /// The terms `true` and `false`.
     pub booleans: Option<[Head; 2]>,
+    pub evaluation_contexts: Vec<Frames>,
+}
+
+/// A sort of evaluation contexts. Each is a term of the root sort that holds the constant `hole` once.
+#[derive(Clone, Debug)]
+pub(crate) struct Frames {
+    pub sort: SortId,
+    pub hole: Head,
+    pub frames: Vec<Frame>,
+}
+
+/// One alternative, such as `v E`: a production, the sorts of its arguments, and the argument that leads to the hole.
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub head: Head,
+    pub sorts: Vec<SortId>,
+    pub position: usize,
+    /// If that argument is a sequence, its sort above is that of the items before the hole's.
+    pub is_sequence: bool,
+    /// Where the hole is in its item, if the item has several parts.
+    pub in_item: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -113,6 +134,10 @@ pub(crate) struct Production {
     pub is_contractive: bool,
     pub is_unordered: bool,
     pub has_distinct_labels: bool,
+    /// Whether its last operand cannot take in an operator that follows the whole, as in `x := a; c`.
+    pub ends_apart: bool,
+    /// The token with which a longer production goes on from this one, as `else` does from `if e then e`.
+    pub dangling: Option<Key>,
     /// Which expansion it has, if it is sugar.
     pub sugar: Option<usize>,
 }
@@ -211,6 +236,10 @@ impl Grammar {
             SortKind::Collection(form) => Some(form),
             _ => None,
         }
+    }
+
+    pub fn frames(&self, sort: SortId) -> Option<&Frames> {
+        self.evaluation_contexts.iter().find(|it| it.sort == sort)
     }
 
     pub fn name_class(&self, sort: SortId) -> Option<&NameClass> {

@@ -144,7 +144,7 @@ impl<'a> Lexer<'a> {
                 self.starts_line |= first == '\n' || first == '\r';
                 self.at += first.len_utf8();
             } else if first.is_ascii_digit() {
-                self.push(LexemeKind::Number, keys::NONE, self.rest().bytes().take_while(u8::is_ascii_digit).count());
+                self.number();
             } else if !self.comment(first) && !self.operator_class() && !self.indexed_keyword() && !self.word(first) {
                 self.symbol(first);
             }
@@ -169,6 +169,15 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn admits(&self, reach: Reach) -> bool {
         reach != Reach::Formulas || self.vocabulary != Vocabulary::Programs
+    }
+
+    /// A numeral may be a token of the grammar too, as in `0 | succ t`.
+    #[inline]
+    fn number(&mut self) {
+        let digits = &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_digit).count()];
+        let lexicon = &self.grammar.lexicon;
+        let key = lexicon.has_numerals.then(|| lexicon.words.get(digits)).flatten().map_or(keys::NONE, |it| it.0);
+        self.push(LexemeKind::Number, key, digits.len());
     }
 
     #[inline]

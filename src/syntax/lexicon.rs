@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::spelling::{SYMBOLS, SYNONYMS, TEX_SYNONYMS};
+use super::spelling::{SYMBOLS, SYNONYMS, TEX_SYNONYMS, lowered};
 use super::token::{Class, Text};
 
 pub(crate) type Key = u16;
@@ -90,6 +90,7 @@ pub(crate) struct Lexicon {
     spelt: Vec<(String, Option<String>, Option<String>)>,
     /// Keywords that carry indices, with how many.
     pub(super) indexed: Vec<(String, Key, usize)>,
+    pub(super) has_numerals: bool,
     pub comments: Vec<Comment>,
 }
 
@@ -101,6 +102,7 @@ impl Default for Lexicon {
             symbols: Vec::new(),
             spelt: Vec::new(),
             indexed: Vec::new(),
+            has_numerals: false,
             comments: Vec::new(),
         };
         for (key, spelling) in keys::SPELLINGS.into_iter().enumerate() {
@@ -162,7 +164,11 @@ impl Lexicon {
     pub fn display(&self, written: &str) -> Text<'static> {
         let is_word = |text: &str| text.starts_with(|it: char| it.is_alphabetic() && !super::spelling::is_greek(it));
         let text = |unicode: String, ascii: Option<String>, tex: Option<String>| Text {
-            class: if is_word(&unicode) { Class::Keyword } else { Class::Symbol },
+            class: match () {
+                () if is_word(&unicode) => Class::Keyword,
+                () if is_numeral(&unicode) => Class::Number,
+                () => Class::Symbol,
+            },
             ascii: ascii.filter(|ascii| *ascii != unicode).map(Cow::Owned),
             unicode: Cow::Owned(unicode),
             tex: tex.map(Cow::Owned),
@@ -178,6 +184,11 @@ impl Lexicon {
             let arrow = self.display(arrow);
             let tex = arrow.tex.as_ref().map(|tex| format!("{tex}^{{*}}"));
             return text(written.into(), Some(format!("{}*", arrow.spelling(true))), tex);
+        }
+        if let Some((symbol, subscript)) = split_subscript(written) {
+            let symbol = self.display(symbol);
+            let tex = symbol.tex.as_ref().map(|tex| format!(r"{tex}_{{\mathit{{{subscript}}}}}"));
+            return text(written.into(), Some(format!("{}_{subscript}", symbol.spelling(true))), tex);
         }
         if let Some(known) = SYMBOLS.iter().find(|it| it.unicode == written) {
             return text(written.into(), Some(known.ascii.into()), Some(known.tex.into()));
@@ -204,7 +215,8 @@ impl Lexicon {
     }
 
     fn admit(&mut self, spelling: Cow<'static, str>, key: Key, reach: Reach) {
-        if spelling.starts_with(|it: char| it.is_alphabetic() || it == '_') {
+        self.has_numerals |= is_numeral(&spelling);
+        if spelling.starts_with(|it: char| it.is_alphabetic() || it == '_') || is_numeral(&spelling) {
             let entry = self.words.entry(spelling).or_insert((key, reach));
             entry.1 = entry.1.max(reach);
             return;
@@ -216,7 +228,20 @@ impl Lexicon {
     }
 }
 
+fn is_numeral(token: &str) -> bool {
+    !token.is_empty() && token.bytes().all(|it| it.is_ascii_digit())
+}
+
+/// `→₁` or `⇓_a` as its symbol and its subscript in ASCII.
+fn split_subscript(token: &str) -> Option<(&str, String)> {
+    let at = token.find(|it| it == '_' || lowered(it).is_some())?;
+    let subscript: String = token[at..].trim_start_matches('_').chars().map(|it| lowered(it).unwrap_or(it)).collect();
+    let is_plain = !subscript.is_empty() && subscript.bytes().all(|it| it.is_ascii_alphanumeric());
+    (at > 0 && is_plain && !token[..at].contains(char::is_alphanumeric)).then_some((&token[..at], subscript))
+}
+
 fn is_arrow(symbol: &str) -> bool {
+    let symbol = split_subscript(symbol).map_or(symbol, |it| it.0);
     let ascii = SYMBOLS.iter().find(|it| it.unicode == symbol).map_or(symbol, |it| it.ascii);
     ascii.len() > 1 && ascii.ends_with('>')
 }

@@ -196,9 +196,10 @@ impl<'g, 'p> Printer<'g, 'p> {
         let reaches_right = self.grammar.is_open(production) && production.precedence.is_none();
         production.is_parenthesised
             || takes_next_item
+            || production.dangling.is_some_and(|key| place.stops_at(key))
             || production.level() < place.level
             || (production.is_infix && place.stops_at(production.key_at(1)))
-            || (reaches_right && (setting.is_followed || place.is_argument))
+            || (reaches_right && ((setting.is_followed && !production.ends_apart) || place.is_argument))
     }
 
     fn production(&mut self, term: Term, production: &'g Production, mut setting: Setting<'p>) {

@@ -31,6 +31,8 @@ pub(super) const SYMBOLS: &[Symbol] = &[
     symbol("∅", "{}", r"\emptyset"), symbol("·", "{}", r"\cdot"), symbol("•", "{}", r"\bullet"), symbol("∘", "o", r"\circ"),
     symbol("∈", "in", r"\in"), symbol("∉", "notin", r"\notin"), symbol("∪", "union", r"\cup"), symbol("∖", "\\", r"\setminus"),
     symbol("…", "...", r"\ldots"), symbol("⋯", "...", r"\cdots"), symbol("≔", ":=", ":="), symbol("∷", "::", "::"),
+    symbol("▷", "|>", r"\rhd"), symbol("◁", "<|", r"\lhd"), symbol("⟼", "|->", r"\longmapsto"),
+    symbol("⟸", "<==", r"\Longleftarrow"), symbol("↠", "->>", r"\twoheadrightarrow"), symbol("□", "[.]", r"\square"),
 ];
 
 /// Spellings that are one token although they differ in ASCII.
@@ -69,6 +71,12 @@ pub(crate) fn is_greek(character: char) -> bool {
 
 pub(super) fn subscript_digit(character: char) -> Option<char> {
     ('₀'..='₉').contains(&character).then(|| char::from(b'0' + (character as u32 - '₀' as u32) as u8))
+}
+
+/// The digit or letter that a subscript character shows.
+pub(crate) fn lowered(character: char) -> Option<char> {
+    let letters = || "ₐₑᵢⱼₖₘₙₛᵥ₋".chars().zip("aeijkmnsv-".chars()).find(|it| it.0 == character).map(|it| it.1);
+    subscript_digit(character).or_else(letters)
 }
 
 /// The characters that an index may have, each with its lowered form.
@@ -112,7 +120,7 @@ pub(crate) fn normal_name(text: &str) -> Cow<'_, str> {
     }
     let starts_greek = text.starts_with(is_greek);
     let kept = text.chars().filter(|&it| !(starts_greek && it == '_'));
-    Cow::Owned(kept.map(|it| subscript_digit(it).unwrap_or_else(|| straight(it))).collect())
+    Cow::Owned(kept.map(|it| lowered(it).unwrap_or_else(|| straight(it))).collect())
 }
 
 /// `α1` as `'a1`.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::language::builtin;
 use crate::language::file::{FunctionText, Snippet};
 use crate::language::grammar::{Attributes, add_form, find_sort, index_productions};
-use crate::language::pattern::{Equation, Function, Pattern};
+use crate::language::pattern::{Check, Condition, Equation, Function, Pattern, Slot, SlotId, Test};
 use crate::syntax::{FunctionForm, Grammar, Place};
 use crate::term::Head;
 
@@ -112,7 +112,10 @@ pub(in crate::language) fn add_sugar(
 ) -> Result<Result<Head>> {
     let (body, attributes) = Attributes::split_off(line)?;
     let (left, right) =
-        body.split_once("==>").ok_or_else(|| line.error("a sugar needs `==>` between it and its expansion"))?;
+        body.split_once("==>").ok_or_else(|| {
+            let error = line.error("a sugar needs `==>` between it and its expansion");
+            error.with_hint("write it as in `sugar not e  ==>  if e then false else true`")
+        })?;
     let sort = {
         let mut parser = Scope::new(grammar, sugars, &[], &[]).parser(right.text());
         let parsed =
@@ -156,13 +159,23 @@ fn expansion(mut scope: Scope<'_>, head: Head, [left, right]: [&Snippet; 2], jud
         parser.one_of(judgments, 0)
     };
     let result = parser.finish(parsed).and_then(|id| scope.pattern(&parser, id)).map_err(|it| right.locate(it))?;
-    require_known(&scope, known, right)?;
+    // A name that only the expansion has is a new one, as `x` is in `e1; e2  ==>  let x = e1 in e2`.
+    let mut conditions = Vec::new();
+    for (slot, new) in scope.slots.iter().enumerate().skip(known) {
+        if scope.grammar.name_class(new.sort).is_none() || new.count.is_some() {
+            require_known(&scope, slot, right)?;
+        }
+        let name = |(slot, it): (usize, &Slot)| Pattern::Slot { slot: slot as SlotId, sort: it.sort };
+        let earlier = scope.slots[..slot].iter().enumerate().skip(known).map(name);
+        let operands = [name((slot, new))].into_iter().chain(parameters.iter().cloned()).chain(earlier).collect();
+        conditions.push(Condition { check: Check::Test { test: Test::FreeIn, is_negated: true, operands }, form: Vec::new() });
+    }
     if mentions(&result, head) {
         return Err(right
             .error("a sugar cannot expand to itself")
             .with_hint("let it call a function, which may be recursive"));
     }
-    Ok(Equation { parameters, conditions: Vec::new(), result, slots: scope.slots })
+    Ok(Equation { parameters, conditions, result, slots: scope.slots })
 }
 
 fn mentions(pattern: &Pattern, head: Head) -> bool {
@@ -182,8 +195,8 @@ pub(super) fn inline(sugar: &Function, arguments: &[Pattern]) -> Option<Pattern>
     fn size(pattern: &Pattern) -> usize {
         1 + pattern.children().into_iter().map(size).sum::<usize>()
     }
-    let equation =
-        sugar.equations.first().filter(|it| it.parameters.iter().all(|it| matches!(it, Pattern::Slot { .. })))?;
+    let equation = sugar.equations.first().filter(|it| it.conditions.is_empty())?;
+    equation.parameters.iter().all(|it| matches!(it, Pattern::Slot { .. })).then_some(())?;
     let mut result = equation.result.clone();
     put(&mut result, &equation.parameters, arguments);
     (size(&result) <= MAX_PARTS).then_some(result)

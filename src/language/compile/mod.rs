@@ -4,6 +4,7 @@ mod formula;
 mod functions;
 mod rule;
 mod schema;
+mod sense;
 
 use std::sync::Arc;
 
@@ -18,6 +19,7 @@ use crate::syntax::{
 use crate::term::{Head, SortId};
 pub(super) use functions::{add_sugar, compile_functions, declare_functions};
 pub(super) use rule::RuleSetting;
+pub(crate) use sense::can_be;
 pub(crate) use schema::schema_tokens;
 
 /// Patterns are walked by native recursion, and nobody writes one this deep.
@@ -125,20 +127,9 @@ impl<'a> Scope<'a> {
                 _ => Pattern::Node(head, self.patterns(parser, parser.children(id))?),
             },
             PhraseKind::Collection => self.collection(parser, id)?,
-            PhraseKind::Call(Call::Update) => {
-                let [rest, key, value] = self
-                    .patterns(parser, parser.children(id))?
-                    .try_into()
-                    .map_err(|_| error("this update is malformed"))?;
-                let form =
-                    self.grammar.collection_form(phrase.sort).ok_or_else(|| error("only a context can be updated"))?;
-                let head = self.grammar.entry_production(form).map(|it| it.0).unwrap_or_default();
-                let collection = crate::term::Collection { is_unique: true, ..form.collection };
-                Pattern::Extend {
-                    collection,
-                    entry: Box::new(Pattern::Node(head, vec![key, value])),
-                    rest: Box::new(rest),
-                }
+            PhraseKind::Call(Call::Comparison(_)) if self.grammar.booleans.is_none() => {
+                return Err(error("a comparison gives a truth value, but the language has none")
+                    .with_hint("declare them, as in `boolean b ::= true | false`"));
             }
             PhraseKind::Call(call) => Pattern::Call(call, phrase.sort, self.patterns(parser, parser.children(id))?),
             PhraseKind::Ellipsis | PhraseKind::Name | PhraseKind::Defined(_) => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Scope, last_letter};
 use crate::error::{Error, Result};
 use crate::language::file::{RuleText, Snippet};
-use crate::language::pattern::{Check, Function, Pattern, SlotId};
+use crate::language::pattern::{Function, Pattern};
 use crate::language::rule::{Claim, Item, ItemKind, Judgment, Repeat, Role, Rule, StuckCase, Written};
 use crate::syntax::{Grammar, LexemeKind, Vocabulary, lex};
 use crate::term::{Head, SortId};
@@ -52,9 +52,9 @@ impl<'a> RuleSetting<'a> {
                     conclusion_text,
                 })
             });
-            let rule =
-                Rule { written: written.clone(), role, conclusion, items, slots: scope.slots, otherwise, undecided };
-            self.require_determined(&rule, &snippets)?;
+            let (written, slots, apart) = (written.clone(), scope.slots, Vec::new());
+            let mut rule = Rule { written, role, conclusion, items, slots, otherwise, undecided, apart };
+            self.make_sense(&mut rule, &snippets)?;
             variants.push(rule);
         }
         Ok(variants)
@@ -138,10 +138,36 @@ impl<'a> RuleSetting<'a> {
             .filter(|it| self.heads.contains(&it.head))
             .map(|it| format!("`{}`", it.form))
             .collect();
-        let advice =
-            error.hint().unwrap_or("put two or more spaces between premises, and `where` before a side condition");
+        let advice = error.hint().unwrap_or("two or more spaces separate premises, so one premise has only single spaces");
         let hint = format!("a judgment of `{}` has the form {}; {advice}", self.system, crate::error::one_of(&forms));
         error.with_hint(hint)
+    }
+
+    /// What is no judgment may be a condition, which textbooks write without `where`.
+    fn item(&self, scope: &mut Scope<'a>, snippet: &Snippet, carried: &[String]) -> Result<(ItemKind, String)> {
+        let condition = |scope: &mut Scope<'a>, text: &Snippet| {
+            scope.condition(text.text()).map(ItemKind::Condition).map_err(|it| text.locate(it))
+        };
+        if Scope::is_condition(snippet.text()) {
+            return Ok((condition(scope, snippet)?, snippet.text().into()));
+        }
+        let as_premise = match self.claim(scope, snippet, carried) {
+            Ok((claim, text)) => return Ok((ItemKind::Premise(claim), text)),
+            Err(error) => error,
+        };
+        let is_enclosed = snippet.text().starts_with('(') && snippet.text().ends_with(')');
+        let inside = is_enclosed.then(|| snippet.slice(1, snippet.text().len() - 1).trimmed());
+        let as_condition = match (condition(scope, snippet), inside) {
+            (Ok(kind), _) => return Ok((kind, format!("where {}", snippet.text()))),
+            (Err(error), None) => error,
+            (Err(error), Some(inside)) => match condition(scope, &inside) {
+                Ok(kind) => return Ok((kind, format!("where {}", inside.text()))),
+                Err(_) => error,
+            },
+        };
+        let reach = |error: &Error| error.span().map(|it| it.start);
+        let has_own_symbol = ["∈", "∉", "≠"].iter().any(|it| snippet.text().contains(it));
+        Err(if has_own_symbol && reach(&as_condition) >= reach(&as_premise) { as_condition } else { as_premise })
     }
 
     fn items(
@@ -180,14 +206,7 @@ impl<'a> RuleSetting<'a> {
             }
             repeat = repeat.filter(|it| items.len() <= it.0.last);
             scope.ellipsis = repeat.map(|it| it.1);
-            let (kind, text) = if Scope::is_condition(snippet.text()) {
-                (
-                    ItemKind::Condition(scope.condition(snippet.text()).map_err(|it| snippet.locate(it))?),
-                    snippet.text().to_string(),
-                )
-            } else {
-                self.claim(scope, snippet, carried).map(|(claim, text)| (ItemKind::Premise(claim), text))?
-            };
+            let (kind, text) = self.item(scope, snippet, carried)?;
             items.push(Item { kind, repeat: repeat.map(|it| it.0) });
             texts.push(text);
         }
@@ -195,42 +214,4 @@ impl<'a> RuleSetting<'a> {
         Ok((items, texts))
     }
 
-    /// A type that nothing fixes is any type, but a value that nothing fixes is a slip of the pen.
-    fn require_determined(&self, rule: &Rule, snippets: &[&Snippet]) -> Result<()> {
-        let places = |claim: &'_ Claim, are_given: bool| -> Vec<SlotId> {
-            let modes = &self.judgments[claim.judgment].is_given;
-            claim.places.iter().zip(modes).filter(|it| *it.1 == are_given).flat_map(|it| it.0.slots(false)).collect()
-        };
-        let mut determined = places(&rule.conclusion, true);
-        for item in &rule.items {
-            determined.extend(match &item.kind {
-                ItemKind::Premise(claim) => places(claim, false),
-                ItemKind::Condition(condition) if matches!(condition.check, Check::Emit(_)) => Vec::new(),
-                ItemKind::Condition(condition) => {
-                    condition.check.patterns().into_iter().flat_map(|it| it.slots(false)).collect()
-                }
-            });
-        }
-        let is_counter = |slot: SlotId| rule.slots.iter().any(|it| it.count == Some(slot));
-        let stray = rule.slots.iter().enumerate().find(|&(slot, it)| {
-            let is_shown = !it.name.is_empty() && !it.name.starts_with('#');
-            is_shown
-                && !self.allows_guesses
-                && !self.grammar.sort(it.sort).is_type
-                && !determined.contains(&(slot as SlotId))
-                && !is_counter(slot as SlotId)
-        });
-        let Some((_, stray)) = stray else { return Ok(()) };
-        let place = snippets.iter().find_map(|snippet| {
-            let lexemes = lex(self.grammar, snippet.text(), Vocabulary::Rules(&[]));
-            lexemes
-                .iter()
-                .map(|it| snippet.slice(it.start as usize, it.end as usize))
-                .find(|it| it.text() == stray.name)
-        });
-        let error = place
-            .unwrap_or_else(|| rule.label.clone())
-            .error(format!("nothing determines `{}` in the rule {}", stray.name, rule.name));
-        Err(error.with_hint("it must stand in a given place of the conclusion or a found place of a premise, or be set by `where`; to have it guessed, add `search depth 8` to the system"))
-    }
 }

@@ -38,6 +38,8 @@ impl Evaluator<'_> {
             Call::Substitute => is_known(1) && (self.is_forcing || is_known(0)),
             Call::Apply => is_known(0) && (self.is_forcing || is_known(1)),
             Call::Function(_) | Call::Emitted => true,
+            Call::Plug { .. } => !self.terms.is_unknown(arguments[0]),
+            Call::Update => !self.terms.is_unknown(arguments[0]) && is_known(1),
             _ if is_shallow => arguments.iter().all(|&it| !self.terms.is_unknown(it)),
             _ => (0..arguments.len()).all(is_known),
         };
@@ -46,6 +48,8 @@ impl Evaluator<'_> {
         }
         Ok(match (call, arguments) {
             (Call::Substitute, &[term, name, value]) => Some(self.terms.substitute(term, name, value)),
+            (Call::Update, &[context, key, value]) => self.update(sort, context, key, value),
+            (Call::Plug { .. }, &[context, inner]) => self.plug(context, inner),
             (Call::Apply, &[substitution, term]) => Some(self.terms.apply(substitution, term)),
             (Call::Compose, &[later, earlier]) => self.terms.compose(later, earlier),
             (Call::Remove, &[collection, unwanted]) => Some(self.terms.remove(collection, unwanted)),
@@ -98,6 +102,22 @@ impl Evaluator<'_> {
             self.terms.exceed(Limit::Work);
         }
         Ok(outcome.ok())
+    }
+
+    /// An entry keeps its place, so that a store reads the same from step to step.
+    fn update(&mut self, sort: SortId, context: Term, key: Term, value: Term) -> Option<Term> {
+        let grammar = &self.system.grammar;
+        let form = grammar.collection_form(sort)?;
+        let entry = self.terms.node(grammar.entry_production(form)?.0, &[key, value]);
+        let mut entries = self.terms.entries(context);
+        self.terms.spend(2 * entries.len());
+        Some(match entries.iter().position(|&it| self.terms.key(it) == key) {
+            Some(position) => {
+                entries[position] = entry;
+                self.terms.collect(form.collection, &entries)
+            }
+            None => self.terms.extend(form.collection, entry, context),
+        })
     }
 
     /// Integers are ordered. Booleans are only equal or not. Anything else cannot be compared.

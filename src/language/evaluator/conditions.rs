@@ -43,6 +43,20 @@ impl Evaluator<'_> {
                 }
                 self.test_or_wait(Test::Member, false, &[entry, collection])
             }
+            // For a name that nothing has fixed, `l ∉ dom(μ)` asks for a new one, as does `x ∉ FV(e)` in an equation.
+            Check::Test { test: test @ (Test::InDomain | Test::FreeIn), is_negated: true, operands }
+                if (*test == Test::InDomain || self.mode == Mode::Rigid) && !self.is_bound(&operands[0]) =>
+            {
+                let Pattern::Slot { sort, .. } = operands[0] else { return None };
+                let (class, others) = (self.system.grammar.name_class(sort)?, self.build_all(&operands[1..])?);
+                let terms = &mut self.terms;
+                let name = (0..).find_map(|number| {
+                    let name = terms.name(class.head, &class.fresh(number));
+                    let is_taken = others.iter().any(|&it| terms.lookup(it, name).is_some() || terms.is_free_in(name, it));
+                    (!terms.spend(4) || !is_taken).then_some(name)
+                })?;
+                self.matches(&operands[0], name)
+            }
             Check::Test { test, is_negated, operands } => {
                 let operands = self.build_all(operands)?;
                 self.test_or_wait(*test, *is_negated, &operands)

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Evaluator;
 use crate::language::pattern::{Pattern, SlotId};
+use crate::syntax::Call;
 use crate::term::{Collection, CollectionKind, Head, Shape, SortId, Term, heads};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -113,6 +114,9 @@ impl Evaluator<'_> {
                     .is_none_or(|sort| self.system.grammar.signature.may_build(*own, sort));
                 self.is_blocked |= could_match && !self.is_forcing;
                 false
+            }
+            Pattern::Call(Call::Plug { is_proper }, _, parts) if head != heads::UNKNOWN && !self.is_bound(&parts[0]) => {
+                self.match_plug(&parts[0], &parts[1], *is_proper, term)
             }
             Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }
                 if self.mode != Mode::Rigid || head != heads::UNKNOWN =>

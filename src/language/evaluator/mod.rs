@@ -3,6 +3,7 @@
 mod building;
 mod calls;
 mod conditions;
+mod frames;
 mod matching;
 mod reading;
 mod waits;
@@ -10,7 +11,7 @@ mod waits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::{Index, SlotId};
-use super::rule::Rule;
+use super::rule::{Apart, Rule};
 use super::system::System;
 use crate::limits::Limits;
 use crate::term::{Moment, SortId, Term, Terms, heads};
@@ -224,6 +225,32 @@ impl<'a> Evaluator<'a> {
             self.fresh_count += 1;
             if !self.reserved.contains(&name) {
                 return self.preset.get(&name).copied().unwrap_or(name);
+            }
+        }
+    }
+
+    /// Renames a bound name of the conclusion that clashes with its surroundings, as textbooks do in silence.
+    pub fn rename_apart(&mut self, apart: &Apart) {
+        let name = self.terms.follow(self.slot(apart.name));
+        let values = |slots: &[SlotId]| slots.iter().map(|&it| self.slot(it)).collect::<Vec<Term>>();
+        let (mut scopes, mut avoided) = (values(&apart.scopes), values(&apart.avoided));
+        scopes.iter_mut().chain(&mut avoided).for_each(|it| *it = self.terms.resolve(*it));
+        let clashes = |terms: &mut Terms<'_>, name: Term, others: &[Term]| {
+            others.iter().any(|&it| terms.is_free_in(name, it) || terms.lookup(it, name).is_some())
+        };
+        if !self.terms.is_name(name) || !clashes(&mut self.terms, name, &avoided) {
+            return;
+        }
+        avoided.extend(&scopes);
+        let stem = self.terms.spelling(name).unwrap_or_default().trim_end_matches(char::is_numeric).to_string();
+        for number in 1usize.. {
+            let new = self.terms.name(self.terms.head(name), &format!("{stem}{number}"));
+            if !self.terms.spend(8) || !clashes(&mut self.terms, new, &avoided) {
+                self.slots[self.base + usize::from(apart.name)] = new;
+                for (&slot, &scope) in apart.scopes.iter().zip(&scopes) {
+                    self.slots[self.base + usize::from(slot)] = self.terms.substitute(scope, name, new);
+                }
+                return;
             }
         }
     }

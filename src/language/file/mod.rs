@@ -8,9 +8,9 @@ pub(crate) use snippet::{Snippet, is_quote};
 const SECTIONS: [&str; 4] = ["language", "syntax", "function", "system"];
 
 /// The words that start a line of a system which is not part of a rule.
-pub(crate) const DIRECTIVES: [&str; 14] = [
+pub(crate) const DIRECTIVES: [&str; 17] = [
     "judgment", "uses", "input", "result", "trace", "ignore", "stuck", "remove", "rename", "read", "carry", "via",
-    "search", "builtin",
+    "search", "builtin", "example", "allow", "judgement",
 ];
 
 #[derive(Clone, Debug)]
@@ -91,8 +91,11 @@ impl RuleFile {
             let filled = lines.iter().filter(|line| !line.is_empty()).cloned();
             let rest = heading.after(heading.first_word().len());
             match heading.first_word() {
+                "syntax" if !rest.is_empty() => {
+                    return Err(rest.error("`syntax` stands alone on its line").with_hint("start a new line here"));
+                }
                 "syntax" => filled.for_each(|line| match read.syntax.last_mut() {
-                    Some(declaration) if line.text().starts_with('|') => declaration.push(line),
+                    Some(declaration) if continues(declaration, &line) => declaration.push(line),
                     _ => read.syntax.push(vec![line]),
                 }),
                 "function" => read.functions.push(FunctionText { signature: rest, equations: filled.collect() }),
@@ -185,6 +188,8 @@ impl SystemText {
                 premises.first().map_or(Ok(()), |stray| Err(stray_line(stray)))?;
             } else if premises.is_empty() && is_directive(line) {
                 system.directives.push(line.clone());
+            } else if matches!(line.first_word(), "judgment" | "judgement" | "example") {
+                return Err(stray_line(&premises[0]));
             } else {
                 premises.extend(line.columns());
             }
@@ -194,9 +199,21 @@ impl SystemText {
 }
 
 impl RuleText {
-    pub fn new(bar: &Snippet, label: Snippet, items: Vec<Snippet>, conclusion: Snippet) -> Result<RuleText> {
+    pub fn new(bar: &Snippet, label: Snippet, mut items: Vec<Snippet>, mut conclusion: Snippet) -> Result<RuleText> {
+        if label.text().contains("---") || label.text().contains("───") {
+            return Err(label.error("two rules stand side by side here").with_hint("write one below the other"));
+        }
         let mut columns = label.columns();
         let is_quiet = columns.pop_if(|last| last.text() == "quiet").is_some();
+        // Textbooks put side conditions at the right of the bar, or of the conclusion.
+        let condition = |it: &Snippet| it.strip_word("where").map(|_| it.clone()).or_else(|| it.strip_word("if"));
+        let names = columns.iter().take_while(|it| condition(it).is_none_or(|it| it.is_empty())).count();
+        items.extend(columns.drain(names..).map(|it| condition(&it).unwrap_or(it)));
+        let beside = conclusion.columns();
+        if let Some(first) = beside.iter().skip(1).position(|it| it.first_word() == "where") {
+            conclusion = beside[0].through(&beside[first]);
+            items.extend_from_slice(&beside[first + 1..]);
+        }
         let (Some(first), Some(last)) = (columns.first(), columns.last()) else {
             return Err(bar.error("this rule has no name").with_hint("write its name at the right of the bar"));
         };
@@ -204,10 +221,16 @@ impl RuleText {
         let mut names = label.between_commas().into_iter().map(|it| it.text().to_string());
         let first = names.next().unwrap_or_default();
         let (name, case) = match first.strip_suffix(')').and_then(|it| it.split_once('(')) {
-            Some((name, case)) if name.trim().is_empty() => (case.to_string(), None),
+            Some((name, case)) if name.trim().is_empty() => (case.trim().to_string(), None),
             Some((name, case)) => (name.trim().to_string(), Some(case.to_string())),
             None => (first.trim_matches(['[', ']']).to_string(), None),
         };
+        if name.trim().is_empty() {
+            return Err(label.error("this rule has no name").with_hint("write its name at the right of the bar"));
+        }
+        if label.words().iter().skip(1).any(|it| it.text() == "where") {
+            return Err(label.error("this condition runs into the rule's name").with_hint("put two spaces before `where`"));
+        }
         let (explanation, otherwise, undecided) = Default::default();
         Ok(RuleText {
             label,
@@ -236,6 +259,10 @@ impl RuleText {
     }
 }
 
+fn continues(declaration: &[Snippet], line: &Snippet) -> bool {
+    line.text().starts_with('|') || declaration.last().is_some_and(|it| it.text().ends_with(" |"))
+}
+
 fn after_bar(line: &Snippet) -> Option<Snippet> {
     let text = line.text();
     let rest = text.trim_start_matches(['-', '─', '—', '―', '–']);
@@ -255,10 +282,15 @@ fn missing_header(line: &Snippet) -> crate::error::Error {
 }
 
 fn stray_line(line: &Snippet) -> crate::error::Error {
-    let hint = match nearest(line.first_word(), DIRECTIVES.into_iter().chain(SECTIONS)) {
+    let word = line.first_word();
+    let is_near = |it: &&str| word.len() > 3 && strsim::damerau_levenshtein(it, word) <= 2;
+    let hint = match nearest(word, DIRECTIVES.into_iter().chain(SECTIONS)).filter(is_near) {
         Some(word) if SECTIONS.contains(&word) => format!("a section starts with `{word}` at the left margin"),
-        Some(word) if line.first_word().len() > 3 => format!("did you mean `{word}`?"),
-        _ => "a rule is its premises, a bar of three or more `-` with a name, and one line of conclusion, with no blank line".into(),
+        Some(word) => format!("did you mean `{word}`?"),
+        None if line.is_quotation() => "an explanation follows its rule's conclusion, with no blank line".into(),
+        None if word.starts_with(['#', '%']) => "a comment starts with `//`".into(),
+        None if line.text().contains("::=") => "a grammar goes under `syntax`, which starts at the left margin".into(),
+        None => "every rule, an axiom too, has a bar `---` with its name, then one line of conclusion, and no blank line inside".into(),
     };
     line.error("this line is not part of any rule").with_hint(hint)
 }

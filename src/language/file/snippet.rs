@@ -51,9 +51,16 @@ impl Snippet {
         self.slice(start, start + text.trim().len())
     }
 
-    /// From the start of this one to the end of a later one.
+    /// Where a part of this one starts in it.
+    pub fn offset_of(&self, part: &Snippet) -> usize {
+        part.span.start - self.span.start
+    }
+
+    /// From the start of this one to the end of a later one. A word that was put in from elsewhere adds nothing.
     pub fn through(&self, last: &Snippet) -> Snippet {
-        Snippet { source: self.source.clone(), span: Span::new(self.span.start, last.span.end) }
+        let is_later = self.is_in_file_of(last) && last.span.end >= self.span.end;
+        let end = if is_later { last.span.end } else { self.span.end };
+        Snippet { source: self.source.clone(), span: Span::new(self.span.start, end) }
     }
 
     pub fn split_once(&self, separator: &str) -> Option<(Snippet, Snippet)> {

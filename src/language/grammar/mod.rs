@@ -1,17 +1,21 @@
 //! The `syntax` section of a rule file to a grammar.
 
+mod alternatives;
+mod collections;
+mod declarations;
+mod frames;
 mod productions;
 mod relations;
+mod subsorts;
 mod words;
 
-use std::sync::Arc;
-
 use super::file::Snippet;
-use crate::error::{Result, unknown_name};
-use crate::syntax::{
-    Alternative, CollectionForm, Comment, EmptyForm, Grammar, NameClass, OperatorClass, Part, Sort, SortKind,
-};
-use crate::term::{Collection, CollectionKind, Constructor, Head, MAX_SORTS, Shape, SortId};
+use crate::error::{Error, Result, unknown_name};
+use crate::syntax::{Alternative, Grammar, Sort, SortKind};
+use crate::term::{CollectionKind, Head, MAX_SORTS, SortId};
+use alternatives::{Alternatives, Operators};
+pub(super) use alternatives::looks_like_metavariable;
+use declarations::Heading;
 use productions::{Draft, hole_sort};
 pub(super) use relations::index_productions;
 pub(super) use words::{Attributes, Word};
@@ -19,64 +23,63 @@ pub(super) use words::{Attributes, Word};
 /// Far more than a course's language has. It keeps every table small.
 const MAX_PRODUCTIONS: usize = 2000;
 
-/// A declaration with `::=`, whose alternatives are read once all the metavariables are known.
+/// A sort with `::=`, and the alternatives of all its declarations.
 struct Declared {
     sort: SortId,
-    keyword: String,
     head: Snippet,
-    parent: Option<Snippet>,
-    lines: Vec<Snippet>,
+    kind: Kind,
+    /// The position of the one that it is a part of.
+    parent: Option<usize>,
+    body: Alternatives,
 }
 
-type Alternatives = Vec<(Vec<Word>, Attributes)>;
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Phrases,
+    Collection(CollectionKind),
+    Frames,
+}
 
-/// The grammar, and the `sugar` lines, which need the functions too.
-pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snippet>)> {
+pub(super) struct Syntax {
+    pub grammar: Grammar,
+    /// The `sugar` lines, which need the functions too.
+    pub sugars: Vec<Snippet>,
+    /// What is allowed, but is more often a slip.
+    pub doubts: Vec<Error>,
+}
+
+pub(super) fn build(lines: &[Vec<Snippet>]) -> Result<Syntax> {
     let mut grammar = Grammar::default();
-    let mut conditions = Vec::new();
-    let (mut declared, mut sugars, mut operators) = (Vec::new(), Vec::new(), Vec::new());
-    for lines in declarations {
+    let (mut headings, mut sugars, mut operators, mut conditions) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for lines in lines {
         let line = &lines[0];
         let rest = line.after(line.first_word().len());
+        let has_alternatives = line.text().contains("::=");
         match line.first_word() {
-            "comment" => grammar.lexicon.comments.push(comment(line, &rest.words())?),
-            "spell" => spell(&mut grammar, line, &rest.words())?,
+            "operator" => operators.push(&lines[..]),
+            "comment" | "spell" | "sugar" | "condition" | "integer" | "natural" | "name"
+                if lines.len() > 1 && !has_alternatives =>
+            {
+                return Err(lines[1].error("the declaration above has no alternatives for this line to continue"));
+            }
+            "comment" => grammar.lexicon.comments.push(declarations::comment(line, &rest.words())?),
+            "spell" => declarations::spell(&mut grammar, line, &rest.words())?,
             "sugar" => sugars.push(rest),
-            "condition" if !line.text().contains("::=") => conditions.push(rest),
-            "operator" => operators.push(lines),
-            "integer" | "natural" | "name" => declare_lexical(&mut grammar, line, &rest.words())?,
-            _ => declared.push(declare(&mut grammar, lines)?),
+            "condition" if !has_alternatives => conditions.push(rest),
+            "integer" | "natural" | "name" if !has_alternatives => {
+                declarations::declare_lexical(&mut grammar, line, &rest.words())?;
+            }
+            _ => headings.push(declarations::declare(&mut grammar, lines)?),
         }
     }
-    let mut bodies = Vec::new();
-    for declaration in &declared {
-        set_parent(&mut grammar, declaration)?;
-        bodies.push(alternatives(&grammar, &declaration.lines)?);
-    }
-    for (declaration, body) in declared.iter().zip(&bodies).filter(|it| collection_kind(&it.0.keyword).is_none()) {
-        let injected: Vec<SortId> = body.iter().filter_map(|it| injection(&grammar, &it.0)).collect();
-        let sort = &mut grammar.sorts[usize::from(declaration.sort)];
-        sort.alternatives.extend(injected.into_iter().map(Alternative::Sort));
-        sort.is_hidden |= body.iter().any(|it| it.1.has("hidden"));
-    }
-    relations::close_members(&mut grammar);
-    let mut refined = Vec::new();
-    for (declaration, body) in declared.iter().zip(bodies) {
-        match collection_kind(&declaration.keyword) {
-            Some(kind) => add_collection(&mut grammar, declaration, kind, body)?,
-            None if grammar.sort(declaration.sort).root != declaration.sort => refined.push((declaration.sort, body)),
-            None => add_productions(&mut grammar, declaration, body)?,
-        }
-    }
-    for (sort, body) in refined {
-        for (words, _) in body.iter().filter(|it| injection(&grammar, &it.0).is_none()).collect::<Vec<_>>() {
-            let draft = Draft::read(&mut grammar, words, sort, true)?;
-            relations::refine(&mut grammar, sort, &draft)?;
-        }
-    }
-    operators.into_iter().try_for_each(|lines| add_operator_class(&mut grammar, lines))?;
+    let operators = Operators::read(&grammar, &operators)?;
+    let mut declared = gather(&grammar, &headings, &operators)?;
+    let doubts = alternatives::doubts(&grammar, declared.iter().map(|it| &it.body))?;
+    subsorts::settle_parents(&mut grammar, &mut declared)?;
+    add_sorts(&mut grammar, &declared)?;
+    operators.add_to(&mut grammar)?;
     let parents: Vec<(SortId, SortId)> =
-        declared.iter().filter_map(|it| Some((it.sort, find_sort(&grammar, it.parent.as_ref()?).ok()?))).collect();
+        declared.iter().filter_map(|it| Some((it.sort, declared[it.parent?].sort))).collect();
     relations::close_sorts(&mut grammar, &parents);
     index_productions(&mut grammar);
     if let Some(cyclic) = declared.iter().find(|it| relations::starts_with_itself(&grammar, it.sort)) {
@@ -88,8 +91,121 @@ pub(super) fn build(declarations: &[Vec<Snippet>]) -> Result<(Grammar, Vec<Snipp
             error.with_hint("put a keyword or a bracket first in one of the productions, or make the sorts one")
         );
     }
+    if let Some(endless) = declared.iter().find(|it| !relations::has_finite_phrase(&grammar, it.sort)) {
+        let error = endless.head.error(format!("the grammar is cyclic: {} can never end", grammar.a(endless.sort)));
+        return Err(error.with_hint("add an alternative that does not contain the sort again, such as a constant"));
+    }
+    relations::settle_ends(&mut grammar);
+    grammar.booleans = booleans(&grammar);
     add_conditions(&mut grammar, &conditions)?;
-    Ok((grammar, sugars))
+    Ok(Syntax { grammar, sugars, doubts })
+}
+
+fn gather(grammar: &Grammar, headings: &[Heading], operators: &Operators) -> Result<Vec<Declared>> {
+    let mut declared: Vec<Declared> = Vec::new();
+    let mut count = 0;
+    for Heading { sort, text, lines, .. } in headings {
+        let body = operators.expand(alternatives::read(grammar, lines)?);
+        count += body.len();
+        if count > MAX_PRODUCTIONS {
+            return Err(too_large(text));
+        }
+        match declared.iter_mut().find(|it| it.sort == *sort) {
+            Some(earlier) => earlier.body.extend(body),
+            None => declared.push(Declared { sort: *sort, head: text.clone(), kind: Kind::Phrases, parent: None, body }),
+        }
+    }
+    for declaration in &mut declared {
+        declaration.kind = match collections::collection_kind(grammar, declaration) {
+            _ if frames::has_frames(grammar, declaration) => Kind::Frames,
+            kind => kind.map_or(Kind::Phrases, Kind::Collection),
+        };
+    }
+    for (sort, name) in headings.iter().filter_map(|it| Some((it.sort, it.parent.as_ref()?))) {
+        let parent = find_sort(grammar, name)?;
+        let parent = declared.iter().position(|it| it.sort == parent && it.kind == Kind::Phrases);
+        match (declared.iter_mut().find(|it| it.sort == sort), parent) {
+            (Some(own), Some(_)) if !matches!(own.kind, Kind::Collection(_)) => own.parent = parent,
+            (_, Some(_)) => {
+                let error = name.error("a collection cannot be a part of another sort");
+                return Err(error.with_hint("evaluation contexts start with their hole: `context E ::= [] | E e | v E`"));
+            }
+            _ => return Err(name.error("a sort can be a part only of a sort with productions")),
+        }
+    }
+    Ok(declared)
+}
+
+/// Root sorts come first, since the others refer to their productions.
+fn add_sorts(grammar: &mut Grammar, declared: &[Declared]) -> Result<()> {
+    for declaration in declared.iter().filter(|it| it.kind == Kind::Phrases) {
+        let injected: Vec<SortId> = declaration.body.iter().filter_map(|it| injection(grammar, &it.0)).collect();
+        let is_type = grammar.sort(declaration.sort).is_type;
+        for &inner in injected.iter().filter(|&&it| is_type && grammar.name_class(it).is_some()).collect::<Vec<_>>() {
+            grammar.sorts[usize::from(inner)].is_type = true;
+        }
+        let sort = &mut grammar.sorts[usize::from(declaration.sort)];
+        sort.alternatives.extend(injected.into_iter().map(Alternative::Sort));
+        sort.is_hidden |= declaration.body.iter().any(|it| it.1.has("hidden"));
+    }
+    relations::close_members(grammar);
+    let (roots, parts): (Vec<&Declared>, Vec<&Declared>) = declared.iter().partition(|it| it.parent.is_none());
+    for declaration in roots.into_iter().chain(parts) {
+        match declaration.kind {
+            Kind::Collection(kind) => collections::add_collection(grammar, declaration, kind)?,
+            Kind::Frames => frames::add_frames(grammar, declaration)?,
+            Kind::Phrases => add_productions(grammar, declaration)?,
+        }
+    }
+    Ok(())
+}
+
+fn add_productions(grammar: &mut Grammar, declaration: &Declared) -> Result<()> {
+    let sort = declaration.sort;
+    for (words, attributes) in &declaration.body {
+        let is_grouping = matches!(&words[..], [open, inner, close]
+            if open.is("(") && close.is(")") && hole_sort(grammar, inner, false) == Some(sort));
+        if is_grouping || injection(grammar, words).is_some() {
+            continue;
+        }
+        let draft = Draft::read(grammar, words, sort, true)?;
+        if declaration.parent.is_some() {
+            relations::refine(grammar, sort, &draft)?;
+        } else if relations::same_form(grammar, sort, &draft).is_some() {
+            let error = draft.snippet.error("the grammar is ambiguous: this sort already has a production of this form");
+            return Err(error.with_hint("remove one, or tell them apart with a keyword; `×` and `*` are one token, as are `→` and `->`"));
+        } else if grammar.signature.constructors.len() > MAX_PRODUCTIONS {
+            return Err(too_large(&draft.snippet));
+        } else {
+            draft.add(grammar, sort, attributes)?;
+        }
+    }
+    Ok(())
+}
+
+/// The two words of the sort called `boolean`, or else the last `true` and `false` declared, which are the values.
+fn booleans(grammar: &Grammar) -> Option<[Head; 2]> {
+    let word = |alternative: &Alternative| match alternative {
+        Alternative::Production(head, sorts) if sorts.is_empty() => {
+            Some((*head, grammar.production(*head)?.literals().next()?.text.unicode.to_lowercase()))
+        }
+        _ => None,
+    };
+    let pair = |sort: &Sort| {
+        let words: Vec<(Head, String)> = sort.alternatives.iter().filter_map(word).collect();
+        let find = |spellings: [&str; 2]| words.iter().find(|it| spellings.contains(&it.1.as_str())).map(|it| it.0);
+        match (find(["true", "tt"]), find(["false", "ff"]), &words[..]) {
+            (Some(yes), Some(no), _) => Some([yes, no]),
+            (.., [yes, no]) if sort.name == "boolean" => Some([yes.0, no.0]),
+            _ => None,
+        }
+    };
+    let declared = grammar.sorts.iter().filter(|it| it.name == "boolean" && it.alternatives.len() == 2);
+    declared.chain(grammar.sorts.iter().rev().filter(|it| !it.is_type)).find_map(pair)
+}
+
+fn too_large(place: &Snippet) -> Error {
+    place.error(format!("a language has at most {MAX_SORTS} sorts and {MAX_PRODUCTIONS} productions"))
 }
 
 /// `condition τ1 ⊆ τ2    builtin NAME`
@@ -112,6 +228,9 @@ fn add_conditions(grammar: &mut Grammar, lines: &[Snippet]) -> Result<()> {
 pub(super) fn add_form(grammar: &mut Grammar, sort: SortId, form: &Snippet, attributes: &Attributes) -> Result<Head> {
     let words = Word::split(form, &grammar.lexicon)?;
     let is_reserved = !matches!(grammar.sort(sort).kind, SortKind::Judgment);
+    if grammar.signature.constructors.len() > MAX_PRODUCTIONS {
+        return Err(too_large(form));
+    }
     if words.iter().all(Word::is_ellipsis) || (is_reserved && injection(grammar, &words).is_some()) {
         return Err(form.error("this form needs a keyword or a symbol"));
     }
@@ -141,7 +260,7 @@ pub(super) fn plain_sort(name: &str, kind: SortKind) -> Sort {
 
 pub(super) fn add_sort(grammar: &mut Grammar, sort: Sort, place: &Snippet) -> Result<SortId> {
     if grammar.sorts.len() == MAX_SORTS || grammar.signature.constructors.len() > MAX_PRODUCTIONS {
-        return Err(place.error(format!("a language has at most {MAX_SORTS} sorts and {MAX_PRODUCTIONS} productions")));
+        return Err(too_large(place));
     }
     let id = grammar.sorts.len() as SortId;
     grammar.sorts.push(Sort { root: id, members: 1 << id, ..sort });
@@ -159,319 +278,7 @@ pub(super) fn find_sort(grammar: &Grammar, name: &Snippet) -> Result<SortId> {
     })
 }
 
-fn collection_kind(keyword: &str) -> Option<CollectionKind> {
-    match keyword {
-        "context" => Some(CollectionKind::Context),
-        "worklist" => Some(CollectionKind::Worklist),
-        "substitution" => Some(CollectionKind::Substitution),
-        _ => None,
-    }
-}
-
-fn comment(line: &Snippet, words: &[Snippet]) -> Result<Comment> {
-    let nests = words.last().is_some_and(|it| it.text() == "nested");
-    let marks = words[..words.len() - usize::from(nests)].iter().map(|it| Ok(it.quotation()?.text().to_string()));
-    match &marks.collect::<Result<Vec<String>>>()?[..] {
-        [open, close @ ..] if close.len() < 2 && !open.is_empty() && close.iter().all(|it| !it.is_empty()) => {
-            Ok(Comment { open: open.clone(), close: close.first().cloned(), nests })
-        }
-        _ => Err(line
-            .error("a comment has an opening mark, and may have a closing one")
-            .with_hint("write `comment \"//\"` or `comment \"(*\" \"*)\" nested`")),
-    }
-}
-
-fn spell(grammar: &mut Grammar, line: &Snippet, words: &[Snippet]) -> Result<()> {
-    let malformed = |at: &Snippet| {
-        at.error("this is not a spelling")
-            .with_hint("write `spell \"⊢W\" ascii \"|-W\" tex \"\\vdash_W\" also \"|-w\"`, with any of the three")
-    };
-    let token = |word: &Snippet| {
-        Some(word.quotation()?.text().to_string()).filter(|it| !it.is_empty()).ok_or_else(|| malformed(word))
-    };
-    let symbol = token(words.first().ok_or_else(|| malformed(line))?)?;
-    let (mut ascii, mut tex, mut synonyms) = (None, None, Vec::new());
-    for pair in words[1..].chunks(2) {
-        match (pair[0].text(), pair.get(1)) {
-            ("ascii", Some(value)) => ascii = Some(token(value)?),
-            ("tex", Some(value)) => tex = Some(token(value)?),
-            ("also", Some(value)) => synonyms.push(token(value)?),
-            _ => return Err(malformed(&pair[0])),
-        }
-    }
-    grammar.lexicon.spell(&symbol, ascii, tex);
-    synonyms.iter().for_each(|synonym| grammar.lexicon.add_synonym(&symbol, synonym));
-    Ok(())
-}
-
-/// Reads `x, y "description"`, and gives the words that are left.
-fn named_sort<'w>(
-    grammar: &mut Grammar,
-    line: &Snippet,
-    kind: SortKind,
-    words: &'w [Snippet],
-) -> Result<(SortId, &'w [Snippet])> {
-    let count = words
-        .iter()
-        .take_while(|it| !it.is_quotation() && it.text() != "of" && !Attributes::is_attribute(it.text()))
-        .count();
-    let mut sort = plain_sort(line.first_word(), kind);
-    if count == 0 {
-        return Err(line
-            .error("a sort needs a name and a metavariable")
-            .with_hint("write, for instance, `expression e ::= ...` or `name x, y`"));
-    }
-    for word in &words[..count] {
-        if !word.text().chars().all(char::is_alphabetic) {
-            return Err(word
-                .error("a metavariable is made of letters")
-                .with_hint("rules add their own digits and primes to it"));
-        }
-        if let Some(other) =
-            grammar.sorts.iter().chain([&sort]).find(|it| it.metavariables.iter().any(|it| it == word.text()))
-        {
-            let error = word.error(format!("`{}` already stands for the sort `{}`", word.text(), other.name));
-            return Err(error.with_hint(format!(
-                "to add to that sort, write `{} {} ::= ... | NEW`",
-                other.name,
-                word.text()
-            )));
-        }
-        sort.metavariables.push(word.text().into());
-    }
-    let description = words.get(count).filter(|it| it.is_quotation());
-    if let Some(description) = description {
-        sort.description = description.quotation()?.text().into();
-    }
-    sort.is_type = [&sort.name, &sort.description].iter().any(|it| it.contains("type") || it.contains("scheme"));
-    Ok((add_sort(grammar, sort, line)?, &words[count + usize::from(description.is_some())..]))
-}
-
-fn declare_lexical(grammar: &mut Grammar, line: &Snippet, words: &[Snippet]) -> Result<()> {
-    let (id, rest) =
-        named_sort(grammar, line, SortKind::Integer { is_natural: line.first_word() == "natural" }, words)?;
-    let attributes = Attributes::read(rest)?;
-    if line.first_word() == "natural" && grammar.sort(id).description == "natural" {
-        grammar.sorts[usize::from(id)].description = "number".into();
-    }
-    if line.first_word() == "name" {
-        let (is_quoted, is_capitalised) =
-            (attributes.has("quoted") || attributes.has("greek"), attributes.has("capitalised"));
-        let is_lowercase = attributes.has("lowercase");
-        let usual = match (is_capitalised, is_quoted) {
-            (true, _) => "X0".to_string(),
-            (_, true) => "'a".to_string(),
-            _ => format!("{}0", grammar.sort(id).metavariables[0]),
-        };
-        let head = grammar
-            .add_constructor(Constructor { shape: Shape::Name { is_variable: false }, ..Constructor::default() }, None);
-        let first_fresh = attributes.fresh.clone().unwrap_or(usual);
-        let class =
-            NameClass { head, is_lowercase, is_capitalised, is_quoted, is_greek: attributes.has("greek"), first_fresh };
-        if !class.accepts(&class.first_fresh) && attributes.fresh.is_some() {
-            return Err(line
-                .error(format!("the fresh name `{}` is not spelt like the others", class.first_fresh))
-                .with_hint("add `quoted`, `capitalised` or `lowercase` to allow it"));
-        }
-        grammar.sorts[usize::from(id)].kind = SortKind::Name(class);
-    }
-    Ok(())
-}
-
-fn declare(grammar: &mut Grammar, lines: &[Snippet]) -> Result<Declared> {
-    let Some((head, body)) = lines[0].split_once("::=") else {
-        let known = ["comment", "spell", "sugar", "operator", "integer", "natural", "name", "system", "function"];
-        let hint = match crate::error::nearest(lines[0].first_word(), known) {
-            Some(word @ ("system" | "function")) => format!("a section starts with `{word}` at the left margin"),
-            Some(word) => format!("did you mean `{word}`?"),
-            None => "a sort is declared as in `expression e ::= x | e e`, and each further line starts with `|`".into(),
-        };
-        return Err(lines[0].error("expected a declaration with `::=`").with_hint(hint));
-    };
-    let words = head.words();
-    let keyword = head.first_word().to_string();
-    let extended = words
-        .get(1)
-        .and_then(|it| find_sort(grammar, it).ok())
-        .filter(|&it| matches!(grammar.sort(it).kind, SortKind::Phrase));
-    let continued = ["...", "…"].iter().find(|it| body.text().starts_with(**it)).map(|dots| body.after(dots.len()));
-    let (sort, parent, body) = match (extended, continued) {
-        (Some(sort), Some(rest)) if collection_kind(&keyword).is_none() => (sort, None, rest),
-        _ => match named_sort(grammar, &head, SortKind::Phrase, words.get(1..).unwrap_or_default())? {
-            (sort, []) => (sort, None, body),
-            (sort, [of, parent]) if of.text() == "of" => (sort, Some(parent.clone()), body),
-            (_, [other, ..]) => return Err(other.error("expected `::=`, or `of` and the name of a sort")),
-        },
-    };
-    Ok(Declared { sort, keyword, head, parent, lines: [&[body], &lines[1..]].concat() })
-}
-
-fn set_parent(grammar: &mut Grammar, declaration: &Declared) -> Result<()> {
-    let Some(name) = &declaration.parent else { return Ok(()) };
-    let parent = find_sort(grammar, name)?;
-    if parent >= declaration.sort
-        || !matches!(grammar.sort(parent).kind, SortKind::Phrase)
-        || collection_kind(&declaration.keyword).is_some()
-    {
-        return Err(name.error("a sort can be part only of a sort with productions that is declared before it"));
-    }
-    let (root, is_type) = (grammar.sort(parent).root, grammar.sort(parent).is_type);
-    let sort = &mut grammar.sorts[usize::from(declaration.sort)];
-    (sort.root, sort.is_type) = (root, is_type);
-    Ok(())
-}
-
-fn alternatives(grammar: &Grammar, lines: &[Snippet]) -> Result<Alternatives> {
-    let mut found = Vec::new();
-    for line in lines {
-        let (body, attributes) = Attributes::split_off(line)?;
-        let words = Word::split(&body, &grammar.lexicon)?;
-        let filled = words.split(|word| word.is("|")).filter(|words| !words.iter().all(Word::is_ellipsis));
-        found.extend(filled.map(|words| (words.to_vec(), attributes.clone())));
-    }
-    if found.is_empty() { Err(lines[0].error("there is nothing after `::=`")) } else { Ok(found) }
-}
-
 fn injection(grammar: &Grammar, words: &[Word]) -> Option<SortId> {
     if let [word] = words { hole_sort(grammar, word, false) } else { None }
 }
 
-fn add_productions(grammar: &mut Grammar, declaration: &Declared, body: Alternatives) -> Result<()> {
-    let mut heads = Vec::new();
-    for (words, attributes) in body.iter().filter(|it| injection(grammar, &it.0).is_none()).collect::<Vec<_>>() {
-        let draft = Draft::read(grammar, words, declaration.sort, true)?;
-        if relations::same_form(grammar, declaration.sort, &draft).is_some() {
-            return Err(draft
-                .snippet
-                .error("the grammar is ambiguous: this sort already has a production of this form"));
-        }
-        heads.push(draft.add(grammar, declaration.sort, attributes)?);
-    }
-    if declaration.keyword == "boolean" {
-        let are_words =
-            heads.iter().all(|&head| grammar.production(head).is_some_and(|it| it.argument_sorts().count() == 0));
-        let pair = heads.try_into().ok().filter(|_| are_words);
-        grammar.booleans = Some(
-            pair.ok_or_else(|| declaration.head.error("`boolean` has two words: the true one, then the false one"))?,
-        );
-    }
-    Ok(())
-}
-
-fn add_collection(
-    grammar: &mut Grammar,
-    declaration: &Declared,
-    kind: CollectionKind,
-    mut body: Alternatives,
-) -> Result<()> {
-    let sort = declaration.sort;
-    let attributes = body.last().map(|it| it.1.clone()).unwrap_or_default();
-    body.retain(|(words, _)| !matches!(&words[..], [only] if ["∅", "·", "•"].contains(&only.text())));
-    let is_implicit = attributes.has("implicit");
-    let mut grows_right = kind == CollectionKind::Context;
-    let is_own = |word: &Word| hole_sort(grammar, word, false) == Some(sort);
-    let mut entries: Vec<&[Word]> = Vec::new();
-    for (words, _) in &body {
-        let (entry, side) = match &words[..] {
-            [own, comma, entry @ ..] if is_own(own) && comma.is(",") => (entry, true),
-            [entry @ .., comma, own] if is_own(own) && comma.is(",") => (entry, false),
-            entry => (entry, grows_right),
-        };
-        grows_right = side;
-        entries.push(entry);
-    }
-    if entries.is_empty()
-        || entries.iter().any(|entry| entry.iter().all(Word::is_ellipsis) || injection(grammar, entry) == Some(sort))
-    {
-        return Err(declaration
-            .head
-            .error("a collection needs the form of an entry")
-            .with_hint("write it as in `context Γ ::= Γ, x : T`"));
-    }
-    let (entry, is_keyed) = match injection(grammar, entries[0]) {
-        Some(entry) if entries.len() == 1 => (entry, false),
-        _ => add_entries(grammar, declaration, kind, &entries)?,
-    };
-    if kind == CollectionKind::Substitution && !is_keyed {
-        return Err(declaration
-            .head
-            .error("an entry of a substitution is a name and its value")
-            .with_hint("write it as in `substitution S ::= X := T, S`"));
-    }
-    let index = grammar.signature.collections.len() as u8;
-    let [empty, cons, join] = [Shape::Empty(index), Shape::Cons(index), Shape::Join(index)]
-        .map(|shape| grammar.add_constructor(Constructor { shape, ..Constructor::default() }, None));
-    let collection = Collection {
-        kind,
-        is_keyed,
-        is_ordered: attributes.has("ordered"),
-        is_unique: attributes.has("unique"),
-        empty,
-        cons,
-        join,
-    };
-    grammar.signature.collections.push(collection);
-    let brackets = attributes
-        .brackets
-        .filter(|pair| pair.iter().all(|it| !it.is_empty()))
-        .map(|pair| pair.map(|it| grammar.lexicon.add(&it, false)));
-    let empty = match attributes.empty.as_deref() {
-        None => EmptyForm::Usual,
-        Some("") => EmptyForm::Nothing,
-        Some(word) => EmptyForm::Word(grammar.lexicon.add(word, false)),
-    };
-    grammar.sorts[usize::from(sort)].kind =
-        SortKind::Collection(Arc::new(CollectionForm { collection, entry, grows_right, is_implicit, brackets, empty }));
-    Ok(())
-}
-
-/// The sort of a collection's entries, and whether each starts with its key.
-fn add_entries(
-    grammar: &mut Grammar,
-    declaration: &Declared,
-    kind: CollectionKind,
-    entries: &[&[Word]],
-) -> Result<(SortId, bool)> {
-    let name = if kind == CollectionKind::Worklist { "equation" } else { "binding" };
-    let sort = add_sort(grammar, plain_sort(name, SortKind::Item), &declaration.head)?;
-    let mut is_keyed = kind != CollectionKind::Worklist;
-    for words in entries {
-        if let Some(inner) = injection(grammar, words) {
-            is_keyed &= grammar.name_class(inner).is_some();
-            grammar.sorts[usize::from(sort)].members |= grammar.sort(inner).members;
-            grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Sort(inner));
-            continue;
-        }
-        let draft = Draft::read(grammar, words, sort, true)?;
-        let starts_with_name =
-            matches!(draft.pieces[0].part, Part::Hole { sort, .. } if grammar.name_class(sort).is_some());
-        let head = draft.add(grammar, sort, &Attributes::default())?;
-        let has_value = grammar.production(head).is_some_and(|it| it.argument_sorts().count() > 1);
-        is_keyed &= starts_with_name;
-        let constructor = &mut grammar.signature.constructors[usize::from(head)];
-        constructor.labels = u32::from(is_keyed && has_value);
-        constructor.indexes_labels = kind == CollectionKind::Substitution;
-    }
-    Ok((sort, is_keyed))
-}
-
-fn add_operator_class(grammar: &mut Grammar, lines: &[Snippet]) -> Result<()> {
-    let malformed = |at: &Snippet| {
-        at.error("a class of operators is one symbol that stands for others")
-            .with_hint("write it as in `operator ⊕ ::= + | - | *`")
-    };
-    let (head, body) = lines[0].split_once("::=").ok_or_else(|| malformed(&lines[0]))?;
-    let [_, symbol] = &head.words()[..] else { return Err(malformed(&head)) };
-    let existing = grammar.operators.iter().position(|it| it.symbol == symbol.text());
-    let mut members = existing.map(|index| grammar.operators.remove(index).members).unwrap_or_default();
-    for (words, _) in alternatives(grammar, &[&[body], &lines[1..]].concat())? {
-        let [word] = &words[..] else { return Err(malformed(&words[0].snippet)) };
-        let literal = grammar.lexicon.add(word.text(), true);
-        if !grammar.productions().any(|(_, it)| it.literals().any(|it| it.key == literal.key)) {
-            return Err(word.snippet.error(format!("no production has the operator `{}`", word.text())));
-        }
-        members.push(literal);
-    }
-    grammar.operators.push(OperatorClass { symbol: symbol.text().into(), members });
-    Ok(())
-}

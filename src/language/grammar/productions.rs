@@ -10,6 +10,7 @@ use crate::term::{Binder, Constructor, Head, SortId};
 
 /// Binders and labels are kept as bits.
 const MAX_ARGUMENTS: usize = 32;
+const MAX_WORDS: usize = 100;
 /// The level of a postfix form that states none.
 const POSTFIX_LEVEL: u16 = 1000;
 
@@ -25,6 +26,9 @@ impl Draft {
     /// `is_reserved` says whether its words may no longer be names.
     pub fn read(grammar: &mut Grammar, words: &[Word], sort: SortId, is_reserved: bool) -> Result<Draft> {
         let snippet = words[0].snippet.through(&words[words.len() - 1].snippet);
+        if words.len() > MAX_WORDS {
+            return Err(snippet.error(format!("a production has at most {MAX_WORDS} words and symbols")));
+        }
         let mut pieces: Vec<Piece> = Vec::new();
         let mut ellipses = Vec::new();
         for word in words {
@@ -39,11 +43,8 @@ impl Draft {
                     has_space_before,
                 });
                 pieces.extend(indices.into_iter().map(|part| Piece { part, has_space_before: false }));
-            } else if word.text().starts_with(|it: char| it.is_ascii_digit()) && !word.is_quoted && words.len() > 1 {
-                return Err(word
-                    .snippet
-                    .error("a number cannot stand in a production")
-                    .with_hint("put two or more spaces before `left`, `right` and other attributes"));
+            } else if word.text().starts_with(|it: char| it.is_ascii_digit()) && word.text().parse::<u32>().is_err() {
+                return Err(word.snippet.error("a keyword cannot start with a digit"));
             } else {
                 let mut literal = grammar.lexicon.add(word.text(), is_reserved);
                 if grammar.sort(sort).is_type && literal.text.class == Class::Keyword {
@@ -116,6 +117,8 @@ impl Draft {
             is_contractive: attributes.has("contractive"),
             is_unordered: attributes.has("unordered"),
             has_distinct_labels: attributes.has("unordered") || attributes.has("distinct"),
+            ends_apart: false,
+            dangling: None,
             sugar: None,
         };
         self.settle_precedence(grammar, &mut production)?;
@@ -192,11 +195,11 @@ impl Draft {
     ) -> Result<()> {
         let (argument, in_item, sort) = self.find(binder)?;
         if grammar.name_class(sort).is_none() {
-            return Err(binder.error(format!(
-                "only a name can be bound, and `{}` is {}",
-                binder.text(),
-                grammar.a(sort)
-            )));
+            let error = binder.error(format!("only a name can be bound, and `{}` is {}", binder.text(), grammar.a(sort)));
+            return Err(error.with_hint("the name comes first and its scope second, as in `binds x in e`"));
+        }
+        if scopes.iter().any(|it| it.text() == binder.text()) {
+            return Err(binder.error("a name cannot be its own scope").with_hint("write it as in `binds x in e`"));
         }
         let scopes = scopes.iter().map(|scope| self.find(scope)).collect::<Result<Vec<_>>>()?;
         let item_head = self.item_head(grammar, argument);
@@ -249,7 +252,13 @@ impl Draft {
         });
         found.last().ok_or_else(|| {
             let error = wanted.error(format!("`{}` is not a part of `{}`", wanted.text(), self.snippet.text()));
-            error.with_hint("attributes apply to every alternative on their line")
+            let is_keyword = |it: &Piece| matches!(&it.part, Part::Literal(word) if word.text.unicode == wanted.text());
+            match self.pieces.iter().any(is_keyword) {
+                true => wanted
+                    .error(format!("`{}` is not a declared metavariable", wanted.text()))
+                    .with_hint(format!("declare variables under `syntax`, as in `name {}`", wanted.text())),
+                false => error.with_hint("name the parts as the production does, as in `let x = e1 in e2    binds x in e2`"),
+            }
         })
     }
 }

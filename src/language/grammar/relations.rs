@@ -3,7 +3,7 @@
 use super::productions::Draft;
 use super::{add_sort, plain_sort};
 use crate::error::Result;
-use crate::syntax::{Alternative, Grammar, Part, Piece, SortKind, Start};
+use crate::syntax::{Alternative, Grammar, Key, Part, Piece, Production, SortKind, Start, keys};
 use crate::term::{Head, Shape, SortId, SortSet};
 
 fn injected(grammar: &Grammar, sort: SortId) -> Vec<SortId> {
@@ -79,13 +79,81 @@ pub(super) fn close_sorts(grammar: &mut Grammar, parents: &[(SortId, SortId)]) {
 pub(in crate::language) fn index_productions(grammar: &mut Grammar) {
     for id in grammar.root_sorts().collect::<Vec<_>>() {
         let starts = |is_infix: bool| {
-            let own = grammar.productions().filter(|(_, it)| it.is_infix == is_infix && grammar.admits(id, it.sort));
+            let own = productions_in(grammar, id).filter(|(_, it)| it.is_infix == is_infix);
             own.map(|(head, it)| Start { head, key: it.key_at(usize::from(is_infix)) }).collect()
         };
         let (prefixes, infixes) = (starts(false), starts(true));
         let sort = &mut grammar.sorts[usize::from(id)];
         (sort.prefixes, sort.infixes) = (prefixes, infixes);
     }
+}
+
+/// Tells the printer where the end of each production needs parentheses.
+pub(super) fn settle_ends(grammar: &mut Grammar) {
+    let dangling = |own: &Production| {
+        let (length, mut others) = (own.pieces.len(), productions_in(grammar, own.sort).map(|it| it.1));
+        let longer = others.find(|it| it.key_at(length) != keys::NONE && are_alike(grammar, &it.pieces[..length], &own.pieces));
+        longer.filter(|_| grammar.is_open(own)).map(|it| it.key_at(length))
+    };
+    let ends: Vec<_> = grammar.productions().map(|(head, it)| (head, ends_apart(grammar, it), dangling(it))).collect();
+    for (head, ends_apart, dangling) in ends {
+        if let Some(production) = grammar.production_mut(head) {
+            (production.ends_apart, production.dangling) = (ends_apart, dangling);
+        }
+    }
+}
+
+/// Those of evaluation contexts are only for show.
+fn productions_in(grammar: &Grammar, sort: SortId) -> impl Iterator<Item = (Head, &Production)> {
+    grammar.productions().filter(move |(_, it)| grammar.admits(sort, it.sort) && grammar.sort(it.sort).root == it.sort)
+}
+
+fn ends_apart(grammar: &Grammar, production: &Production) -> bool {
+    // Where the last piece is a sequence or a collection, commas go on from it.
+    let last_sort = |it: &Production| match it.pieces.last()?.part {
+        Part::Hole { sort, .. } if grammar.collection_form(sort).is_none() => Some(Some(grammar.sort(sort).root)),
+        Part::Literal(_) => None,
+        _ => Some(None),
+    };
+    let Some(Some(last)) = last_sort(production).filter(|_| production.precedence.is_none()) else { return false };
+    let (mut seen, mut pending, mut taken): (SortSet, _, Vec<Key>) = (0, vec![last], Vec::new());
+    while let Some(sort) = pending.pop() {
+        if grammar.admits(sort, production.sort) {
+            return false;
+        }
+        let sort = grammar.sort(sort);
+        taken.extend(sort.infixes.iter().map(|it| it.key));
+        for inner in sort.prefixes.iter().chain(&sort.infixes).filter_map(|it| last_sort(grammar.production(it.head)?)) {
+            let Some(inner) = inner else { return false };
+            pending.extend((seen >> inner & 1 == 0).then_some(inner));
+            seen |= 1 << inner;
+        }
+    }
+    let mut following = grammar.root_sorts().filter(|&it| grammar.admits(it, production.sort)).flat_map(|it| &grammar.sort(it).infixes);
+    !taken.contains(&keys::NONE) && following.all(|it| it.key != keys::NONE && !taken.contains(&it.key))
+}
+
+/// Whether the sort has a phrase that does not go on for ever.
+pub(super) fn has_finite_phrase(grammar: &Grammar, sort: SortId) -> bool {
+    let (mut finite, mut has_grown): (SortSet, _) = (0, true);
+    while std::mem::take(&mut has_grown) {
+        for id in grammar.sort_ids() {
+            let is_finite = |sort: SortId| finite >> sort & 1 == 1;
+            let ends = |alternative: &Alternative| match alternative {
+                Alternative::Sort(inner) => is_finite(*inner),
+                Alternative::Production(head, sorts) => {
+                    let pieces = grammar.production(*head).into_iter().flat_map(|it| &it.pieces);
+                    let mut parts = pieces.filter(|it| !matches!(it.part, Part::Literal(_))).zip(sorts);
+                    parts.all(|(piece, &sort)| matches!(piece.part, Part::Sequence { .. }) || is_finite(sort))
+                }
+            };
+            let own = grammar.sort(id);
+            if !is_finite(id) && (!matches!(own.kind, SortKind::Phrase) || own.alternatives.iter().any(ends)) {
+                (finite, has_grown) = (finite | 1 << id, true);
+            }
+        }
+    }
+    finite >> sort & 1 == 1
 }
 
 /// Whether parsing the sort could call for the same sort at the same place.
@@ -111,8 +179,7 @@ pub(super) fn starts_with_itself(grammar: &Grammar, sort: SortId) -> bool {
 
 /// The production of the sort, or of one that it contains, that is written like this.
 pub(super) fn same_form(grammar: &Grammar, sort: SortId, draft: &Draft) -> Option<Head> {
-    let mut candidates = grammar.productions().filter(|(_, it)| grammar.admits(sort, it.sort));
-    candidates.find(|(_, it)| are_alike(grammar, &it.pieces, &draft.pieces)).map(|it| it.0)
+    productions_in(grammar, sort).find(|(_, it)| are_alike(grammar, &it.pieces, &draft.pieces)).map(|it| it.0)
 }
 
 fn are_alike(grammar: &Grammar, known: &[Piece], new: &[Piece]) -> bool {
@@ -127,6 +194,13 @@ fn are_alike(grammar: &Grammar, known: &[Piece], new: &[Piece]) -> bool {
 
 /// Adds an alternative to a sort that is part of another, as `v :: v` is of `e :: e`.
 pub(super) fn refine(grammar: &mut Grammar, sort: SortId, draft: &Draft) -> Result<()> {
+    let (head, sorts) = refinement(grammar, sort, draft)?;
+    grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Production(head, sorts));
+    Ok(())
+}
+
+/// The production that such an alternative picks out, and the sorts that it asks of the arguments.
+pub(super) fn refinement(grammar: &mut Grammar, sort: SortId, draft: &Draft) -> Result<(Head, Vec<SortId>)> {
     let root = grammar.sort(sort).root;
     let head = same_form(grammar, root, draft).ok_or_else(|| {
         let error = draft.snippet.error(format!(
@@ -134,7 +208,7 @@ pub(super) fn refine(grammar: &mut Grammar, sort: SortId, draft: &Draft) -> Resu
             draft.snippet.text(),
             grammar.sort(root).name
         ));
-        error.with_hint("a sort declared with `of` picks out some forms of the other, so add this one there first")
+        error.with_hint("a sort that is a part of another picks out some of its forms, so add this one there first")
     })?;
     let known: Vec<SortId> = grammar.production(head).into_iter().flat_map(|it| it.argument_sorts()).collect();
     let arguments = draft.pieces.iter().zip(&draft.items).filter(|it| !matches!(it.0.part, Part::Literal(_)));
@@ -156,6 +230,5 @@ pub(super) fn refine(grammar: &mut Grammar, sort: SortId, draft: &Draft) -> Resu
             }
         });
     }
-    grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Production(head, sorts));
-    Ok(())
+    Ok((head, sorts))
 }

@@ -2,13 +2,13 @@
 
 use crate::error::Result;
 use crate::language::file::{Snippet, is_quote};
-use crate::syntax::spelling::is_greek;
+use crate::syntax::spelling::{is_greek, lowered};
 use crate::syntax::{Associativity, Lexicon};
 
 const MAX_LEVEL: u16 = 9999;
 
 #[rustfmt::skip]
-const ATTRIBUTES: [&str; 22] = [
+pub(super) const ATTRIBUTES: [&str; 22] = [
     "left", "right", "nonassoc", "binds", "annotated", "parenthesised", "quantifier", "unordered", "distinct", "hidden", "ordered",
     "unique", "empty", "brackets", "lowercase", "capitalised", "quoted", "greek", "fresh", "set", "contractive", "implicit",
 ];
@@ -64,11 +64,9 @@ impl Word {
                 None if first.is_alphanumeric() || first == '_' => {
                     run(&|it| (it.is_alphanumeric() && !is_greek(it)) || "_'".contains(it))
                 }
-                None if is_operator(first) => run(&is_operator),
-                None => {
-                    first.len_utf8()
-                        + usize::from(!first.is_ascii() && !first.is_whitespace() && after.starts_with('*'))
-                }
+                None if is_operator(first) => with_subscript(rest, run(&is_operator)),
+                None if first.is_ascii() || first.is_whitespace() => first.len_utf8(),
+                None => with_subscript(rest, first.len_utf8()),
             };
             if !first.is_whitespace() {
                 let snippet = text.slice(at, at + length);
@@ -86,23 +84,62 @@ impl Word {
     }
 }
 
+/// The length of a symbol with the subscript and the star that follow it, as in `→₁*` or `⇓_a`.
+fn with_subscript(text: &str, symbol: usize) -> usize {
+    let rest = &text[symbol..];
+    let rest = match rest.strip_prefix('_').filter(|it| it.starts_with(|it: char| it.is_ascii_alphanumeric())) {
+        Some(subscript) => subscript.trim_start_matches(|it: char| it.is_ascii_alphanumeric()),
+        None => rest.trim_start_matches(|it| lowered(it).is_some()),
+    };
+    text.len() - rest.len() + usize::from(rest.starts_with('*'))
+}
+
+fn british(attribute: &str) -> &str {
+    match attribute {
+        "capitalized" => "capitalised",
+        "parenthesized" => "parenthesised",
+        other => other,
+    }
+}
+
+/// The words without the spaces between them.
+pub(super) fn joined(words: &[Word]) -> String {
+    words.iter().map(Word::text).collect()
+}
+
 impl Attributes {
+    /// These and the others, for a collection whose alternatives take several lines.
+    pub fn and(mut self, other: &Attributes) -> Attributes {
+        self.flags.extend_from_slice(&other.flags);
+        Attributes { empty: other.empty.clone().or(self.empty), brackets: other.brackets.clone().or(self.brackets), ..self }
+    }
+
     pub fn has(&self, flag: &str) -> bool {
         self.flags.iter().any(|it| it == flag)
     }
 
-    /// Takes the attributes from the end of a line, where they follow two or more spaces.
+    /// Takes the attributes from the end of a line. They follow two spaces, unless they cannot be part of a production.
     pub fn split_off(line: &Snippet) -> Result<(Snippet, Attributes)> {
-        let columns = line.columns();
-        let start =
-            columns.iter().skip(1).position(|column| ATTRIBUTES.contains(&column.first_word())).map(|it| it + 1);
-        let Some(start) = start else { return Ok((line.clone(), Attributes::default())) };
-        let words: Vec<Snippet> = columns[start..].iter().flat_map(Snippet::words).collect();
-        Ok((columns[0].through(&columns[start - 1]), Attributes::read(&words)?))
+        let words = line.words();
+        let starts_attributes = |&at: &usize| {
+            let before = &line.text()[..line.offset_of(&words[at])];
+            let is_column = before.len() > before.trim_end().len() + 1 || before.ends_with('\t');
+            let has_level = words.get(at + 1).is_some_and(|it| it.text().parse::<u32>().is_ok());
+            match words[at].text() {
+                _ if words[at - 1].text() == "|" => false,
+                "binds" => true,
+                "left" | "right" | "nonassoc" if has_level => true,
+                word => is_column && Attributes::is_attribute(word),
+            }
+        };
+        let Some(start) = (1..words.len()).find(starts_attributes) else {
+            return Ok((line.clone(), Attributes::default()));
+        };
+        Ok((line.slice(0, line.offset_of(&words[start])).trimmed(), Attributes::read(&words[start..])?))
     }
 
     pub fn is_attribute(word: &str) -> bool {
-        ATTRIBUTES.contains(&word)
+        ATTRIBUTES.contains(&british(word))
     }
 
     pub fn read(words: &[Snippet]) -> Result<Attributes> {
@@ -114,12 +151,14 @@ impl Attributes {
                     word.error(format!("`{}` needs a value", word.text())).with_hint(format!("write `{example}`"))
                 })
             };
-            match word.text() {
+            match british(word.text()) {
                 side @ ("left" | "right" | "nonassoc") => {
                     let number = value("left 50")?;
                     let level = number.text().parse().ok().filter(|level| (1..=MAX_LEVEL).contains(level));
-                    let level =
-                        level.ok_or_else(|| number.error(format!("a precedence is a number from 1 to {MAX_LEVEL}")))?;
+                    let level = level.ok_or_else(|| {
+                        let error = number.error(format!("a precedence is a number from 1 to {MAX_LEVEL}"));
+                        error.with_hint("a higher number binds tighter")
+                    })?;
                     let associativity = match side {
                         "left" => Associativity::Left,
                         "right" => Associativity::Right,
@@ -137,7 +176,7 @@ impl Attributes {
                 "binds" => {
                     let binders: Vec<Snippet> = words.by_ref().take_while(|it| it.text() != "in").cloned().collect();
                     let scopes: Vec<Snippet> =
-                        std::iter::from_fn(|| words.next_if(|it| !ATTRIBUTES.contains(&it.text()))).cloned().collect();
+                        std::iter::from_fn(|| words.next_if(|it| !Attributes::is_attribute(it.text()))).cloned().collect();
                     if binders.is_empty() || scopes.is_empty() {
                         return Err(word
                             .error("`binds` names a variable and its scope")
@@ -146,6 +185,10 @@ impl Attributes {
                     attributes.binds.push((binders, scopes));
                 }
                 flag if ATTRIBUTES.contains(&flag) => attributes.flags.push(flag.into()),
+                "|" => {
+                    let error = word.error("attributes end their line");
+                    return Err(error.with_hint("start a new line with this `|`"));
+                }
                 other => return Err(word.locate(crate::error::unknown_name("attribute", other, &ATTRIBUTES))),
             }
         }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Parsed, Parser, PhraseId, PhraseKind, Place, longer};
-use crate::syntax::grammar::ATOM;
+use crate::syntax::grammar::{ATOM, SortKind};
 use crate::syntax::lexer::LexemeKind;
 use crate::syntax::lexicon::keys;
 use crate::term::{Arithmetic, CollectionKind, SortId};
@@ -14,6 +14,10 @@ pub(crate) enum Call {
     Substitute,
     /// `σ[x ↦ n]` on a context with such keys: the context, the key, the value.
     Update,
+    /// `E[e]`: the evaluation context, and what stands in its hole. A proper one is never the hole alone in a search.
+    Plug {
+        is_proper: bool,
+    },
     /// `S τ`
     Apply,
     /// `S2 ∘ S1`
@@ -27,10 +31,32 @@ pub(crate) enum Call {
     /// What the earlier premises emitted.
     Emitted,
     Function(u16),
-    /// These occur only in side conditions and in equations.
     Arithmetic(Arithmetic),
     Comparison(crate::syntax::Key),
     Not,
+}
+
+/// `[x := v]` or `[v/x]`, in square brackets or braces, by the positions of its lexemes.
+struct Replacement {
+    names: SortId,
+    name: usize,
+    value: std::ops::Range<usize>,
+    end: usize,
+}
+
+impl Call {
+    /// What an operator computes on integers or on truths.
+    pub fn of_operator(key: crate::syntax::Key) -> Option<Call> {
+        Some(match key {
+            keys::PLUS => Call::Arithmetic(Arithmetic::Add),
+            keys::MINUS => Call::Arithmetic(Arithmetic::Subtract),
+            keys::TIMES => Call::Arithmetic(Arithmetic::Multiply),
+            keys::SLASH => Call::Arithmetic(Arithmetic::Divide),
+            keys::PERCENT => Call::Arithmetic(Arithmetic::Remainder),
+            keys::EQUAL..=keys::AT_LEAST | keys::AND..=keys::VEE => Call::Comparison(key),
+            _ => return None,
+        })
+    }
 }
 
 impl Parser<'_> {
@@ -38,6 +64,7 @@ impl Parser<'_> {
     pub(super) fn call(&mut self, sort: SortId, at: usize, place: Place) -> Option<Parsed> {
         let named = self.named_call(sort, at);
         let found = longer(named, self.lookup(sort, at));
+        let found = longer(found, self.plug(sort, at).or_else(|| self.substitution_before(sort, at)));
         if place.level == ATOM { found } else { longer(found, self.application(sort, at)) }
     }
 
@@ -90,6 +117,11 @@ impl Parser<'_> {
         entry.argument_sorts().next().zip(entry.argument_sorts().last()).filter(|_| is_map)
     }
 
+    fn has_pairs(&self, sort: SortId) -> bool {
+        let entry = self.grammar.collection_form(sort).and_then(|form| self.grammar.entry_production(form));
+        entry.is_some_and(|it| it.1.argument_sorts().count() == 2)
+    }
+
     fn application(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
         let grammar = self.grammar;
         let is_substitution =
@@ -99,7 +131,7 @@ impl Parser<'_> {
             || (lexeme.key == keys::OPEN && self.key(at + 1) != keys::CLOSE);
         if is_substitution(sort)
             || !may_start
-            || matches!(grammar.sort(sort).kind, crate::syntax::SortKind::Item)
+            || matches!(grammar.sort(sort).kind, SortKind::Item)
             || grammar.is_lexical(sort)
         {
             return None;
@@ -113,22 +145,88 @@ impl Parser<'_> {
         })
     }
 
-    /// `[x := v]` after a phrase that starts at `start`.
-    pub(super) fn substitution_after(&mut self, target: Parsed, start: usize) -> Option<Parsed> {
-        let at = target.end;
-        let LexemeKind::Metavariable(names) = self.lexeme(at + 1).kind else { return None };
-        if self.key(at) != keys::OPEN_BRACKET || self.key(at + 2) != keys::MAPS_TO || target.level != ATOM {
+    fn plug(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
+        let LexemeKind::Metavariable(context) = self.lexeme(at).kind else { return None };
+        let root = self.grammar.sort(context).root;
+        if self.grammar.frames(context).is_none()
+            || !self.grammar.admits(sort, root)
+            || self.key(at + 1) != keys::OPEN_BRACKET
+        {
             return None;
         }
-        let sort = self.get(target.id).sort;
-        let (call, value_sort) = match self.key_and_value_sorts(sort) {
-            Some((key, value)) if key == names => (Call::Update, value),
-            _ => (Call::Substitute, self.grammar.host(names)?),
+        let inner = self.phrase(root, at + 2, Place::before(keys::CLOSE_BRACKET))?;
+        self.accept(inner.end, keys::CLOSE_BRACKET, "]").then_some(())?;
+        let context = self.add(PhraseKind::Metavariable, context, at, at + 1, &[]);
+        let kind = PhraseKind::Call(Call::Plug { is_proper: false });
+        Some(self.add(kind, root, at, inner.end + 1, &[context.id, inner.id]))
+    }
+
+    /// A substitution, or arithmetic that the sort has no form for, after a phrase that starts at `start`.
+    pub(super) fn call_after(&mut self, sort: SortId, left: Parsed, start: usize, place: Place) -> Option<Parsed> {
+        let (key, own) = (self.key(left.end), self.get(left.id).sort);
+        let Some(call @ Call::Arithmetic(_)) = Call::of_operator(key) else {
+            return self.substitution_after(left, start);
         };
-        let value = self.phrase(value_sort, at + 3, Place::before(keys::CLOSE_BRACKET))?;
-        self.accept(value.end, keys::CLOSE_BRACKET, "]").then_some(())?;
-        let name = self.add(PhraseKind::Metavariable, names, at + 1, at + 2, &[]);
-        Some(self.add(PhraseKind::Call(call), sort, start, value.end + 1, &[target.id, name.id, value.id]))
+        let level = u16::from(!matches!(key, keys::PLUS | keys::MINUS));
+        if !matches!(self.grammar.sort(own).kind, SortKind::Integer { .. })
+            || place.level > level
+            || place.stops_at(key)
+            || self.grammar.sort(sort).infixes.iter().any(|it| it.key == key)
+        {
+            return None;
+        }
+        let right = self.phrase(own, left.end + 1, Place { level: level + 1, ..place })?;
+        Some(self.combine(call, start, &[left, right]))
+    }
+
+    /// `[x := v]` after a phrase that starts at `start`.
+    pub(super) fn substitution_after(&mut self, target: Parsed, start: usize) -> Option<Parsed> {
+        let replacement = self.replacement(target.end).filter(|_| target.level == ATOM)?;
+        self.substitution(target.id, &replacement, start, replacement.end)
+    }
+
+    fn substitution_before(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
+        let replacement = self.replacement(at).filter(|_| !self.grammar.is_lexical(sort))?;
+        let target = self.phrase(sort, replacement.end, Place::TIGHT)?;
+        self.substitution(target.id, &replacement, at, target.end)
+    }
+
+    fn replacement(&self, open: usize) -> Option<Replacement> {
+        let closing = match self.key(open) {
+            keys::OPEN_BRACKET => keys::CLOSE_BRACKET,
+            keys::OPEN_BRACE => keys::CLOSE_BRACE,
+            _ => return None,
+        };
+        let mut depth = 0;
+        let close = (open..self.lexemes.len()).find(|&at| {
+            depth += i32::from(self.key(at) == self.key(open)) - i32::from(self.key(at) == closing);
+            depth == 0
+        })?;
+        let (name, value) = match () {
+            () if close < open + 4 => return None,
+            () if self.key(open + 2) == keys::MAPS_TO => (open + 1, open + 3..close),
+            () if self.key(close - 2) == keys::SLASH => (close - 1, open + 1..close - 2),
+            () => return None,
+        };
+        let LexemeKind::Metavariable(names) = self.lexeme(name).kind else { return None };
+        self.grammar.name_class(names).map(|_| Replacement { names, name, value, end: close + 1 })
+    }
+
+    fn substitution(&mut self, target: PhraseId, how: &Replacement, start: usize, end: usize) -> Option<Parsed> {
+        let sort = self.get(target).sort;
+        let (call, value_sort) = match self.key_and_value_sorts(sort) {
+            Some((key, value)) if key == how.names && self.has_pairs(sort) => (Call::Update, value),
+            _ => (Call::Substitute, self.grammar.host(how.names)?),
+        };
+        let after = self.key(how.value.end);
+        let value = self.phrase(value_sort, how.value.start, Place::before(after))?;
+        if value.end != how.value.end {
+            self.accept(value.end, after, "]");
+            return None;
+        }
+        let name = self.add(PhraseKind::Metavariable, how.names, how.name, how.name + 1, &[]);
+        let sort = if self.grammar.is_lexical(sort) { self.grammar.host(sort).unwrap_or(sort) } else { sort };
+        Some(self.add(PhraseKind::Call(call), sort, start, end, &[target, name.id, value.id]))
     }
 
     /// A call that the reader of side conditions has put together.

@@ -313,9 +313,9 @@ impl<'a> Parser<'a> {
         let mut left = self.operand(sort, at, place)?;
         loop {
             if self.reads_rules
-                && let Some(substituted) = self.substitution_after(left, at)
+                && let Some(call) = self.call_after(sort, left, at, place)
             {
-                left = substituted;
+                left = call;
                 continue;
             }
             let key = self.key(left.end);
@@ -362,7 +362,12 @@ impl<'a> Parser<'a> {
                 best = longer(best, self.pieces(start.head, at, place, None, has_rival));
             }
         }
-        if self.reads_rules { longer(best, self.call(sort, at, place)) } else { best }
+        let best = if self.reads_rules { longer(best, self.call(sort, at, place)) } else { best };
+        // A sort may list a collection, as configurations list the final stores.
+        best.or_else(|| {
+            let listed = members(grammar.sort(sort).members).find(|&it| it != sort && grammar.collection_form(it).is_some())?;
+            self.remembered(listed, at, place, false).filter(|it| it.end > at)
+        })
     }
 
     fn leaf(&mut self, sort: SortId, at: usize, place: Place) -> Option<Parsed> {
