@@ -66,7 +66,8 @@ fn vet_file(input: &Input, is_strict: bool, limits: Limits) -> Result<Status> {
 }
 
 fn summary(system: &Summary) -> String {
-    let mut text = format!("{}: {}, {}\n", system.name, counted(system.rules, "rule"), counted(system.examples, "example"));
+    let mut text =
+        format!("{}: {}, {}\n", system.name, counted(system.rules, "rule"), counted(system.examples, "example"));
     for (heading, items) in [("no rule for", &system.uncovered), ("no example uses", &system.unused)] {
         if !items.is_empty() {
             _ = writeln!(text, "  {heading} {}", items.join(", "));

@@ -35,8 +35,10 @@ impl Workspace<'_> {
     pub fn parse_goal(&mut self, text: &str) -> Result<Goal> {
         self.parse_whole_goal(text).or_else(|error| {
             let (system, grammar) = (self.system, self.grammar);
-            let others = system.judgments.iter().filter(|it| it.repetition.is_none() && system.own_forms.contains(&it.head));
-            let mut endings = [system.main_judgment()].into_iter().chain(others).filter_map(|it| it.open_ending(grammar));
+            let others =
+                system.judgments.iter().filter(|it| it.repetition.is_none() && system.own_forms.contains(&it.head));
+            let mut endings =
+                [system.main_judgment()].into_iter().chain(others).filter_map(|it| it.open_ending(grammar));
             let completed = endings.find_map(|ending| self.parse_whole_goal(&format!("{text}\n{ending}")).ok());
             completed.map(|goal| Goal { text: text.into(), ..goal }).ok_or(error)
         })

@@ -141,7 +141,9 @@ impl Assembly<'_> {
                 Err(error) => self.errors.push(error),
             }
             if self.system.rules.len() > MAX_RULES {
-                return Err(text.label.error(format!("a system has at most {MAX_RULES} rules, counting one for each operator")));
+                return Err(text
+                    .label
+                    .error(format!("a system has at most {MAX_RULES} rules, counting one for each operator")));
             }
         }
         for (at, text) in trace_rules.iter().enumerate() {
@@ -201,7 +203,9 @@ impl Assembly<'_> {
         let grammar = &self.system.grammar;
         let (metavariables, sorts): (Vec<String>, Vec<SortId>) = self.places(head).into_iter().unzip();
         if sorts.is_empty() {
-            return Err(line.error("this judgment has no metavariable").with_hint("write it as in `judgment e ⇓ v    given e`"));
+            return Err(line
+                .error("this judgment has no metavariable")
+                .with_hint("write it as in `judgment e ⇓ v    given e`"));
         }
         if let Some(twice) = metavariables.iter().enumerate().find(|&(at, it)| metavariables[..at].contains(it)) {
             return Err(form

@@ -65,9 +65,11 @@ impl Language {
     /// The same, with an error for each faulty rule. There is at least one.
     pub(crate) fn load_or_list(file_name: &str, text: &str) -> Result<Language, Vec<Error>> {
         let source = Snippet::whole(file_name, text.trim_start_matches('\u{FEFF}'));
-        let (language, unplaced) = read_with_base(&source).and_then(|it| Language::build(it, source)).map_err(|it| vec![it])?;
+        let (language, unplaced) =
+            read_with_base(&source).and_then(|it| Language::build(it, source)).map_err(|it| vec![it])?;
         // A built-in system that the file does not mention may not suit its additions. That is an error only once it is used.
-        let own = (0..language.systems.len()).filter(|&index| language.is_own(&language.file.systems[index].header.name));
+        let own =
+            (0..language.systems.len()).filter(|&index| language.is_own(&language.file.systems[index].header.name));
         let mut errors: Vec<Error> = Vec::new();
         for error in own.filter_map(|index| language.assembled(index).as_ref().err()).flatten() {
             let is_new = !errors.iter().any(|it| (it.file(), it.span()) == (error.file(), error.span()));
@@ -128,7 +130,8 @@ impl Language {
     pub(crate) fn declarations(&self) -> impl Iterator<Item = (&Snippet, Vec<Snippet>)> {
         let current = self.file.systems.iter().enumerate().filter(|it| self.is_current(it.0));
         current.map(|(_, system)| {
-            let examples = system.directives.iter().filter(|it| self.is_own(it)).filter_map(|it| it.strip_word("example"));
+            let examples =
+                system.directives.iter().filter(|it| self.is_own(it)).filter_map(|it| it.strip_word("example"));
             (&system.header.name, examples.collect())
         })
     }
@@ -145,7 +148,8 @@ impl Language {
 
     fn has_judgment_for(&self, sugar: &Snippet) -> bool {
         (0..self.systems.len()).filter_map(|index| self.compiled(index).ok()).any(|system| {
-            let added = compile::add_sugar(&mut system.grammar.clone(), &mut system.sugars.clone(), sugar, &system.forms);
+            let added =
+                compile::add_sugar(&mut system.grammar.clone(), &mut system.sugars.clone(), sugar, &system.forms);
             added.is_ok_and(|it| it.is_ok())
         })
     }

@@ -205,8 +205,8 @@ fn parent_of(systems: &[SystemText], index: usize) -> Result<Option<usize>> {
 pub(super) fn judgment_parts(line: &Snippet) -> (Snippet, Option<Snippet>, Option<Snippet>) {
     let split = |text: &Snippet, keyword: &str| match text.words().into_iter().find(|it| it.text() == keyword) {
         Some(word) => {
-            let length = text.through(&word).text().len();
-            (text.slice(0, length - keyword.len()).trimmed(), Some(text.after(length)))
+            let start = text.offset_of(&word);
+            (text.slice(0, start).trimmed(), Some(text.after(start + keyword.len())))
         }
         None => (text.clone(), None),
     };

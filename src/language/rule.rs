@@ -138,10 +138,9 @@ impl Judgment {
         let pieces = &grammar.production(self.head)?.pieces;
         let first_found = (0..pieces.len()).filter(|&at| !matches!(pieces[at].part, Part::Literal(_))).nth(given)?;
         // The symbol is the last one before the found places that is not an opening bracket.
-        let is_symbol = |piece: &Piece| {
-            matches!(&piece.part, Part::Literal(it) if !matches!(&*it.text.unicode, "⟨" | "<" | "(" | "["))
-        };
-        let spell = |piece: &Piece| if let Part::Literal(it) = &piece.part { it.text.unicode.to_string() } else { "?".into() };
+        let is_symbol = |piece: &Piece| matches!(&piece.part, Part::Literal(it) if !matches!(&*it.text.unicode, "⟨" | "<" | "(" | "["));
+        let spell =
+            |piece: &Piece| if let Part::Literal(it) = &piece.part { it.text.unicode.to_string() } else { "?".into() };
         let ending = &pieces[pieces[..first_found].iter().rposition(is_symbol)?..];
         Some(ending.iter().map(spell).collect::<Vec<_>>().join(" "))
     }

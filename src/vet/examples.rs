@@ -32,22 +32,36 @@ fn run_one(system: &System, line: &Snippet, limits: Limits) -> Result<Vec<String
         false => text.locate(error),
     })?;
     let outcome = match search::derive(&mut ws, &goal) {
-        Err(error) if is_stuck && error.kind() == ErrorKind::Limit && error.message().contains("search depth") => return Ok(Vec::new()),
+        Err(error) if is_stuck && error.kind() == ErrorKind::Limit && error.message().contains("search depth") => {
+            return Ok(Vec::new());
+        }
         outcome => outcome.map_err(|error| text.locate(error))?,
     };
     match (&outcome.stuck, is_stuck) {
         (Some(stuck), false) => {
-            let error = crate::error::Error::input(format!("this example has no derivation: {}", ws.sentence(stuck.reason, false)));
-            let hint = format!("`derivant derive {}` shows how far it gets; if it should have none, add two spaces and `stuck`", system.name);
+            let error = crate::error::Error::input(format!(
+                "this example has no derivation: {}",
+                ws.sentence(stuck.reason, false)
+            ));
+            let hint = format!(
+                "`derivant derive {}` shows how far it gets; if it should have none, add two spaces and `stuck`",
+                system.name
+            );
             return Err(text.locate(stuck.span.into_iter().fold(error, |error, span| error.at(span))).with_hint(hint));
         }
         (None, true) => {
-            return Err(text.error(format!("this example is not stuck: the rules derive `{}`", ws.brief(outcome.root.conclusion, false))));
+            return Err(text.error(format!(
+                "this example is not stuck: the rules derive `{}`",
+                ws.brief(outcome.root.conclusion, false)
+            )));
         }
         _ => {}
     }
     // Students' answers are judged by the checker, so an example that it would reject is no example.
-    if let Some((node, _)) = check::tree(&mut ws, outcome.root).map_err(|error| text.locate(error))?.filter(|_| !is_stuck && system.builtin.is_none()) {
+    if let Some((node, _)) = check::tree(&mut ws, outcome.root)
+        .map_err(|error| text.locate(error))?
+        .filter(|_| !is_stuck && system.builtin.is_none())
+    {
         let (rule, step) = (node.rule().map(full_name).unwrap_or_default(), ws.brief(node.conclusion, false));
         let error = text.error(format!("`derivant check` would not accept the use of {rule} for `{step}`"));
         return Err(error.with_hint("state the rule so that its conclusion and premises show every metavariable"));

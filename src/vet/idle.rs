@@ -28,7 +28,8 @@ pub(super) fn warnings<'a>(ws: &mut Workspace<'a>, rules: &[&'a Rule]) -> Vec<(&
         }
     }
     // A rule for a class of operators is in order if it serves some of them.
-    let is_for_all = |rule: &Rule| found.iter().all(|it| !std::sync::Arc::ptr_eq(&it.0.written, &rule.written) || it.1.is_some());
+    let is_for_all =
+        |rule: &Rule| found.iter().all(|it| !std::sync::Arc::ptr_eq(&it.0.written, &rule.written) || it.1.is_some());
     found.iter().filter(|it| is_for_all(it.0)).filter_map(|it| Some((it.0, it.1.clone()?))).collect()
 }
 
@@ -36,7 +37,8 @@ pub(super) fn warnings<'a>(ws: &mut Workspace<'a>, rules: &[&'a Rule]) -> Vec<(&
 pub(super) fn may_agree(ws: &Workspace<'_>, left: &Claim, right: &Claim, only_given: bool) -> bool {
     let modes = &ws.system.judgments[left.judgment].is_given;
     left.judgment == right.judgment
-        && (0..modes.len()).all(|at| (only_given && !modes[at]) || may_unify(ws.grammar, &left.places[at], &right.places[at]))
+        && (0..modes.len())
+            .all(|at| (only_given && !modes[at]) || may_unify(ws.grammar, &left.places[at], &right.places[at]))
 }
 
 fn may_unify(grammar: &Grammar, left: &Pattern, right: &Pattern) -> bool {
@@ -46,7 +48,9 @@ fn may_unify(grammar: &Grammar, left: &Pattern, right: &Pattern) -> bool {
         (Pattern::Integer(_), Pattern::Node(..)) | (Pattern::Node(..), Pattern::Integer(_)) => false,
         (Pattern::Node(heads::FIELDS, _), _) => true,
         (Pattern::Node(left, lefts), Pattern::Node(right, rights)) => {
-            left == right && lefts.len() == rights.len() && lefts.iter().zip(rights).all(|(a, b)| may_unify(grammar, a, b))
+            left == right
+                && lefts.len() == rights.len()
+                && lefts.iter().zip(rights).all(|(a, b)| may_unify(grammar, a, b))
         }
         _ => true,
     }
@@ -78,7 +82,8 @@ fn finishing_rules<'a>(ws: &Workspace<'a>) -> Vec<&'a Rule> {
 }
 
 fn unprovable_premise(ws: &Workspace<'_>, rule: &Rule) -> Option<Error> {
-    let is_concluded = |premise: &Claim| ws.system.rules().iter().any(|it| may_agree(ws, premise, &it.conclusion, false));
+    let is_concluded =
+        |premise: &Claim| ws.system.rules().iter().any(|it| may_agree(ws, premise, &it.conclusion, false));
     let position = needed(rule).position(|it| !is_concluded(it))?;
     let texts = rule.schema(ws.grammar).items.into_iter().filter(|it| !it.1).map(|it| plain(&it.0, false));
     let text = texts.into_iter().nth(position).filter(|_| rule.items.iter().all(|it| it.repeat.is_none()));
@@ -91,8 +96,11 @@ fn false_conditions(ws: &mut Workspace<'_>, rule: &Rule) -> Option<Error> {
     const LESS: u8 = 1;
     const EQUAL: u8 = 2;
     const GREATER: u8 = 4;
-    let checks: Vec<&Check> =
-        rule.items.iter().filter_map(|it| if let ItemKind::Condition(it) = &it.kind { Some(&it.check) } else { None }).collect();
+    let checks: Vec<&Check> = rule
+        .items
+        .iter()
+        .filter_map(|it| if let ItemKind::Condition(it) = &it.kind { Some(&it.check) } else { None })
+        .collect();
     let orders = |check: &Check| {
         let (test, is_negated) = match check {
             Check::Equal(..) => (Test::Equal, false),
@@ -112,11 +120,12 @@ fn false_conditions(ws: &mut Workspace<'_>, rule: &Rule) -> Option<Error> {
     let mirrored = |orders: u8| (orders & LESS) << 2 | orders & EQUAL | orders >> 2;
     let is_false = checks.iter().filter(|it| orders(it).is_some()).any(|check| {
         let sides = check.patterns();
-        let left = checks.iter().fold(if sides[0] == sides[1] { EQUAL } else { 7 }, |left, other| match orders(other) {
-            Some(orders) if other.patterns() == sides => left & orders,
-            Some(orders) if other.patterns() == [sides[1], sides[0]] => left & mirrored(orders),
-            _ => left,
-        });
+        let left =
+            checks.iter().fold(if sides[0] == sides[1] { EQUAL } else { 7 }, |left, other| match orders(other) {
+                Some(orders) if other.patterns() == sides => left & orders,
+                Some(orders) if other.patterns() == [sides[1], sides[0]] => left & mirrored(orders),
+                _ => left,
+            });
         let is_constant = sides.iter().all(|it| it.slots(true).is_empty());
         left == 0 || (is_constant && !ws.with_slots(&[], rule.slots.len(), |it| it.holds(check)))
     });
@@ -128,11 +137,13 @@ pub(super) fn is_wider(ws: &mut Workspace<'_>, wide: &Rule, narrow: &Rule) -> bo
     let start = ws.mark();
     let modes = &ws.system.judgments[narrow.conclusion.judgment].is_given;
     let places = || (0..modes.len()).filter(|&at| modes[at]);
-    let terms: Option<Vec<Term>> =
-        ws.with_slots(&[], narrow.slots.len(), |it| places().map(|at| it.build(&narrow.conclusion.places[at])).collect());
+    let terms: Option<Vec<Term>> = ws
+        .with_slots(&[], narrow.slots.len(), |it| places().map(|at| it.build(&narrow.conclusion.places[at])).collect());
     let before = ws.mark();
     let is_match = terms.is_some_and(|terms| {
-        ws.with_slots(&[], wide.slots.len(), |it| places().zip(terms).all(|(at, term)| it.matches(&wide.conclusion.places[at], term)))
+        ws.with_slots(&[], wide.slots.len(), |it| {
+            places().zip(terms).all(|(at, term)| it.matches(&wide.conclusion.places[at], term))
+        })
     });
     let is_wider = is_match && ws.mark() == before;
     ws.undo(start);
@@ -154,7 +165,9 @@ fn own_goal(ws: &Workspace<'_>, rule: &Rule) -> Option<Error> {
             && (0..modes.len()).all(|at| !modes[at] || premise.places[at] == rule.conclusion.places[at])
     };
     (is_directed(ws.system) && needed(rule).any(is_own)).then(|| {
-        let error = rule.label.error(format!("the rule {} has its own goal as a premise, so the search loops on it", full_name(rule)));
+        let error = rule
+            .label
+            .error(format!("the rule {} has its own goal as a premise, so the search loops on it", full_name(rule)));
         error.with_hint("if it is meant, as in subsumption, add `search depth 8` or `via SYSTEM` to the system")
     })
 }
@@ -164,20 +177,32 @@ fn loose_result(ws: &Workspace<'_>, rule: &Rule) -> Option<Error> {
     let judgment = &ws.system.judgments[rule.conclusion.judgment];
     let place = judgment.result?;
     let Pattern::Slot { slot, sort } = rule.conclusion.places[place] else { return None };
-    let conditions = rule.items.iter().filter_map(|it| if let ItemKind::Condition(it) = &it.kind { Some(it) } else { None });
+    let conditions =
+        rule.items.iter().filter_map(|it| if let ItemKind::Condition(it) = &it.kind { Some(it) } else { None });
     let claims = rule.premises().chain([&rule.conclusion]).flat_map(|it| &it.places);
-    let all: Vec<SlotId> = claims.chain(conditions.flat_map(|it| it.check.patterns())).flat_map(|it| it.slots(true)).collect();
+    let all: Vec<SlotId> =
+        claims.chain(conditions.flat_map(|it| it.check.patterns())).flat_map(|it| it.slots(true)).collect();
     let is_lone = |slot: SlotId| all.iter().filter(|&&it| it == slot).count() == 1;
     let (name, rule_name) = (&rule.slots[usize::from(slot)].name, full_name(rule));
     let mut in_premises = rule.premises().flat_map(|it| &it.places).flat_map(|it| it.slots(true));
-    if let Some(other) = in_premises.find(|&it| is_lone(slot) && is_lone(it) && rule.slots[usize::from(it)].sort == sort) {
+    if let Some(other) =
+        in_premises.find(|&it| is_lone(slot) && is_lone(it) && rule.slots[usize::from(it)].sort == sort)
+    {
         let error = rule.label.error(format!("nothing determines `{name}` in the rule {rule_name}, so any will do"));
         return Some(error.with_hint(format!("did you mean `{}`?", rule.slots[usize::from(other)].name)));
     }
     let (signature, wanted) = (&ws.grammar.signature, judgment.sorts[place]);
-    let is_given = || (0..judgment.sorts.len()).any(|at| judgment.is_given[at] && rule.conclusion.places[at].slots(true).contains(&slot));
-    (sort != wanted && signature.is_subsort(wanted, sort) && is_given() && all.iter().filter(|&&it| it == slot).count() == 2).then(|| {
-        let [own, wanted] = [sort, wanted].map(|it| ws.grammar.a(it));
-        rule.label.error(format!("the result `{name}` of the rule {rule_name} is {own}, which need not be {wanted}"))
-    })
+    let is_given = || {
+        (0..judgment.sorts.len())
+            .any(|at| judgment.is_given[at] && rule.conclusion.places[at].slots(true).contains(&slot))
+    };
+    (sort != wanted
+        && signature.is_subsort(wanted, sort)
+        && is_given()
+        && all.iter().filter(|&&it| it == slot).count() == 2)
+        .then(|| {
+            let [own, wanted] = [sort, wanted].map(|it| ws.grammar.a(it));
+            rule.label
+                .error(format!("the result `{name}` of the rule {rule_name} is {own}, which need not be {wanted}"))
+        })
 }

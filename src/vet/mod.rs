@@ -14,8 +14,8 @@ use crate::language::file::Snippet;
 use crate::language::{Language, Pattern, Role, Rule, System};
 use crate::limits::Limits;
 use crate::syntax::token::plain;
-use crate::syntax::{Alternative, Printer};
-use crate::term::Head;
+use crate::syntax::{Alternative, Printer, SortKind};
+use crate::term::{Head, heads};
 use samples::Samples;
 
 /// The goals that vetting makes up are small, so one that takes more steps than this is taken to loop.
@@ -43,7 +43,7 @@ pub(crate) fn vet(language: &Language, limits: Limits) -> Report {
     let mut report = Report { warnings: language.doubts.clone(), ..Report::default() };
     for (name, examples) in language.declarations() {
         match language.system(name.text()) {
-            Ok(system) if language.is_own(name) => vet_system(language, system, &examples, limits, &mut report),
+            Ok(system) if language.is_own(name) => vet_system(language, system, name, &examples, limits, &mut report),
             Ok(_) => {}
             Err(error) => report.warnings.push(unusable(name.text(), &error)),
         }
@@ -60,26 +60,32 @@ pub(crate) fn vet(language: &Language, limits: Limits) -> Report {
     report
 }
 
-fn vet_system(language: &Language, system: &System, examples: &[Snippet], limits: Limits, report: &mut Report) {
+fn vet_system(
+    language: &Language,
+    system: &System,
+    name: &Snippet,
+    examples: &[Snippet],
+    limits: Limits,
+    report: &mut Report,
+) {
     let is_own = |rule: &Rule| language.is_own(&rule.label);
-    let rules: Vec<&Rule> = system.rules().iter().filter(|it| it.role == Role::Ordinary && it.system == system.name).collect();
+    let rules: Vec<&Rule> =
+        system.rules().iter().filter(|it| it.role == Role::Ordinary && it.system == system.name).collect();
     let arena = Arena::default();
     let mut ws = Workspace::new(system, &arena, Limits { steps: PROBE_STEPS, nesting: PROBE_STEPS, ..limits });
-        let mut samples = Samples::of(&mut ws);
-        report.warnings.extend(notation::warnings(language, &mut ws, &samples));
-        report.warnings.extend(idle::warnings(&mut ws, &rules).into_iter().filter(|it| is_own(it.0)).map(|it| it.1));
-        if is_directed(system) {
-            report.warnings.extend(overlap::warnings(&mut ws, &rules, &mut samples, &is_own));
-        }
-        let used = examples::run(system, examples, limits, report);
-        let mut names: Vec<String> = system.sheet().iter().filter(|it| it.system == system.name).map(|it| full_name(it)).collect();
-        let rules = names.len();
-        let is_unused = |name: &String| {
-            !examples.is_empty() && !used.contains(name) && system.rules().iter().any(|it| is_own(it) && full_name(it) == *name)
-        };
-        names.retain(is_unused);
-        let (name, examples) = (system.name.clone(), examples.len());
-        report.systems.push(Summary { name, rules, examples, uncovered: uncovered(system), unused: names });
+    let mut samples = Samples::of(&mut ws);
+    report.warnings.extend(notation::warnings(language, &mut ws, &samples));
+    report.warnings.extend(idle::warnings(&mut ws, &rules).into_iter().filter(|it| is_own(it.0)).map(|it| it.1));
+    if is_directed(system) {
+        report.warnings.extend(overlap::warnings(&mut ws, &rules, &mut samples, &is_own));
+    }
+    let used = examples::run(system, examples, limits, report);
+    let mut sheet = system.sheet();
+    sheet.retain(|it| it.system == system.name);
+    let written_here = sheet.iter().filter(|it| it.label.follows(name) && !examples.is_empty());
+    let unused = written_here.map(|it| full_name(it)).filter(|it| !used.contains(it)).collect();
+    let (name, examples) = (system.name.clone(), examples.len());
+    report.systems.push(Summary { name, rules: sheet.len(), examples, uncovered: uncovered(system), unused });
 }
 
 /// Whether the search takes its rules in order and without a bound, so that it matters which applies.
@@ -93,7 +99,9 @@ fn full_name(rule: &Rule) -> String {
 
 fn unusable(system: &str, error: &Error) -> Error {
     let message = format!("the system {system} inherits this and cannot be used: {}", error.message());
-    let hint = format!("that does no harm unless you need it; to mend it, add `system {system}` with its own form of the rule");
+    let hint = format!(
+        "that does no harm unless you need it; to mend it, add `system {system}` with its own form of the rule"
+    );
     error.clone().with_message(message).with_hint(hint)
 }
 
@@ -101,16 +109,27 @@ fn uncovered(system: &System) -> Vec<String> {
     let index = system.main_judgment().repeats.unwrap_or(system.main);
     let (grammar, judgment) = (&system.grammar, &system.judgments[index]);
     let is_explained = |head: Head| {
-        judgment.stuck_cases.iter().any(|it| matches!(it.claim.places[judgment.subject], Pattern::Node(own, _) if own == head))
+        judgment
+            .stuck_cases
+            .iter()
+            .any(|it| matches!(it.claim.places[judgment.subject], Pattern::Node(own, _) if own == head))
     };
-    let is_final = |head: Head| system.candidates(system.main, head).iter().any(|&it| system.rule(it).role == Role::Done);
+    let is_final =
+        |head: Head| system.candidates(system.main, head).iter().any(|&it| system.rule(it).role == Role::Done);
+    let is_uncovered = |head: Head| system.candidates(index, head).is_empty() && !is_explained(head) && !is_final(head);
     let form = |alternative: &Alternative| match alternative {
-        Alternative::Production(head, sorts) if system.candidates(index, *head).is_empty() => {
-            let shown = format!("`{}`", plain(&Printer::schema(grammar, *head, sorts), false));
-            (!is_explained(*head) && !is_final(*head)).then_some(shown)
+        Alternative::Production(head, sorts) => is_uncovered(*head).then(|| Printer::schema(grammar, *head, sorts)),
+        // A variable often has no rule, since substitution removes it.
+        Alternative::Sort(sort) => {
+            let is_integer = matches!(grammar.sort(*sort).kind, SortKind::Integer { .. });
+            (is_integer && is_uncovered(heads::INTEGER)).then(|| Printer::sort_schema(grammar, *sort))
         }
-        _ => None,
     };
-    let alternatives = &grammar.sort(judgment.sorts[judgment.subject]).alternatives;
-    alternatives.iter().filter(|_| judgment.result.is_some() && system.builtin.is_none()).filter_map(form).collect()
+    let subject = judgment.sorts[judgment.subject];
+    let sorts = grammar.root_sorts().filter(|&it| it == subject || grammar.signature.is_subsort(it, subject));
+    let forms = sorts.flat_map(|it| &grammar.sort(it).alternatives).filter_map(form);
+    forms
+        .filter(|_| judgment.result.is_some() && system.builtin.is_none())
+        .map(|it| format!("`{}`", plain(&it, false)))
+        .collect()
 }

@@ -11,14 +11,20 @@ use crate::term::SortId;
 pub(super) fn warnings(language: &Language, ws: &mut Workspace<'_>, samples: &Samples) -> Vec<Error> {
     let grammar = ws.grammar;
     let mut warnings = Vec::new();
-    for literal in grammar.productions().flat_map(|it| it.1.literals()).filter(|it| !it.text.spelling(true).is_ascii()) {
+    for literal in grammar.productions().flat_map(|it| it.1.literals()).filter(|it| !it.text.spelling(true).is_ascii())
+    {
         let symbol = &literal.text.unicode;
         warnings.extend(language.find(symbol).map(|place| {
             let hint = format!("give it one under `syntax`: spell \"{symbol}\"  ascii \"...\"");
-            place.error(format!("`{symbol}` has no ASCII spelling, so students must type the symbol itself")).with_hint(hint)
+            place
+                .error(format!("`{symbol}` has no ASCII spelling, so students must type the symbol itself"))
+                .with_hint(hint)
         }));
     }
-    for sort in grammar.root_sorts().filter(|&it| matches!(grammar.sort(it).kind, SortKind::Phrase) && !grammar.sort(it).is_hidden) {
+    for sort in grammar
+        .root_sorts()
+        .filter(|&it| matches!(grammar.sort(it).kind, SortKind::Phrase) && !grammar.sort(it).is_hidden)
+    {
         let Some(place) = declaration(language, ws, sort) else { continue };
         warnings.extend(shadowed_names(ws, sort, &place).or_else(|| misreading(ws, sort, samples, &place)));
     }
@@ -33,12 +39,16 @@ fn declaration(language: &Language, ws: &Workspace<'_>, sort: SortId) -> Option<
 /// A word goes to the first class of names that accepts it.
 fn shadowed_names(ws: &Workspace<'_>, sort: SortId, place: &Snippet) -> Option<Error> {
     let grammar = ws.grammar;
-    let classes: Vec<_> =
-        grammar.sort_ids().filter(|&it| grammar.admits(sort, it)).filter_map(|it| Some((it, grammar.name_class(it)?))).collect();
+    let classes: Vec<_> = grammar
+        .sort_ids()
+        .filter(|&it| grammar.admits(sort, it))
+        .filter_map(|it| Some((it, grammar.name_class(it)?)))
+        .collect();
     classes.iter().enumerate().find_map(|(at, (own, class))| {
         let earlier = classes[..at].iter().find(|it| it.1.accepts(&class.first_fresh))?;
         let [own, earlier] = [*own, earlier.0].map(|it| &grammar.sort(it).metavariables[0]);
-        let error = place.error(format!("the grammar is ambiguous: here a name meant for `{own}` is read as one for `{earlier}`"));
+        let error = place
+            .error(format!("the grammar is ambiguous: here a name meant for `{own}` is read as one for `{earlier}`"));
         Some(error.with_hint("make one class `lowercase` and the other `capitalised` or `quoted`"))
     })
 }

@@ -25,7 +25,8 @@ pub(super) fn warnings<'a>(
     samples: &mut Samples,
     is_own: &dyn Fn(&Rule) -> bool,
 ) -> Vec<Error> {
-    let pairs = rules.iter().enumerate().flat_map(|(at, &later)| rules[..at].iter().map(move |&earlier| (earlier, later)));
+    let pairs =
+        rules.iter().enumerate().flat_map(|(at, &later)| rules[..at].iter().map(move |&earlier| (earlier, later)));
     let is_suspect = |&(earlier, later): &(&Rule, &Rule)| {
         (is_own(earlier) || is_own(later))
             && !Arc::ptr_eq(&earlier.written, &later.written)
@@ -55,7 +56,8 @@ pub(super) fn warnings<'a>(
 
 fn is_allowed(ws: &Workspace<'_>, left: &Rule, right: &Rule) -> bool {
     ws.system.overlaps.iter().any(|names| {
-        let is_named = |rule: &Rule| names.iter().any(|it| rule.is_called(it.text()) || is_same_name(it.text(), &full_name(rule)));
+        let is_named =
+            |rule: &Rule| names.iter().any(|it| rule.is_called(it.text()) || is_same_name(it.text(), &full_name(rule)));
         match names.len() {
             0 => true,
             1 => is_named(left) || is_named(right),
@@ -69,17 +71,25 @@ fn describe(ws: &mut Workspace<'_>, [earlier, later]: [&Rule; 2], [first, second
     let (goal, names) = (ws.brief(question, false), [earlier, later].map(full_name));
     let [one, other] = &names;
     let message = match earlier.items.is_empty() && is_wider(ws, earlier, later) {
-        true => format!("the rules {one} and {other} overlap: {one} comes first and applies wherever {other} does, as to `{goal}`"),
+        true => format!(
+            "the rules {one} and {other} overlap: {one} comes first and applies wherever {other} does, as to `{goal}`"
+        ),
         false => format!("the rules {one} and {other} overlap: both apply to `{goal}`"),
     };
     let results = match ws.terms.unify(first, second) {
         true => "there they agree".to_string(),
         false => {
-            let [first, second] = [first, second].map(|it| ws.brief(ws.result(it), false));
+            let has_one_result =
+                ws.system.judgments[earlier.conclusion.judgment].is_given.iter().filter(|it| !**it).count() == 1;
+            let [first, second] =
+                [first, second].map(|it| ws.brief(if has_one_result { ws.result(it) } else { it }, false));
             format!("{one} gives `{first}` and {other} gives `{second}`")
         }
     };
-    place.label.error(message).with_hint(format!("{results}; if a derivation may use either, add `allow overlap {one}, {other}`"))
+    place
+        .label
+        .error(message)
+        .with_hint(format!("{results}; if a derivation may use either, add `allow overlap {one}, {other}`"))
 }
 
 /// The given places of the rule's conclusion, with their positions.
@@ -101,9 +111,13 @@ fn goal_for(ws: &mut Workspace<'_>, [first, second]: [&Rule; 2], samples: &mut S
         }
     }
     let mut places = vec![Term::HOLE; first.conclusion.places.len()];
-    ws.with_slots(&values, 0, |it| givens(it, first).into_iter().try_for_each(|(at, place)| it.build(place).map(|term| places[at] = term)))?;
+    ws.with_slots(&values, 0, |it| {
+        givens(it, first).into_iter().try_for_each(|(at, place)| it.build(place).map(|term| places[at] = term))
+    })?;
     ws.picks = Picks::new(0, true);
-    ws.with_slots(&[], second.slots.len(), |it| givens(it, second).into_iter().all(|(at, place)| it.matches(place, places[at])));
+    ws.with_slots(&[], second.slots.len(), |it| {
+        givens(it, second).into_iter().all(|(at, place)| it.matches(place, places[at]))
+    });
     let head = ws.system.judgments[first.conclusion.judgment].head;
     let goal = ws.terms.node(head, &places);
     for unknown in ws.terms.unknowns_in(goal) {
@@ -147,7 +161,9 @@ fn follow<'a>(ws: &mut Workspace<'a>, rule: &'a Rule, mut places: Vec<Term>) -> 
                 let goal = Goal::from(ws.terms.node(judgment.head, &asked));
                 let found = search::derive(ws, &goal).ok().filter(|it| it.stuck.is_none())?.root.conclusion;
                 let found = ws.terms.arguments(found).to_vec();
-                (0..found.len()).all(|at| judgment.is_given[at] || ws.matches(&claim.places[at], found[at])).then_some(())?;
+                (0..found.len())
+                    .all(|at| judgment.is_given[at] || ws.matches(&claim.places[at], found[at]))
+                    .then_some(())?;
             }
         }
     }

@@ -23,7 +23,8 @@ pub(super) struct Samples {
 impl Samples {
     pub fn of(ws: &mut Workspace<'_>) -> Samples {
         let grammar = ws.grammar;
-        let mut samples = Samples { by_sort: vec![Vec::new(); grammar.sorts.len()], derivable: Vec::new(), random: Pcg32::new(1, 1) };
+        let mut samples =
+            Samples { by_sort: vec![Vec::new(); grammar.sorts.len()], derivable: Vec::new(), random: Pcg32::new(1, 1) };
         for sort in (0..ROUNDS).flat_map(|_| grammar.sort_ids()) {
             let mut terms = samples.draw_forms(ws, sort);
             terms.retain(|&it| ws.terms.size(it) <= MAX_SIZE);
@@ -78,7 +79,8 @@ impl Samples {
             let mut items = vec![self.pick(ws, sort, reach)?];
             if matches!(piece.part, Part::Sequence { .. }) {
                 items.extend(self.pick(ws, sort, reach).filter(|_| !production.has_distinct_labels));
-                items = vec![ws.terms.node(if production.is_unordered { heads::FIELDS } else { heads::SEQUENCE }, &items)];
+                items =
+                    vec![ws.terms.node(if production.is_unordered { heads::FIELDS } else { heads::SEQUENCE }, &items)];
             }
             arguments.extend(items);
         }

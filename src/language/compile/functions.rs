@@ -111,11 +111,10 @@ pub(in crate::language) fn add_sugar(
     judgments: &[Head],
 ) -> Result<Result<Head>> {
     let (body, attributes) = Attributes::split_off(line)?;
-    let (left, right) =
-        body.split_once("==>").ok_or_else(|| {
-            let error = line.error("a sugar needs `==>` between it and its expansion");
-            error.with_hint("write it as in `sugar not e  ==>  if e then false else true`")
-        })?;
+    let (left, right) = body.split_once("==>").ok_or_else(|| {
+        let error = line.error("a sugar needs `==>` between it and its expansion");
+        error.with_hint("write it as in `sugar not e  ==>  if e then false else true`")
+    })?;
     let sort = {
         let mut parser = Scope::new(grammar, sugars, &[], &[]).parser(right.text());
         let parsed =
@@ -168,7 +167,10 @@ fn expansion(mut scope: Scope<'_>, head: Head, [left, right]: [&Snippet; 2], jud
         let name = |(slot, it): (usize, &Slot)| Pattern::Slot { slot: slot as SlotId, sort: it.sort };
         let earlier = scope.slots[..slot].iter().enumerate().skip(known).map(name);
         let operands = [name((slot, new))].into_iter().chain(parameters.iter().cloned()).chain(earlier).collect();
-        conditions.push(Condition { check: Check::Test { test: Test::FreeIn, is_negated: true, operands }, form: Vec::new() });
+        conditions.push(Condition {
+            check: Check::Test { test: Test::FreeIn, is_negated: true, operands },
+            form: Vec::new(),
+        });
     }
     if mentions(&result, head) {
         return Err(right

@@ -19,8 +19,8 @@ use crate::syntax::{
 use crate::term::{Head, SortId};
 pub(super) use functions::{add_sugar, compile_functions, declare_functions};
 pub(super) use rule::RuleSetting;
-pub(crate) use sense::can_be;
 pub(crate) use schema::schema_tokens;
+pub(crate) use sense::can_be;
 
 /// Patterns are walked by native recursion, and nobody writes one this deep.
 const MAX_PATTERN_NESTING: usize = 100;

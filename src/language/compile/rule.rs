@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Scope, last_letter};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Span};
 use crate::language::file::{RuleText, Snippet};
 use crate::language::pattern::{Function, Pattern};
 use crate::language::rule::{Claim, Item, ItemKind, Judgment, Repeat, Role, Rule, StuckCase, Written};
@@ -105,19 +105,21 @@ impl<'a> RuleSetting<'a> {
     /// A judgment, and its text with what is carried.
     fn claim(&self, scope: &mut Scope<'a>, snippet: &Snippet, carried: &[String]) -> Result<(Claim, String)> {
         let mut text = snippet.text().to_string();
-        let mut first_error = None;
+        let mut last_error = None;
         for prefix in [None].into_iter().chain(carried.iter().map(Some)) {
             if let Some(prefix) = prefix {
                 text = format!("{prefix} {text}");
             }
+            let unplaced = |error: Error| match prefix {
+                Some(_) => snippet.locate(error.at(Span::new(0, snippet.text().len()))),
+                None => snippet.locate(error),
+            };
             let mut parser = scope.parser(&text);
             let parsed = parser.one_of(self.heads, 0);
             let Some(id) = parser.whole(parsed) else {
-                first_error.get_or_insert_with(|| self.unparsed(parser.error()));
+                last_error = Some(unplaced(self.unparsed(parser.error())));
                 continue;
             };
-            let unplaced =
-                |error: Error| if prefix.is_some() { snippet.error(error.message()) } else { snippet.locate(error) };
             if let Pattern::Node(head, places) = scope.pattern(&parser, id).map_err(unplaced)?
                 && let Some(judgment) = self.judgments.iter().position(|it| it.head == head)
             {
@@ -125,7 +127,7 @@ impl<'a> RuleSetting<'a> {
                 return Ok((Claim { judgment, places }, text));
             }
         }
-        Err(snippet.locate(first_error.unwrap_or_else(|| Error::input("this is not a judgment"))))
+        Err(last_error.unwrap_or_else(|| snippet.error("this is not a judgment")))
     }
 
     fn unparsed(&self, error: Error) -> Error {
@@ -138,7 +140,8 @@ impl<'a> RuleSetting<'a> {
             .filter(|it| self.heads.contains(&it.head))
             .map(|it| format!("`{}`", it.form))
             .collect();
-        let advice = error.hint().unwrap_or("two or more spaces separate premises, so one premise has only single spaces");
+        let advice =
+            error.hint().unwrap_or("two or more spaces separate premises, so one premise has only single spaces");
         let hint = format!("a judgment of `{}` has the form {}; {advice}", self.system, crate::error::one_of(&forms));
         error.with_hint(hint)
     }
@@ -213,5 +216,4 @@ impl<'a> RuleSetting<'a> {
         scope.ellipsis = None;
         Ok((items, texts))
     }
-
 }

@@ -72,7 +72,8 @@ impl RuleSetting<'_> {
     fn require_sorts(&self, rule: &Rule, texts: &[&Snippet]) -> Result<()> {
         for claim in rule.premises().chain([&rule.conclusion]) {
             let judgment = &self.judgments[claim.judgment];
-            let Some(at) = (0..claim.places.len()).find(|&at| !can_be(self.grammar, &claim.places[at], judgment.sorts[at]))
+            let Some(at) =
+                (0..claim.places.len()).find(|&at| !can_be(self.grammar, &claim.places[at], judgment.sorts[at]))
             else {
                 continue;
             };
@@ -88,7 +89,9 @@ impl RuleSetting<'_> {
                 self.grammar.a(judgment.sorts[at]),
                 rule.name
             ));
-            return Err(error.with_hint(format!("mend the rule, or add that form to the alternatives of `{}`", sort.name)));
+            return Err(
+                error.with_hint(format!("mend the rule, or add that form to the alternatives of `{}`", sort.name))
+            );
         }
         Ok(())
     }
@@ -102,16 +105,23 @@ impl RuleSetting<'_> {
                 continue;
             };
             let forms = parts.iter().filter_map(|it| match it {
-                Pattern::Node(head, arguments) if arguments.contains(name) && arguments.contains(body) => Some((*head, *it)),
+                Pattern::Node(head, arguments) if arguments.contains(name) && arguments.contains(body) => {
+                    Some((*head, *it))
+                }
                 _ => None,
             });
             let is_phrase = |head| {
-                self.grammar.production(head).is_some_and(|it| matches!(self.grammar.sort(it.sort).kind, SortKind::Phrase))
+                self.grammar
+                    .production(head)
+                    .is_some_and(|it| matches!(self.grammar.sort(it.sort).kind, SortKind::Phrase))
             };
             let is_bound = |form| bindings(self.grammar, form).iter().any(|it| it.0 == *slot && it.1.contains(scope));
             if forms.filter(|it| is_phrase(it.0)).any(|it| !is_bound(it.1)) {
                 let [name, body] = [slot, scope].map(|&it| &rule.slots[usize::from(it)].name);
-                let message = format!("{} substitutes for `{name}` in `{body}`, but their production does not bind it there", rule.name);
+                let message = format!(
+                    "{} substitutes for `{name}` in `{body}`, but their production does not bind it there",
+                    rule.name
+                );
                 let hint = "add the binder to the production, as in `| let x = e1 in e2    binds x in e2`";
                 return Err(self.error_at(name, rule, texts, message).with_hint(hint));
             }
@@ -141,7 +151,8 @@ impl RuleSetting<'_> {
         let is_set = |slot: &SlotId| conditions(rule).flat_map(flows).any(|it| it.1.contains(slot));
         if let Some(stray) = missing.clone().find(|it| !is_set(it)).or(missing.next()) {
             let name = &rule.slots[usize::from(stray)].name;
-            let error = self.error_at(name, rule, texts, format!("nothing determines `{name}` in the rule {}", rule.name));
+            let error =
+                self.error_at(name, rule, texts, format!("nothing determines `{name}` in the rule {}", rule.name));
             return Err(error.with_hint("it must stand in a given place of the conclusion or a found place of a premise, or be set by `where`; to have it guessed, add `search depth 8` to the system"));
         }
         let mut known: Vec<SlotId> = matched(&rule.conclusion, true).collect();
@@ -156,8 +167,15 @@ impl RuleSetting<'_> {
             let mut asked = self.places(claim, true).flat_map(|it| it.slots(true));
             if let Some(early) = asked.find(|it| needs_value(it) && !known.contains(it)) {
                 let name = &rule.slots[usize::from(early)].name;
-                let error = self.error_at(name, rule, texts, format!("the rule {} needs `{name}` before it has found it", rule.name));
-                return Err(error.with_hint(format!("premises are derived from left to right: put the one that finds `{name}` first")));
+                let error = self.error_at(
+                    name,
+                    rule,
+                    texts,
+                    format!("the rule {} needs `{name}` before it has found it", rule.name),
+                );
+                return Err(error.with_hint(format!(
+                    "premises are derived from left to right: put the one that finds `{name}` first"
+                )));
             }
             known.extend(matched(claim, false));
         }
@@ -179,15 +197,16 @@ impl RuleSetting<'_> {
 pub(crate) fn can_be(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> bool {
     let signature = &grammar.signature;
     match pattern {
-        Pattern::Slot { sort: own, .. } | Pattern::Element { sort: own, .. } => {
-            (0..signature.constructors.len() as Head).any(|it| signature.may_build(it, *own) && signature.may_build(it, sort))
-        }
+        Pattern::Slot { sort: own, .. } | Pattern::Element { sort: own, .. } => (0..signature.constructors.len()
+            as Head)
+            .any(|it| signature.may_build(it, *own) && signature.may_build(it, sort)),
         Pattern::Integer(_) => signature.may_build(heads::INTEGER, sort),
         Pattern::Node(heads::SEQUENCE | heads::FIELDS, items) => items.iter().all(|it| can_be(grammar, it, sort)),
         Pattern::Node(head, parts) => {
             let constructor = signature.constructor(*head);
             let fits = |needed: &[SortId]| parts.iter().zip(needed).all(|(part, &sort)| can_be(grammar, part, sort));
-            constructor.sorts >> sort & 1 == 1 || constructor.refinements.iter().any(|it| it.1 >> sort & 1 == 1 && fits(&it.0))
+            constructor.sorts >> sort & 1 == 1
+                || constructor.refinements.iter().any(|it| it.1 >> sort & 1 == 1 && fits(&it.0))
         }
         _ => true,
     }
@@ -196,8 +215,11 @@ pub(crate) fn can_be(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> bool
 /// In `e1 + e2 ⇓ n1 + n2` the second sum cannot be a value as it stands, so it is computed.
 fn compute_operators(grammar: &Grammar, pattern: &mut Pattern, sort: SortId) {
     let Pattern::Node(head, operands) = pattern else { return };
-    let operator = grammar.production(*head).filter(|it| it.pieces.len() == 3 && operands.len() == 2).map(|it| it.key_at(1));
-    let Some(call) = operator.and_then(Call::of_operator).filter(|_| !grammar.signature.may_build(*head, sort)) else { return };
+    let operator =
+        grammar.production(*head).filter(|it| it.pieces.len() == 3 && operands.len() == 2).map(|it| it.key_at(1));
+    let Some(call) = operator.and_then(Call::of_operator).filter(|_| !grammar.signature.may_build(*head, sort)) else {
+        return;
+    };
     let mut computed = operands.clone();
     computed.iter_mut().for_each(|it| compute_operators(grammar, it, sort));
     let is_constant = |it: &Pattern| match it {
@@ -237,7 +259,9 @@ fn flows(check: &Check) -> Vec<(Vec<SlotId>, Vec<SlotId>)> {
     let all = check.patterns();
     match check {
         Check::Equal(left, right) => vec![flow(&[left], &[right]), flow(&[right], &[left])],
-        Check::Unlike(term, pattern) | Check::Instance { scheme: term, instance: pattern, .. } => vec![flow(&[term], &[pattern])],
+        Check::Unlike(term, pattern) | Check::Instance { scheme: term, instance: pattern, .. } => {
+            vec![flow(&[term], &[pattern])]
+        }
         Check::Generalise { .. }
         | Check::Test { test: Test::Member, is_negated: false, .. }
         | Check::Test { test: Test::InDomain, is_negated: true, .. } => vec![flow(&all[1..], &all[..1])],

@@ -52,7 +52,8 @@ impl Evaluator<'_> {
                 let terms = &mut self.terms;
                 let name = (0..).find_map(|number| {
                     let name = terms.name(class.head, &class.fresh(number));
-                    let is_taken = others.iter().any(|&it| terms.lookup(it, name).is_some() || terms.is_free_in(name, it));
+                    let is_taken =
+                        others.iter().any(|&it| terms.lookup(it, name).is_some() || terms.is_free_in(name, it));
                     (!terms.spend(4) || !is_taken).then_some(name)
                 })?;
                 self.matches(&operands[0], name)

@@ -24,7 +24,8 @@ impl Evaluator<'_> {
             _ => true,
         };
         let first = usize::from(is_proper && self.picks.in_order);
-        let holes: Vec<usize> = (first..way.len()).rev().filter(|&at| way[at].may_be_hole).filter(could_match).collect();
+        let holes: Vec<usize> =
+            (first..way.len()).rev().filter(|&at| way[at].may_be_hole).filter(could_match).collect();
         let Some(&picked) = holes.get(self.picks.among(holes.len())) else { return false };
         let hole = self.terms.node(frames.hole, &[]);
         self.slots[self.base + usize::from(slot)] = self.put_at(&way, picked, hole);

@@ -115,7 +115,9 @@ impl Evaluator<'_> {
                 self.is_blocked |= could_match && !self.is_forcing;
                 false
             }
-            Pattern::Call(Call::Plug { is_proper }, _, parts) if head != heads::UNKNOWN && !self.is_bound(&parts[0]) => {
+            Pattern::Call(Call::Plug { is_proper }, _, parts)
+                if head != heads::UNKNOWN && !self.is_bound(&parts[0]) =>
+            {
                 self.match_plug(&parts[0], &parts[1], *is_proper, term)
             }
             Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }

@@ -9,8 +9,23 @@ const SECTIONS: [&str; 4] = ["language", "syntax", "function", "system"];
 
 /// The words that start a line of a system which is not part of a rule.
 pub(crate) const DIRECTIVES: [&str; 17] = [
-    "judgment", "uses", "input", "result", "trace", "ignore", "stuck", "remove", "rename", "read", "carry", "via",
-    "search", "builtin", "example", "allow", "judgement",
+    "judgment",
+    "uses",
+    "input",
+    "result",
+    "trace",
+    "ignore",
+    "stuck",
+    "remove",
+    "rename",
+    "read",
+    "carry",
+    "via",
+    "search",
+    "builtin",
+    "example",
+    "allow",
+    "judgement",
 ];
 
 #[derive(Clone, Debug)]
@@ -229,7 +244,9 @@ impl RuleText {
             return Err(label.error("this rule has no name").with_hint("write its name at the right of the bar"));
         }
         if label.words().iter().skip(1).any(|it| it.text() == "where") {
-            return Err(label.error("this condition runs into the rule's name").with_hint("put two spaces before `where`"));
+            return Err(label
+                .error("this condition runs into the rule's name")
+                .with_hint("put two spaces before `where`"));
         }
         let (explanation, otherwise, undecided) = Default::default();
         Ok(RuleText {

@@ -27,6 +27,10 @@ impl Snippet {
         Arc::ptr_eq(&self.source, &other.source)
     }
 
+    pub fn follows(&self, other: &Snippet) -> bool {
+        self.is_in_file_of(other) && self.span.end >= other.span.end
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::input(message).at(self.span).in_source(&self.source)
     }
@@ -58,8 +62,7 @@ impl Snippet {
 
     /// From the start of this one to the end of a later one. A word that was put in from elsewhere adds nothing.
     pub fn through(&self, last: &Snippet) -> Snippet {
-        let is_later = self.is_in_file_of(last) && last.span.end >= self.span.end;
-        let end = if is_later { last.span.end } else { self.span.end };
+        let end = if last.follows(self) { last.span.end } else { self.span.end };
         Snippet { source: self.source.clone(), span: Span::new(self.span.start, end) }
     }
 

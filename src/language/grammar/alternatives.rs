@@ -77,7 +77,10 @@ pub(super) fn doubts<'a>(grammar: &Grammar, bodies: impl Iterator<Item = &'a Alt
     for (words, _) in bodies.flatten() {
         for (at, word) in words.iter().enumerate().filter(|it| looks_like_metavariable(grammar, it.1)) {
             let text = word.text();
-            let hint = format!("declare its sort under `syntax`, as in `name {0}` or `integer {0}`; or write \"{text}\" if it is a keyword", text.chars().next().unwrap_or('x'));
+            let hint = format!(
+                "declare its sort under `syntax`, as in `name {0}` or `integer {0}`; or write \"{text}\" if it is a keyword",
+                text.chars().next().unwrap_or('x')
+            );
             if text.chars().count() > 1 || (text.starts_with(is_greek) && text != "ε") {
                 return Err(word.snippet.error(format!("`{text}` is not a declared metavariable")).with_hint(hint));
             }

@@ -42,11 +42,7 @@ pub(super) fn extension<'w>(grammar: &Grammar, sort: SortId, words: &'w [Word]) 
     }
 }
 
-pub(super) fn add_collection(
-    grammar: &mut Grammar,
-    declaration: &Declared,
-    kind: CollectionKind,
-) -> Result<()> {
+pub(super) fn add_collection(grammar: &mut Grammar, declaration: &Declared, kind: CollectionKind) -> Result<()> {
     let (sort, mut body) = (declaration.sort, declaration.body.clone());
     let mut attributes = body.iter().fold(Attributes::default(), |all, it| all.and(&it.1));
     let own_word = body.iter().map(|it| joined(&it.0)).find(|it| EMPTY_WORDS.contains(&it.as_str()));

@@ -53,7 +53,8 @@ pub(super) fn spell(grammar: &mut Grammar, line: &Snippet, words: &[Snippet]) ->
 
 /// The metavariables at the start of the words, and the words that are left.
 fn metavariables<'w>(line: &Snippet, words: &'w [Snippet]) -> Result<(&'w [Snippet], &'w [Snippet])> {
-    let is_metavariable = |it: &&Snippet| !it.is_quotation() && it.text() != "of" && !Attributes::is_attribute(it.text());
+    let is_metavariable =
+        |it: &&Snippet| !it.is_quotation() && it.text() != "of" && !Attributes::is_attribute(it.text());
     let (stems, rest) = words.split_at(words.iter().take_while(is_metavariable).count());
     if stems.is_empty() {
         return Err(line
@@ -61,7 +62,9 @@ fn metavariables<'w>(line: &Snippet, words: &'w [Snippet]) -> Result<(&'w [Snipp
             .with_hint("write, for instance, `expression e ::= x | e e` or `name x, y`"));
     }
     if let Some(word) = stems.iter().find(|it| !it.text().chars().all(char::is_alphabetic)) {
-        return Err(word.error("a metavariable is made of letters").with_hint("rules add their own digits and primes to it"));
+        return Err(word
+            .error("a metavariable is made of letters")
+            .with_hint("rules add their own digits and primes to it"));
     }
     if let [first, second, ..] = stems
         && first.text().chars().count() > 3
@@ -91,7 +94,9 @@ fn add_metavariables(grammar: &mut Grammar, sort: SortId, stems: &[Snippet]) -> 
                     SortKind::Phrase => format!("to add to that sort, write `{} {text} ::= ... | NEW`", other.name),
                     _ => "choose another letter".into(),
                 };
-                return Err(stem.error(format!("`{text}` already stands for the sort `{}`", other.name)).with_hint(hint));
+                return Err(stem
+                    .error(format!("`{text}` already stands for the sort `{}`", other.name))
+                    .with_hint(hint));
             }
         }
     }
@@ -127,7 +132,9 @@ pub(super) fn declare_lexical(grammar: &mut Grammar, line: &Snippet, words: &[Sn
         "name" => sort_with(grammar, &stems[0]),
         _ => grammar.sort_ids().find(|&id| grammar.sort(id).name == keyword),
     };
-    if let Some(sort) = earlier.filter(|&it| rest.is_empty() && grammar.is_lexical(it) && grammar.sort(it).name == keyword) {
+    if let Some(sort) =
+        earlier.filter(|&it| rest.is_empty() && grammar.is_lexical(it) && grammar.sort(it).name == keyword)
+    {
         return add_metavariables(grammar, sort, stems);
     }
     let (id, rest) = new_sort(grammar, line, SortKind::Integer { is_natural: keyword == "natural" }, stems, rest)?;
@@ -151,16 +158,19 @@ fn name_class(grammar: &mut Grammar, line: &Snippet, stem: &str, attributes: &At
         _ if is_lowercase => format!("{}0", stem.to_lowercase()),
         _ => format!("{stem}0"),
     };
-    let head =
-        grammar.add_constructor(Constructor { shape: Shape::Name { is_variable: false }, ..Constructor::default() }, None);
+    let head = grammar
+        .add_constructor(Constructor { shape: Shape::Name { is_variable: false }, ..Constructor::default() }, None);
     let first_fresh = attributes.fresh.clone().unwrap_or(usual);
     let class = NameClass { head, is_lowercase, is_capitalised, is_quoted, is_greek, first_fresh };
     let letters = class.first_fresh.strip_prefix('\'').unwrap_or(&class.first_fresh);
-    let is_word = letters.starts_with(char::is_alphabetic) && letters.chars().all(|it| it.is_alphanumeric() || it == '_');
+    let is_word =
+        letters.starts_with(char::is_alphabetic) && letters.chars().all(|it| it.is_alphanumeric() || it == '_');
     if attributes.fresh.is_some() && !(is_word && class.accepts(&class.first_fresh)) {
         return Err(line
             .error(format!("the fresh name `{}` is not spelt like the others", class.first_fresh))
-            .with_hint("it is a word such as `X0`; add `quoted`, `capitalised` or `lowercase` to allow its first letter"));
+            .with_hint(
+                "it is a word such as `X0`; add `quoted`, `capitalised` or `lowercase` to allow its first letter",
+            ));
     }
     Ok(class)
 }
@@ -174,7 +184,9 @@ pub(super) fn declare(grammar: &mut Grammar, lines: &[Snippet]) -> Result<Headin
         Some(body) => {
             let sort = find_sort(grammar, &stems[0]).map_err(|_| {
                 let error = stems[0].error(format!("there is no sort `{}` to add to", stems[0].text()));
-                error.with_hint("`::= ...` adds to a sort that is declared above, or in the language that this one extends")
+                error.with_hint(
+                    "`::= ...` adds to a sort that is declared above, or in the language that this one extends",
+                )
             })?;
             if grammar.is_lexical(sort) {
                 return Err(text.error(format!("{} has no alternatives to add to", grammar.a(sort))));
@@ -194,7 +206,9 @@ pub(super) fn declare(grammar: &mut Grammar, lines: &[Snippet]) -> Result<Headin
 fn not_a_declaration(line: &Snippet) -> Error {
     let known = ["comment", "spell", "sugar", "operator", "integer", "natural", "name", "system", "function"];
     let hint = match (line.first_word(), nearest(line.first_word(), known)) {
-        ("judgment" | "judgement", _) => "a judgment belongs to a system: start one with `system NAME` at the left margin".into(),
+        ("judgment" | "judgement", _) => {
+            "a judgment belongs to a system: start one with `system NAME` at the left margin".into()
+        }
         ("variable" | "var" | "identifier" | "metavar", _) => "variables are declared as in `name x, y`".into(),
         ("int" | "number" | "numeral" | "num", _) => "numbers are declared as in `integer n` or `natural n`".into(),
         ("boolean" | "bool", _) => "write `boolean b ::= true | false`".into(),

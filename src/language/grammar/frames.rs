@@ -27,7 +27,8 @@ pub(super) fn add_frames(grammar: &mut Grammar, declaration: &Declared) -> Resul
         return Err(error.with_hint("say which with `of`, as in `context E of expression ::= [] | E e | v E`"));
     }
     let pieces = vec![Piece { part: Part::Literal(grammar.lexicon.add("□", false)), has_space_before: false }];
-    let hole = grammar.add_constructor(Constructor::default(), Some(Production { sort, pieces, ..Production::default() }));
+    let hole =
+        grammar.add_constructor(Constructor::default(), Some(Production { sort, pieces, ..Production::default() }));
     grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Production(hole, Vec::new()));
     let frames = declaration.body[1..].iter().map(|it| frame(grammar, sort, &it.0)).collect::<Result<_>>()?;
     grammar.evaluation_contexts.push(Frames { sort, hole, frames });
@@ -39,7 +40,8 @@ fn frame(grammar: &mut Grammar, sort: SortId, words: &[Word]) -> Result<Frame> {
     let own: Vec<usize> = (0..words.len()).filter(|&at| hole_sort(grammar, &words[at], false) == Some(sort)).collect();
     let (&[own], true) = (&own[..], words.len() > 1) else {
         let metavariable = &grammar.sort(sort).metavariables[0];
-        let error = whole.error(format!("each form of an evaluation context has `{metavariable}` in exactly one place"));
+        let error =
+            whole.error(format!("each form of an evaluation context has `{metavariable}` in exactly one place"));
         return Err(error.with_hint("the hole is the first alternative"));
     };
     let malformed = || whole.error("write the hole of a sequence as in `(v, ..., E, ..., e)`");
@@ -58,7 +60,8 @@ fn frame(grammar: &mut Grammar, sort: SortId, words: &[Word]) -> Result<Frame> {
     let position = position.ok_or_else(malformed)?;
     if is_in_sequence {
         // The grammar sheet shows it as written, by way of a production that is never parsed.
-        let shown: Vec<Word> = words.iter().map(|it| Word { is_quoted: it.is_quoted || it.is_ellipsis(), ..it.clone() }).collect();
+        let shown: Vec<Word> =
+            words.iter().map(|it| Word { is_quoted: it.is_quoted || it.is_ellipsis(), ..it.clone() }).collect();
         Draft::read(grammar, &shown, sort, false)?.add(grammar, sort, &Attributes::default())?;
     } else {
         grammar.sorts[usize::from(sort)].alternatives.push(Alternative::Production(head, sorts.clone()));

@@ -13,8 +13,8 @@ use super::file::Snippet;
 use crate::error::{Error, Result, unknown_name};
 use crate::syntax::{Alternative, Grammar, Sort, SortKind};
 use crate::term::{CollectionKind, Head, MAX_SORTS, SortId};
-use alternatives::{Alternatives, Operators};
 pub(super) use alternatives::looks_like_metavariable;
+use alternatives::{Alternatives, Operators};
 use declarations::Heading;
 use productions::{Draft, hole_sort};
 pub(super) use relations::index_productions;
@@ -112,7 +112,9 @@ fn gather(grammar: &Grammar, headings: &[Heading], operators: &Operators) -> Res
         }
         match declared.iter_mut().find(|it| it.sort == *sort) {
             Some(earlier) => earlier.body.extend(body),
-            None => declared.push(Declared { sort: *sort, head: text.clone(), kind: Kind::Phrases, parent: None, body }),
+            None => {
+                declared.push(Declared { sort: *sort, head: text.clone(), kind: Kind::Phrases, parent: None, body })
+            }
         }
     }
     for declaration in &mut declared {
@@ -128,7 +130,9 @@ fn gather(grammar: &Grammar, headings: &[Heading], operators: &Operators) -> Res
             (Some(own), Some(_)) if !matches!(own.kind, Kind::Collection(_)) => own.parent = parent,
             (_, Some(_)) => {
                 let error = name.error("a collection cannot be a part of another sort");
-                return Err(error.with_hint("evaluation contexts start with their hole: `context E ::= [] | E e | v E`"));
+                return Err(
+                    error.with_hint("evaluation contexts start with their hole: `context E ::= [] | E e | v E`")
+                );
             }
             _ => return Err(name.error("a sort can be a part only of a sort with productions")),
         }
@@ -172,8 +176,11 @@ fn add_productions(grammar: &mut Grammar, declaration: &Declared) -> Result<()> 
         if declaration.parent.is_some() {
             relations::refine(grammar, sort, &draft)?;
         } else if relations::same_form(grammar, sort, &draft).is_some() {
-            let error = draft.snippet.error("the grammar is ambiguous: this sort already has a production of this form");
-            return Err(error.with_hint("remove one, or tell them apart with a keyword; `×` and `*` are one token, as are `→` and `->`"));
+            let error =
+                draft.snippet.error("the grammar is ambiguous: this sort already has a production of this form");
+            return Err(error.with_hint(
+                "remove one, or tell them apart with a keyword; `×` and `*` are one token, as are `→` and `->`",
+            ));
         } else if grammar.signature.constructors.len() > MAX_PRODUCTIONS {
             return Err(too_large(&draft.snippet));
         } else {
@@ -281,4 +288,3 @@ pub(super) fn find_sort(grammar: &Grammar, name: &Snippet) -> Result<SortId> {
 fn injection(grammar: &Grammar, words: &[Word]) -> Option<SortId> {
     if let [word] = words { hole_sort(grammar, word, false) } else { None }
 }
-

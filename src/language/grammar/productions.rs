@@ -169,7 +169,11 @@ impl Draft {
     }
 
     fn settle_precedence(&self, grammar: &Grammar, production: &mut Production) -> Result<()> {
+        let ends_in_other_sort = matches!(production.pieces.last().map(|it| &it.part),
+            Some(Part::Hole { sort, .. }) if !grammar.admits(*sort, production.sort) && !grammar.admits(production.sort, *sort));
         match (production.is_infix, grammar.is_open(production), production.precedence) {
+            // `e : T` can group with itself in only one way.
+            (true, true, None) if ends_in_other_sort => production.precedence = Some((1, Associativity::Left)),
             (true, true, None) => {
                 let text = self.snippet.text();
                 let error = self.snippet.error(format!(
@@ -195,7 +199,8 @@ impl Draft {
     ) -> Result<()> {
         let (argument, in_item, sort) = self.find(binder)?;
         if grammar.name_class(sort).is_none() {
-            let error = binder.error(format!("only a name can be bound, and `{}` is {}", binder.text(), grammar.a(sort)));
+            let error =
+                binder.error(format!("only a name can be bound, and `{}` is {}", binder.text(), grammar.a(sort)));
             return Err(error.with_hint("the name comes first and its scope second, as in `binds x in e`"));
         }
         if scopes.iter().any(|it| it.text() == binder.text()) {
@@ -257,7 +262,9 @@ impl Draft {
                 true => wanted
                     .error(format!("`{}` is not a declared metavariable", wanted.text()))
                     .with_hint(format!("declare variables under `syntax`, as in `name {}`", wanted.text())),
-                false => error.with_hint("name the parts as the production does, as in `let x = e1 in e2    binds x in e2`"),
+                false => {
+                    error.with_hint("name the parts as the production does, as in `let x = e1 in e2    binds x in e2`")
+                }
             }
         })
     }

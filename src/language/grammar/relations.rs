@@ -92,7 +92,8 @@ pub(in crate::language) fn index_productions(grammar: &mut Grammar) {
 pub(super) fn settle_ends(grammar: &mut Grammar) {
     let dangling = |own: &Production| {
         let (length, mut others) = (own.pieces.len(), productions_in(grammar, own.sort).map(|it| it.1));
-        let longer = others.find(|it| it.key_at(length) != keys::NONE && are_alike(grammar, &it.pieces[..length], &own.pieces));
+        let longer =
+            others.find(|it| it.key_at(length) != keys::NONE && are_alike(grammar, &it.pieces[..length], &own.pieces));
         longer.filter(|_| grammar.is_open(own)).map(|it| it.key_at(length))
     };
     let ends: Vec<_> = grammar.productions().map(|(head, it)| (head, ends_apart(grammar, it), dangling(it))).collect();
@@ -123,13 +124,15 @@ fn ends_apart(grammar: &Grammar, production: &Production) -> bool {
         }
         let sort = grammar.sort(sort);
         taken.extend(sort.infixes.iter().map(|it| it.key));
-        for inner in sort.prefixes.iter().chain(&sort.infixes).filter_map(|it| last_sort(grammar.production(it.head)?)) {
+        for inner in sort.prefixes.iter().chain(&sort.infixes).filter_map(|it| last_sort(grammar.production(it.head)?))
+        {
             let Some(inner) = inner else { return false };
             pending.extend((seen >> inner & 1 == 0).then_some(inner));
             seen |= 1 << inner;
         }
     }
-    let mut following = grammar.root_sorts().filter(|&it| grammar.admits(it, production.sort)).flat_map(|it| &grammar.sort(it).infixes);
+    let mut following =
+        grammar.root_sorts().filter(|&it| grammar.admits(it, production.sort)).flat_map(|it| &grammar.sort(it).infixes);
     !taken.contains(&keys::NONE) && following.all(|it| it.key != keys::NONE && !taken.contains(&it.key))
 }
 

@@ -87,7 +87,8 @@ fn has_form(grammar: &Grammar, declared: &[Declared], inner: usize, outer: usize
     if let Some(sort) = injection(grammar, words) {
         return is_within(sort, declared[outer].sort);
     }
-    let is_alike = |(new, known): (&Word, &Word)| match (hole_sort(grammar, new, true), hole_sort(grammar, known, true)) {
+    let is_alike = |(new, known): (&Word, &Word)| match (hole_sort(grammar, new, true), hole_sort(grammar, known, true))
+    {
         _ if new.text() == known.text() => true,
         (Some(new), Some(known)) => is_within(new, known),
         _ => false,

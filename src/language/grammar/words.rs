@@ -111,7 +111,11 @@ impl Attributes {
     /// These and the others, for a collection whose alternatives take several lines.
     pub fn and(mut self, other: &Attributes) -> Attributes {
         self.flags.extend_from_slice(&other.flags);
-        Attributes { empty: other.empty.clone().or(self.empty), brackets: other.brackets.clone().or(self.brackets), ..self }
+        Attributes {
+            empty: other.empty.clone().or(self.empty),
+            brackets: other.brackets.clone().or(self.brackets),
+            ..self
+        }
     }
 
     pub fn has(&self, flag: &str) -> bool {
@@ -176,7 +180,9 @@ impl Attributes {
                 "binds" => {
                     let binders: Vec<Snippet> = words.by_ref().take_while(|it| it.text() != "in").cloned().collect();
                     let scopes: Vec<Snippet> =
-                        std::iter::from_fn(|| words.next_if(|it| !Attributes::is_attribute(it.text()))).cloned().collect();
+                        std::iter::from_fn(|| words.next_if(|it| !Attributes::is_attribute(it.text())))
+                            .cloned()
+                            .collect();
                     if binders.is_empty() || scopes.is_empty() {
                         return Err(word
                             .error("`binds` names a variable and its scope")

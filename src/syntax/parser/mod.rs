@@ -365,7 +365,8 @@ impl<'a> Parser<'a> {
         let best = if self.reads_rules { longer(best, self.call(sort, at, place)) } else { best };
         // A sort may list a collection, as configurations list the final stores.
         best.or_else(|| {
-            let listed = members(grammar.sort(sort).members).find(|&it| it != sort && grammar.collection_form(it).is_some())?;
+            let listed =
+                members(grammar.sort(sort).members).find(|&it| it != sort && grammar.collection_form(it).is_some())?;
             self.remembered(listed, at, place, false).filter(|it| it.end > at)
         })
     }
