@@ -198,6 +198,9 @@ impl Lexicon {
                 text(known.unicode.into(), Some(written.into()), Some(known.tex.into()))
             }
             Some(known) if written.len() > 1 && !is_word(written) => text(written.into(), None, Some(known.tex.into())),
+            _ if written.chars().all(super::spelling::is_greek) => {
+                text(written.into(), super::spelling::spelt_out(written), None)
+            }
             _ => text(written.into(), None, None),
         }
     }

@@ -175,7 +175,7 @@ fn own_goal(ws: &Workspace<'_>, rule: &Rule) -> Option<Error> {
 /// A result that is a bare metavariable of too wide a sort, or a type that nothing else mentions.
 fn loose_result(ws: &Workspace<'_>, rule: &Rule) -> Option<Error> {
     let judgment = &ws.system.judgments[rule.conclusion.judgment];
-    let place = judgment.result?;
+    let place = judgment.result.filter(|_| ws.system.builtin.is_none())?;
     let Pattern::Slot { slot, sort } = rule.conclusion.places[place] else { return None };
     let conditions =
         rule.items.iter().filter_map(|it| if let ItemKind::Condition(it) = &it.kind { Some(it) } else { None });

@@ -5,7 +5,7 @@ use super::productions::hole_sort;
 use super::words::{ATTRIBUTES, Attributes, Word};
 use crate::error::{Error, Result, nearest};
 use crate::language::file::Snippet;
-use crate::syntax::spelling::is_greek;
+use crate::syntax::spelling::{is_greek, spelt_out};
 use crate::syntax::{Grammar, Metavariable, OperatorClass};
 
 /// A rule has a variant for each choice of operators, and a lexeme holds its class in a byte.
@@ -67,7 +67,7 @@ pub(in crate::language) fn looks_like_metavariable(grammar: &Grammar, word: &Wor
         && stem.chars().count() == 1
         && stem.starts_with(char::is_alphabetic)
         && shown.tex.is_none()
-        && shown.ascii.is_none()
+        && (shown.ascii.is_none() || shown.ascii == spelt_out(stem).map(Into::into))
         && Metavariable::read(grammar, word.text()).is_none()
 }
 
