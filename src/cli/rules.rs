@@ -28,6 +28,9 @@ pub(super) struct Arguments {
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Leave out the grammar
+    #[arg(long)]
+    no_syntax: bool,
     /// Print the language's rule file, to start your own from
     #[arg(long, conflicts_with_all = ["rules", "format"])]
     source: bool,
@@ -66,6 +69,6 @@ pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
     }
     let arena = Arena::default();
     let mut ws = Workspace::new(system, &arena, limits);
-    let sheet = Drawing::sheet(&mut ws, &names)?;
+    let sheet = Drawing::sheet(&mut ws, &names, !arguments.no_syntax)?;
     arguments.drawing.write(&sheet, &ws, &options, output).map(|()| Status::Done)
 }

@@ -100,7 +100,7 @@ impl<'a> Job<'a> {
         let arena = Arena::default();
         let mut ws = self.workspace(system, &arena)?;
         let is_explained = self.block.options.flag("explained")?;
-        let drawing = if is_explained { Drawing::sheet(&mut ws, &names) } else { Drawing::rules(&ws, &names) }?;
+        let drawing = if is_explained { Drawing::sheet(&mut ws, &names, true) } else { Drawing::rules(&ws, &names) }?;
         in_both(&self.block.applied_to(self.layouts.clone())?, |layout| drawing.fragment(&ws, layout))
     }
 

@@ -22,7 +22,7 @@ impl Drawing {
     }
 
     /// A handout: the rules of each judgment with their explanations, after the grammar unless rules are named.
-    pub fn sheet(ws: &mut Workspace<'_>, names: &[&str]) -> Result<Drawing> {
+    pub fn sheet(ws: &mut Workspace<'_>, names: &[&str], has_syntax: bool) -> Result<Drawing> {
         let system = ws.system;
         let mut rules = chosen(system, names)?;
         // These say when a trace ends.
@@ -30,7 +30,7 @@ impl Drawing {
         rules.dedup_by(|next, first| Arc::ptr_eq(&next.written, &first.written));
         let schemas: Vec<Schema> = rules.iter().map(|rule| schema(rule, ws.grammar)).collect();
         let mut blocks = Vec::new();
-        if names.is_empty() {
+        if names.is_empty() && has_syntax {
             blocks.extend([
                 Block::Heading("Syntax".into()),
                 grammar_table(ws.grammar, &[]),

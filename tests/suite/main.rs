@@ -8,6 +8,7 @@ mod command_line;
 mod drawing;
 mod drawing_in_browser;
 mod drawing_in_tex;
+mod manual;
 mod messages;
 mod programs;
 mod classroom;
