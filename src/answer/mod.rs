@@ -140,7 +140,14 @@ impl<'t> Sheet<'t> {
             match latex::read(&text, dialect, limits, &mut flaws)? {
                 latex::Content::Trees(definitions, written) => {
                     let definitions = definitions::in_order_of_use(definitions, limits)?;
-                    return Ok(Sheet { definitions, comments, body: Body::Latex(written), flaws, is_trace: false, shown });
+                    return Ok(Sheet {
+                        definitions,
+                        comments,
+                        body: Body::Latex(written),
+                        flaws,
+                        is_trace: false,
+                        shown,
+                    });
                 }
                 latex::Content::Text(piece) => {
                     text = Cow::Owned(piece.text.to_string());

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use crate::exercise::{Class, set_class};
 use super::problems::Shown;
 use super::tree::Markup;
 use super::view::{Copy, View};
 use super::{Document, Edition, answer_sheet};
 use crate::error::{Error, Result};
 use crate::exercise::key::{FORMAT, Key, Student};
+use crate::exercise::{Class, set_class};
 use crate::file_name::file_name;
 use crate::language::Language;
 use crate::render::Templates;

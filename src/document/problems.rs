@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use super::Document;
 use super::block_options::layouts;
 use super::findings::{Excerpt, Findings};
-use crate::exercise::{blank_answer, model_answer, set, solution, statement};
 use super::tree::{Body, Markup, Placed};
 use crate::error::{Error, Result};
 use crate::exercise::options::Options;
 use crate::exercise::spec::{Draw, Problem, Spec};
+use crate::exercise::{blank_answer, model_answer, set, solution, statement};
 use crate::language::Language;
 use crate::render::Width;
 

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::late::{blame, final_mark, obstacle_reason};
 use super::machine::Machine;
 use super::table::Question;
 use crate::derivation::{Fragment, Node, Reason, Workspace};
-use crate::language::{Check, Claim, Condition, Mark, Obstacle, Pattern, Role, Rule, WaitKind};
+use crate::language::{Check, Claim, Condition, Mark, Obstacle, Pattern, Role, Rule};
 use crate::syntax::token::Token;
 use crate::syntax::{Call, keys};
 use crate::term::{Term, heads};
@@ -80,22 +81,25 @@ impl<'a> Machine<'_, 'a> {
     fn record(&mut self, snag: Snag<'a>) {
         let (frame, depth) = (*self.top(), self.frames.len());
         let rule = self.system.rule(frame.rule);
-        let (mut mark, bindings) = (self.ws.mark(), self.ws.bindings().to_vec());
+        let bindings = self.ws.bindings().to_vec();
+        let mut premises = self.premises[frame.premises as usize..].to_vec();
+        let progress = (premises.len(), frame.cursor.item);
+        let mark = if let Snag::Premise(failure) = snag { failure.mark } else { final_mark(self.ws) };
         let (rank, end) = match snag {
             // That a value takes no step is never the reason why the term around it takes none.
             Snag::Premise(failure) if rule.role != Role::Step && self.is_final(failure.node.conclusion) => return,
-            Snag::Premise(failure) => {
-                mark = failure.mark;
-                (2, End::Premise(failure.node))
-            }
+            Snag::Premise(failure) => (2, End::Premise(failure.node)),
             Snag::Mismatch(claim, found) => (1, mismatch(self.ws, rule, claim, found)),
-            Snag::Wait(obstacle) => (0, End::Here { reason: obstacle_reason(self.ws, obstacle), is_vague: false }),
+            Snag::Wait(obstacle) => {
+                let reason = obstacle_reason(self.ws, obstacle);
+                premises.iter_mut().for_each(|premise| *premise = blame(self.ws, premise, obstacle, &reason));
+                let is_above = premises.iter().any(|it| it.is_partial);
+                (0, premises.pop_if(|_| is_above).map_or(End::Here { reason, is_vague: false }, End::Premise))
+            }
             Snag::Condition(condition) => (0, failed_condition(self.ws, rule, Some(condition))),
             Snag::Undefined => (0, failed_condition(self.ws, rule, None)),
         };
-        let premises = self.premises[frame.premises as usize..].to_vec();
-        let attempt =
-            Attempt { rule, bindings, progress: (premises.len(), frame.cursor.item, rank), premises, mark, end };
+        let attempt = Attempt { rule, bindings, progress: (progress.0, progress.1, rank), premises, mark, end };
         let Some(explanation) = &mut self.explanation else { return };
         match (explanation.attempts.get_mut(&depth), attempt) {
             (
@@ -279,53 +283,4 @@ fn failed_condition<'a>(ws: &mut Workspace<'a>, rule: &Rule, condition: Option<&
     shown.insert(0, Fragment::words(format!("{} needs ", rule.name)));
     shown.push(Fragment::words(", which does not hold"));
     here(shown, true)
-}
-
-/// Why something that was put off has failed, or could never be decided.
-pub(super) fn obstacle_reason(ws: &mut Workspace<'_>, obstacle: Obstacle) -> Reason {
-    let (Obstacle::Failed(position) | Obstacle::Undecided(position)) = obstacle;
-    let wait = ws.waits[position].clone();
-    let culprit = wait.origin.map(|(rule, givens)| {
-        let position = ws.system.judgments[rule.conclusion.judgment].subject_among_givens();
-        if ws.terms.head(givens) == heads::SEQUENCE { ws.terms.argument(givens, position) } else { givens }
-    });
-    let about = Fragment::term(culprit.unwrap_or(Term::HOLE));
-    let rule = wait.origin.map(|it| it.0);
-    let name = rule.map_or("a rule", |it| &it.name);
-    let fragments = match (obstacle, &wait.kind, rule.and_then(|it| Some((it.undecided.as_ref()?, &it.slots)))) {
-        (Obstacle::Undecided(_), _, Some((message, slots))) => {
-            let outer = ws.enter(&wait.bindings, slots.len());
-            let fragments = ws.message_fragments(message, slots);
-            ws.leave(outer);
-            fragments
-        }
-        (Obstacle::Undecided(_), ..) => {
-            vec![Fragment::words(format!("nothing determines what {name} needs for ")), about]
-        }
-        (_, WaitKind::Having { whole, item, .. }, _) if !ws.terms.is_unknown(ws.terms.follow(*whole)) => {
-            vec![
-                about,
-                Fragment::words(" needs "),
-                Fragment::term(*item),
-                Fragment::words(", which is not in "),
-                Fragment::term(*whole),
-            ]
-        }
-        (_, WaitKind::Having { item, .. }, _) => vec![
-            about,
-            Fragment::words(" needs "),
-            Fragment::term(*item),
-            Fragment::words(", which does not agree with the other uses"),
-        ],
-        (_, WaitKind::Call { result, .. }, _) => vec![
-            Fragment::words(format!("{name} does not fit ")),
-            about,
-            Fragment::words(" with "),
-            Fragment::term(*result),
-        ],
-        (_, WaitKind::Test { .. }, _) => {
-            vec![Fragment::words(format!("a side condition of {name} does not hold for ")), about]
-        }
-    };
-    Reason { fragments, culprit }
 }

@@ -3,6 +3,7 @@
 mod explain;
 mod finish;
 mod guided;
+mod late;
 mod locate;
 mod machine;
 mod table;
@@ -144,19 +145,22 @@ impl<'a> Attempt<'a> {
             };
             let ws = &mut *machine.ws;
             let mark = ws.mark();
-            let reason = if is_open || ws.terms.unify(wanted, node.conclusion) {
+            let stuck = if is_open || ws.terms.unify(wanted, node.conclusion) {
                 let Err(obstacle) = ws.settle() else {
                     return ws.terms.within_limits().map(|()| Attempt { root: Some(node), ..attempt });
                 };
-                explain::obstacle_reason(ws, obstacle)
+                let reason = late::obstacle_reason(ws, obstacle);
+                Some(late::blame(ws, node, obstacle, &reason))
+                    .filter(|it| it.is_partial)
+                    .unwrap_or_else(|| ws.stuck(goal, reason, &[]))
             } else {
                 attempt.other_result.get_or_insert(node.conclusion);
                 let mut fragments = ws.in_words(node.conclusion);
                 fragments.extend([Fragment::words(", not "), Fragment::term(ws.result(goal))]);
-                Reason { fragments, culprit: None }
+                ws.stuck(goal, Reason { fragments, culprit: None }, &[])
             };
             ws.terms.within_limits()?;
-            attempt.failure.get_or_insert_with(|| Failure { node: ws.stuck(goal, reason, &[]), mark: ws.mark() });
+            attempt.failure.get_or_insert_with(|| Failure { node: stuck, mark: late::final_mark(ws) });
             ws.undo(mark);
             let Some(retry) = machine.retry else { return Ok(attempt) };
             next = machine.resume(retry);

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Constructor, Shape, Term, Terms, has_bit, heads};
+use super::{Constructor, Shape, Term, Terms, WORK_PER_HASH, has_bit, heads};
 use crate::limits::deep;
 
 /// Larger sets are kept as a range, so that building a term costs the same however many names it has.
@@ -106,7 +106,7 @@ impl Terms<'_> {
             if term == name {
                 return true;
             }
-            if !self.may_have(term, name) || (self.size(term) > 16 && !seen.insert(term)) || !self.spend(2) {
+            if !self.may_have(term, name) || (self.size(term) > 16 && !seen.insert(term)) || !self.spend(6) {
                 continue;
             }
             let labels = self.signature.constructor(self.head(term)).labels;
@@ -178,7 +178,7 @@ impl Terms<'_> {
     }
 
     fn collect_free(&mut self, term: Term, seen: &mut FxHashSet<Term>, names: &mut Vec<Term>) {
-        if self.is_closed(term) || !seen.insert(term) || !self.spend(3) {
+        if self.is_closed(term) || !seen.insert(term) || !self.spend(WORK_PER_HASH) {
             return;
         }
         if matches!(self.shape(term), Shape::Name { .. }) {
@@ -191,7 +191,7 @@ impl Terms<'_> {
             let binds = |name: Term| bound.iter().any(|&(it, scopes)| it == name && has_bit(scopes, position));
             if bound.iter().any(|&(name, _)| binds(name)) {
                 let inner = deep(|| self.free_names(argument));
-                self.spend(inner.len());
+                self.spend(WORK_PER_HASH * inner.len());
                 names.extend(inner.into_iter().filter(|&name| !binds(name) && seen.insert(name)));
             } else {
                 deep(|| self.collect_free(argument, seen, names));

@@ -88,6 +88,8 @@ const IS_LOOSE: u8 = 4;
 /// Visiting a term is one unit of work. These weights keep the default budget within a few seconds and half a gigabyte.
 const WORK_PER_STEP: i64 = 64;
 const WORK_PER_NEW_TERM: usize = 16;
+const WORK_PER_NEW_NAME: usize = 100;
+const WORK_PER_HASH: usize = 10;
 
 impl<'s> Terms<'s> {
     pub fn new(signature: &'s Signature, limits: Limits) -> Terms<'s> {
@@ -158,6 +160,7 @@ impl<'s> Terms<'s> {
             flags |= IS_LOOSE;
         }
         let arity = arguments.len() as u32;
+        self.spend(if free == NameSet::EMPTY { 0 } else { WORK_PER_HASH });
         self.insert(arguments, Record { arity, free, size, ..Record::leaf(head, sorts, flags) })
     }
 
@@ -291,6 +294,7 @@ impl<'s> Terms<'s> {
         if let Some(&number) = self.text_numbers.get(text) {
             return number;
         }
+        self.spend(WORK_PER_NEW_NAME);
         let number = self.texts.len() as u32;
         self.texts.push(text.into());
         self.text_numbers.insert(text.into(), number);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Arguments, Term, Terms, has_bit, heads};
+use super::{Arguments, Term, Terms, WORK_PER_HASH, has_bit, heads};
 use crate::limits::deep;
 
 /// Below this size a term is cheaper to walk again than to remember.
@@ -19,6 +19,7 @@ impl Terms<'_> {
 
     /// Puts in all the values at once. Of two for one name the first counts.
     pub fn substitute_all(&mut self, term: Term, pairs: &[(Term, Term)]) -> Term {
+        self.spend(WORK_PER_HASH * pairs.len());
         let mut pairs = Pairs::from_slice(pairs);
         pairs.sort_by_key(|pair| pair.0);
         pairs.dedup_by_key(|pair| pair.0);
@@ -95,7 +96,7 @@ impl Terms<'_> {
         if let Some(&known) = memo.get(&term) {
             return known;
         }
-        self.spend(4);
+        self.spend(WORK_PER_HASH);
         let replaced = deep(|| self.replace_inside(term, pairs, memo));
         memo.insert(term, replaced);
         replaced
@@ -121,7 +122,7 @@ impl Terms<'_> {
             }
         }
         let bound = self.bound(term);
-        self.spend(pairs.len() * bound.len());
+        self.spend(2 * pairs.len() * bound.len());
         let mut arguments = Arguments::from_slice(self.arguments(term));
         for (position, argument) in arguments.iter_mut().enumerate() {
             if has_bit(constructor.labels, position) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arguments, HAS_UNKNOWN, SortId, SortSet, Term, Terms, heads};
+use super::{Arguments, HAS_UNKNOWN, SortId, SortSet, Term, Terms, WORK_PER_HASH, heads};
 use crate::limits::deep;
 
 #[derive(Default)]
@@ -111,7 +111,7 @@ impl Terms<'_> {
     /// As [`Terms::resolve`], remembering what it has done for as long as no value changes.
     pub fn resolve_with(&mut self, term: Term, memo: &mut FxHashMap<Term, Term>) -> Term {
         let term = self.follow(term);
-        if !self.has_unknown(term) || self.is_unknown(term) || !self.spend(6) {
+        if !self.has_unknown(term) || self.is_unknown(term) || !self.spend(WORK_PER_HASH) {
             return term;
         }
         if let Some(&known) = memo.get(&term) {
@@ -122,7 +122,7 @@ impl Terms<'_> {
             let mut safe = term;
             if self.bound(term).iter().any(|&(name, _)| self.is_name(name)) {
                 let mut values = self.subterms(term, |it| self.has_unknown(it));
-                self.spend(values.len());
+                self.spend(WORK_PER_HASH * values.len());
                 values.retain(|&it| self.is_unknown(it));
                 values.iter_mut().for_each(|value| *value = self.resolve_with(*value, memo));
                 safe = self.avoid_capture(term, &values);
@@ -140,7 +140,7 @@ impl Terms<'_> {
         let mut pending = Arguments::from_slice(&[term]);
         while let Some(term) = pending.pop() {
             let term = self.follow(term);
-            if self.has_unknown(term) && seen.insert(term) && self.spend(3) {
+            if self.has_unknown(term) && seen.insert(term) && self.spend(WORK_PER_HASH) {
                 if self.is_unknown(term) {
                     found.push(term);
                 }

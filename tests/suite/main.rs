@@ -4,14 +4,14 @@
 mod autograders;
 mod browser;
 mod cases;
+mod classroom;
 mod command_line;
 mod drawing;
 mod drawing_in_browser;
 mod drawing_in_tex;
+mod grade;
 mod manual;
 mod messages;
 mod programs;
-mod classroom;
-mod grade;
 mod support;
 mod tex;

@@ -28,7 +28,9 @@ fn examples_print_what_the_docs_show() {
 fn links_lead_somewhere_and_every_page_has_one() {
     let mut reached = vec![project().join("README.md")];
     for page in pages() {
-        for event in pulldown_cmark::Parser::new_ext(&fs::read_to_string(&page).unwrap(), pulldown_cmark::Options::ENABLE_TABLES) {
+        for event in
+            pulldown_cmark::Parser::new_ext(&fs::read_to_string(&page).unwrap(), pulldown_cmark::Options::ENABLE_TABLES)
+        {
             use pulldown_cmark::{Event::Start, Tag};
             let Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event else { continue };
             if let Some(file) = dest_url.split('#').next().filter(|it| !it.is_empty() && !it.contains("://")) {
@@ -38,12 +40,17 @@ fn links_lead_somewhere_and_every_page_has_one() {
         }
     }
     for page in pages() {
-        assert!(reached.contains(&page) || reached.contains(&page.canonicalize().unwrap()), "nothing links to {}", page.display());
+        assert!(
+            reached.contains(&page) || reached.contains(&page.canonicalize().unwrap()),
+            "nothing links to {}",
+            page.display()
+        );
     }
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs = files_under(&project().join("docs")).into_iter().filter(|it| it.extension().is_some_and(|it| it == "md"));
+    let docs =
+        files_under(&project().join("docs")).into_iter().filter(|it| it.extension().is_some_and(|it| it == "md"));
     docs.chain([project().join("README.md")]).collect()
 }
 

@@ -7,6 +7,7 @@ use super::matching::Mode;
 use super::{Evaluator, WaitKind};
 use crate::builtin::{BUILTINS, Builtin};
 use crate::language::pattern::{Check, Pattern, Quantifier, Test};
+use crate::limits::Limit;
 use crate::term::{SortId, Term};
 
 impl Evaluator<'_> {
@@ -163,6 +164,10 @@ impl Evaluator<'_> {
             self.terms.unify(unknown, name);
         }
         let body = self.terms.resolve(body);
+        // Each use copies a scheme, so one that doubles is best stopped while its parts are still shared.
+        if self.terms.size(body) > self.terms.limits.term_size {
+            self.terms.exceed(Limit::TermSize);
+        }
         let mut names = self.terms.free_names(body);
         let context = if names.is_empty() { context } else { self.terms.resolve(context) };
         names.retain(|&name| self.terms.has_sort(name, quantifier.names) && !self.terms.is_free_in(name, context));

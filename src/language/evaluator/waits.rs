@@ -47,6 +47,13 @@ pub(crate) enum Obstacle {
     Undecided(usize),
 }
 
+impl Obstacle {
+    pub fn position(self) -> usize {
+        let (Obstacle::Failed(position) | Obstacle::Undecided(position)) = self;
+        position
+    }
+}
+
 impl Evaluator<'_> {
     pub(super) fn wait(&mut self, kind: WaitKind) {
         let flag = self.terms.unknown(None);
@@ -88,6 +95,10 @@ impl Evaluator<'_> {
             self.close_outside(Term::HOLE)?;
         }
         Ok(())
+    }
+
+    pub fn dismiss(&mut self, position: usize) {
+        self.terms.assign(self.waits[position].flag, Term::HOLE);
     }
 
     /// Closes the open records and variants that the context does not mention.
@@ -175,7 +186,7 @@ impl Evaluator<'_> {
         if !holds {
             return Err(Obstacle::Failed(position));
         }
-        self.terms.assign(self.waits[position].flag, Term::HOLE);
+        self.dismiss(position);
         Ok(())
     }
 }
