@@ -6,12 +6,14 @@ use std::sync::Arc;
 /// A range of bytes in some text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
+    /// The first byte.
     pub start: usize,
+    /// The byte after the last.
     pub end: usize,
 }
 
 impl Span {
-    pub fn new(start: usize, end: usize) -> Span {
+    pub(crate) fn new(start: usize, end: usize) -> Span {
         Span { start, end }
     }
 
@@ -31,6 +33,7 @@ pub(crate) struct Source {
     pub text: String,
 }
 
+/// What sort of thing stopped a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -53,13 +56,15 @@ struct Details {
     source: Option<Arc<Source>>,
 }
 
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// Whether the input is at fault, or a limit was reached.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
+    /// What went wrong. `Display` adds the place and the hint.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -69,6 +74,7 @@ impl Error {
         self.0.span
     }
 
+    /// What to do about it.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
     }

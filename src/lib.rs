@@ -1,7 +1,44 @@
-//! Derivant derives, draws and grades proof trees.
+//! Derivant derives, draws and grades proof trees, from inference rules written as on the blackboard.
+//!
+//! A [`Language`] is a rule file. It derives goals, draws them and checks answers:
+//!
+//! ```
+//! use derivant::{DrawOptions, Format, Language, Limits};
+//!
+//! let (language, limits) = (Language::builtin("lambda-plus")?, Limits::default());
+//! let derivation = language.derive("eval", "(lambda x. x + 1) 2", limits)?;
+//! assert_eq!(derivation.result.as_deref(), Some("3"));
+//! assert_eq!(derivation.nodes[0].rule.as_deref(), Some("App"));
+//!
+//! let mut options = DrawOptions::default();
+//! options.format = Format::Outline;
+//! let outline = String::from_utf8(language.draw("eval", "1 + 2", &options, limits)?)?;
+//! assert!(language.check("eval", &outline, Some("1 + 2"), limits)?.valid);
+//!
+//! let marks = language.check("eval", &outline.replace('3', "4"), Some("1 + 2"), limits)?;
+//! assert_eq!((marks.valid, marks.faults[0].line), (false, 1));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`build`] makes a handout, its solutions and its [`AnswerKey`] from Markdown, and the key grades answer sheets:
+//!
+//! ```
+//! use derivant::{AnswerKey, Limits, build};
+//!
+//! let markdown = "# Homework\n\n~~~exercise eval id=sum points=5\n1 + 2\n~~~\n";
+//! let files = build("homework.md", markdown, &Default::default(), Limits::default()).map_err(|mut all| all.remove(0))?;
+//! let key = AnswerKey::from_json(str::from_utf8(&files["instructor/key.json"])?)?;
+//! assert_eq!(key.grade(&files["student/answers.txt"], None)?.points(), 0.0);
+//! assert_eq!(key.grade(&files["instructor/answers.txt"], None)?.points(), 5.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! None of this touches files, the terminal or the network.
+#![warn(missing_docs)]
 #![allow(dead_code)]
 
 mod answer;
+mod api;
 mod builtin;
 mod check;
 mod cli;
@@ -24,5 +61,11 @@ mod term;
 mod text;
 mod vet;
 
+pub use api::{AnswerKey, Derivation, DrawOptions, ExerciseGrade, Fault, Format, Grade, Marks, Node, build};
+pub use error::{Error, ErrorKind, Span};
+pub use language::Language;
+pub use limits::Limits;
+
+/// For the `derivant` program only. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::run as run_command_line;

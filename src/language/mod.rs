@@ -86,10 +86,12 @@ impl Language {
         if errors.is_empty() { Ok(language) } else { Err(errors) }
     }
 
+    /// The name that its rule file gives it.
     pub fn name(&self) -> &str {
         self.file.header.name.text()
     }
 
+    /// A line that says what it is.
     pub fn title(&self) -> &str {
         &self.file.header.title
     }

@@ -28,11 +28,11 @@ struct Document<'d> {
 }
 
 #[derive(Serialize)]
-struct JsonNode<'d> {
-    rule: Option<&'d str>,
-    judgment: String,
-    premises: Vec<usize>,
-    conditions: Vec<String>,
+pub(crate) struct JsonNode<'d> {
+    pub rule: Option<&'d str>,
+    pub judgment: String,
+    pub premises: Vec<usize>,
+    pub conditions: Vec<String>,
 }
 
 impl<'d> Document<'d> {
@@ -62,8 +62,21 @@ pub(crate) fn outcome<'a>(ws: &mut Workspace<'a>, outcome: &Outcome<'a>) -> Resu
         Some(stuck) => Document::new(ws.system, "stuck", Some(ws.sentence(stuck.reason, true))),
         None => Document { result: Some(result(ws, outcome.root, true)?), ..Document::new(ws.system, "derived", None) },
     };
-    let (order, numbers) = number(outcome.root);
-    let mut bytes = 0;
+    document.nodes = nodes(ws, outcome.root)?;
+    document.root = Some(0);
+    document.findings = ws.findings(outcome.root).map(|it| it.fields.clone()).unwrap_or_default();
+    if ws.has_constraints() {
+        let constraints = ws.constraints(outcome.root);
+        ws.terms.within_limits()?;
+        document.constraints = Some(constraints.iter().map(|it| ws.text(it.term, true)).collect::<Result<_>>()?);
+    }
+    Ok(document.text())
+}
+
+/// The distinct nodes, with the root first.
+pub(crate) fn nodes<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Vec<JsonNode<'a>>> {
+    let (order, numbers) = number(root);
+    let (mut nodes, mut bytes) = (Vec::new(), 0);
     for node in order {
         let mut conditions = Vec::new();
         for item in ws.items(node) {
@@ -81,21 +94,9 @@ pub(crate) fn outcome<'a>(ws: &mut Workspace<'a>, outcome: &Outcome<'a>) -> Resu
             return Err(ws.limits().exceeded(Limit::Output));
         }
         let premises = node.premises.iter().map(|premise| numbers[&premise.id()]).collect();
-        document.nodes.push(JsonNode {
-            rule: node.rule().map(|rule| rule.name.as_str()),
-            judgment,
-            premises,
-            conditions,
-        });
+        nodes.push(JsonNode { rule: node.rule().map(|rule| rule.name.as_str()), judgment, premises, conditions });
     }
-    document.root = Some(0);
-    document.findings = ws.findings(outcome.root).map(|it| it.fields.clone()).unwrap_or_default();
-    if ws.has_constraints() {
-        let constraints = ws.constraints(outcome.root);
-        ws.terms.within_limits()?;
-        document.constraints = Some(constraints.iter().map(|it| ws.text(it.term, true)).collect::<Result<_>>()?);
-    }
-    Ok(document.text())
+    Ok(nodes)
 }
 
 /// The keys and punctuation of one node.

@@ -1,0 +1,54 @@
+//! Checking what someone wrote.
+
+use crate::error::Result;
+use crate::language::Language;
+use crate::limits::Limits;
+use crate::marking::{Problem, Question, Report, mark};
+
+/// The verdict on one answer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Marks {
+    /// Whether it is a valid derivation of the goal.
+    pub valid: bool,
+    /// From 0 to 1, and 1 only if it is valid.
+    pub score: f64,
+    /// Every faulty step.
+    pub faults: Vec<Fault>,
+}
+
+/// What is wrong with one step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// Where the step's conclusion starts, from 1.
+    pub line: usize,
+    /// As in the JSON of `derivant check`, such as `side-condition`.
+    pub kind: String,
+    /// One line that does not give the answer away.
+    pub message: String,
+    /// What the rule needed there, and why.
+    pub explanation: Option<String>,
+}
+
+impl Language {
+    /// Judges a derivation in any of the notations of `derivant check`. `goal` is what it must conclude, if anything.
+    ///
+    /// A wrong or unreadable answer is no error. An error is a goal that cannot be read, or a limit.
+    pub fn check(&self, system: &str, answer: &str, goal: Option<&str>, limits: Limits) -> Result<Marks> {
+        let question = Question { language: self, system: self.system(system)?, goal, limits };
+        mark(&question, answer).map(Marks::of).map_err(|error| error.in_file("<answer>", answer))
+    }
+}
+
+impl Marks {
+    pub(super) fn of(report: Report) -> Marks {
+        let fault = |it: Problem| Fault {
+            line: it.line,
+            kind: it.kind.name(),
+            message: it.message,
+            explanation: it.explanation,
+        };
+        Marks { valid: report.valid, score: report.score, faults: report.problems.into_iter().map(fault).collect() }
+    }
+}
