@@ -23,14 +23,14 @@ struct Reader<'t, 'o> {
     unmatched: Option<usize>,
 }
 
-pub(super) fn is_braces(text: &str) -> bool {
-    // In an outline, `{}` may be the empty context that starts the next line.
+pub(super) fn is_braces(text: &str, is_trace: bool) -> bool {
+    // In an outline, `{}` may be the empty context that starts the next line, and in a trace the empty worklist.
     let opens = |(brace, _): (usize, &str)| {
         let before =
             text[..brace].trim_end_matches(is_space).trim_end_matches(is_in_rule_name).trim_end_matches(is_space);
         let is_after_by = before.len().checked_sub(2).is_some_and(|at| is_by(text, at));
         let is_on_same_line = !text[before.len()..brace].contains('\n');
-        is_after_by && (is_on_same_line || !starts_judgment(&text[brace..]))
+        is_after_by && (is_on_same_line || !is_trace && !starts_judgment(&text[brace..]))
     };
     text.match_indices('{').any(opens)
 }

@@ -46,7 +46,7 @@ pub(super) fn take(text: &mut Cow<'_, str>) -> Vec<Definition> {
             continue;
         };
         let (parts, end) = match text[span_of(text, first).start..].split_once(';').filter(|_| name.starts_with('$')) {
-            Some((body, _)) if !braces::is_braces(body) => (vec![body], span_of(text, body).end + 1),
+            Some((body, _)) if !braces::is_braces(body, false) => (vec![body], span_of(text, body).end + 1),
             _ => continued(text, line, first),
         };
         let body = Piece::joined(text, &parts).into_owned();

@@ -15,6 +15,7 @@ mod numbered;
 mod outline;
 mod piece;
 mod reason;
+mod sections;
 mod trace;
 
 use std::borrow::Cow;
@@ -24,6 +25,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::clean::Comments;
 pub(crate) use self::definitions::Definition;
 pub(crate) use self::piece::Piece;
+use self::sections::Sequel;
 use crate::error::{Result, Span};
 use crate::limits::{Limit, Limits};
 
@@ -74,6 +76,7 @@ pub(crate) struct Sheet<'t> {
     is_trace: bool,
     /// The text that LaTeX with no tree shows. It is read in place of the answer.
     shown: Option<Piece<'static>>,
+    sequel: Sequel,
 }
 
 enum Body<'t> {
@@ -90,6 +93,9 @@ pub(crate) struct Written<'t> {
     /// The entries that are nobody's premise. In a trace, the states in order.
     pub roots: Vec<usize>,
     pub flaws: Vec<Flaw>,
+    /// The sections that follow the tree of an inference.
+    pub trace: Option<Box<Written<'t>>>,
+    pub result: Option<Piece<'t>>,
     /// The name of each named subderivation, and its root.
     labels: Vec<(String, usize)>,
 }
@@ -138,16 +144,9 @@ impl<'t> Sheet<'t> {
             comments = clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
         } else {
             match latex::read(&text, dialect, limits, &mut flaws)? {
-                latex::Content::Trees(definitions, written) => {
+                latex::Content::Trees(definitions, written, sequel) => {
                     let definitions = definitions::in_order_of_use(definitions, limits)?;
-                    return Ok(Sheet {
-                        definitions,
-                        comments,
-                        body: Body::Latex(written),
-                        flaws,
-                        is_trace: false,
-                        shown,
-                    });
+                    return Ok(Sheet { definitions, comments, body: Body::Latex(written), flaws, is_trace: false, shown, sequel });
                 }
                 latex::Content::Text(piece) => {
                     text = Cow::Owned(piece.text.to_string());
@@ -156,14 +155,15 @@ impl<'t> Sheet<'t> {
             }
         }
         let mut definitions = definitions::take(&mut text);
-        if let Some(shown) = &shown {
+        let sequel = sections::take(&mut text);
+ if let Some(shown) = &shown {
             for definition in &mut definitions {
                 definition.name_span = shown.locate(definition.name_span);
                 definition.body.relocate(shown);
             }
         }
         let definitions = definitions::in_order_of_use(definitions, limits)?;
-        Ok(Sheet { definitions, comments, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown })
+        Ok(Sheet { definitions, comments, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown, sequel })
     }
 
     pub fn read(&self, oracle: &dyn Oracle) -> Written<'_> {
@@ -184,6 +184,12 @@ impl<'t> Sheet<'t> {
         if written.notation != Notation::Trace {
             link::resolve(&mut written, oracle);
         }
+        written.result.clone_from(&self.sequel.result);
+        written.trace = self.sequel.trace.as_ref().map(|text| {
+            let mut trace = trace::read(&text.text, oracle);
+            trace.relocate(text);
+            Box::new(trace)
+        });
         if let Some(shown) = &self.shown {
             written.relocate(shown);
         }
@@ -192,7 +198,7 @@ impl<'t> Sheet<'t> {
     }
 
     fn notation(&self, text: &str, oracle: &dyn Oracle) -> Notation {
-        if braces::is_braces(text) {
+        if braces::is_braces(text, self.is_trace) {
             Notation::Braces
         } else if self.is_trace && trace::is_trace(text, oracle) {
             Notation::Trace
@@ -208,7 +214,7 @@ impl<'t> Sheet<'t> {
 
 impl<'t> Written<'t> {
     fn new(notation: Notation) -> Written<'t> {
-        Written { notation, entries: Vec::new(), roots: Vec::new(), flaws: Vec::new(), labels: Vec::new() }
+        Written { notation, entries: Vec::new(), roots: Vec::new(), flaws: Vec::new(), labels: Vec::new(), trace: None, result: None }
     }
 
     fn add(&mut self, text: Piece<'t>, reason: Reason<'t>, premises: Vec<usize>) -> usize {
@@ -225,6 +231,8 @@ impl<'t> Written<'t> {
             }
         }
         self.flaws.iter_mut().for_each(|flaw| flaw.span = outer.locate(flaw.span));
+        self.trace.iter_mut().for_each(|trace| trace.relocate(outer));
+        self.result.iter_mut().for_each(|result| result.relocate(outer));
     }
 }
 

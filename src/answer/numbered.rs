@@ -148,7 +148,7 @@ fn split<'t>(line: Piece<'t>, oracle: &dyn Oracle) -> (Piece<'t>, Reason<'t>, Ve
     let arity = |split: &Split| split.name.and_then(|name| oracle.arity(&text[name.start..name.end]));
     let is_special =
         |split: &Split| split.name.is_some_and(|name| matches!(&text[name.start..name.end], "?" | "stuck" | "Stuck"));
-    let mut splits = splits(text);
+    let mut splits = splits(text, oracle);
     splits.retain(|split| split.is_set_apart || arity(split).is_some() || is_special(split));
     splits.sort_by_key(|split| {
         let fits = arity(split) == Some(split.citations);
@@ -164,7 +164,7 @@ fn split<'t>(line: Piece<'t>, oracle: &dyn Oracle) -> (Piece<'t>, Reason<'t>, Ve
 }
 
 /// The tails of `text` that consist of numbers, fillers and at most one name.
-fn splits(text: &str) -> Vec<Split> {
+fn splits(text: &str, oracle: &dyn Oracle) -> Vec<Split> {
     let is_punctuation = |letter: char| is_space(letter) || ",;:.()[]&".contains(letter);
     let mut splits = Vec::new();
     let (mut name, mut citations) = (None, 0);
@@ -179,7 +179,7 @@ fn splits(text: &str) -> Vec<Split> {
             name = None;
         } else if word.is_empty() || name.is_some() && !is_filler(word) {
             return splits;
-        } else if !is_filler(word) {
+        } else if !is_filler(word) || name.is_none() && word.starts_with(char::is_uppercase) && oracle.arity(word).is_some() {
             name = Some(span_of(text, word));
         }
         let before = rest.trim_end_matches(['(', '[']);

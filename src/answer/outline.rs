@@ -45,8 +45,8 @@ fn lines(source: &str) -> Vec<Line<'_>> {
     let is_rule_off = |line: &str| trim(line).len() >= 3 && trim(line).chars().all(|letter| "-=_*─".contains(letter));
     let all: Vec<&str> =
         source.lines().filter(|line| !is_blank(line) && !is_stuck_reason(line) && !is_rule_off(line)).collect();
-    // `- 1` could start a judgment, so a dash is a bullet only where every indented line has one.
-    let has_dash = |line: &&str| trim(line).starts_with("- ");
+    // A judgment may go on with `- 1` or `* x`, so those are bullets only where every indented line has one.
+    let has_dash = |line: &&str| trim(line).starts_with("- ") || trim(line).starts_with("* ");
     let has_bullets = all.iter().any(has_dash) && all.iter().all(|line| margin(line).is_empty() || has_dash(line));
     let margins: Vec<&str> = all.iter().map(|line| decorated_margin(line, has_bullets)).collect();
     let tab = tab_width(&margins);
@@ -79,7 +79,7 @@ fn decorated_margin(line: &str, has_bullets: bool) -> &str {
     if rest.len() < line.trim_start_matches(is_space).len() {
         rest = rest.trim_start_matches(['─', '━']);
     }
-    let bullet = |letter: char| matches!(letter, '*' | '◦' | '▪') || has_bullets && letter == '-';
+    let bullet = |letter: char| matches!(letter, '◦' | '▪') || has_bullets && matches!(letter, '-' | '*');
     if let Some(item) = rest.strip_prefix(bullet).filter(|item| item.starts_with(is_space)) {
         rest = item;
     }

@@ -3,7 +3,7 @@
 use super::lines::{after_word, first_word, indent, is_blank, is_space, is_stuck_reason, trim};
 use super::piece::{Piece, span_of};
 use super::reason::{self, is_in_rule_name};
-use super::{Notation, Oracle, Phrase, Reason, Written, drawn, numbered};
+use super::{Notation, Oracle, Phrase, Reason, Written, drawn, numbered, outline};
 use crate::error::Span;
 
 /// What people write between two states, longest first.
@@ -17,35 +17,24 @@ struct Row<'t> {
     rule: Option<&'t str>,
 }
 
-/// False for the derivation of a single step, which is a tree like any other.
+/// False for a tree of the trace's judgments, such as the derivation of a single step.
 pub(super) fn is_trace(text: &str, oracle: &dyn Oracle) -> bool {
-    let lines: Vec<&str> = text.lines().filter(|line| !is_blank(line)).take(50).collect();
-    let Some(first) = lines.first() else { return true };
-    if is_table_head(first) {
+    const SAMPLE_BYTES: usize = 20_000;
+    let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
+    if sample.lines().find(|line| !is_blank(line)).is_none_or(is_table_head) {
         return true;
+    } else if drawn::is_drawn(text) {
+        return false;
     }
-    let is_judgment = |line: &str| {
-        let judgment = trim(reason::split_at_by(line).map_or(line, |(judgment, _)| judgment));
-        oracle.phrase(judgment) == Some(Phrase::Judgment) && !oracle.is_state(judgment)
-    };
-    let has_premises = lines.get(1).is_some_and(|second| indent(second) > indent(first))
-        && is_judgment(first)
-        && lines.iter().any(|line| reason::split_at_by(line).is_some());
-    let cites = |line: &&str| {
-        line.rsplit_once("  ")
-            .is_some_and(|(_, tail)| tail.starts_with(|first: char| first.is_ascii_digit()) && tail.contains(", "))
-    };
-    let is_numbered_tree = numbered::is_numbered(text)
-        && lines.iter().any(cites)
-        && !lines.iter().any(|line| numbered::label(line).is_some_and(|(_, rest)| oracle.is_state(trim(rest))));
-    !(drawn::is_drawn(text) || has_premises || is_numbered_tree)
+    let tree = if numbered::is_numbered(text) { numbered::read(sample, oracle) } else { outline::read(sample, oracle) };
+    !tree.entries.iter().filter(|entry| matches!(entry.reason, Reason::Rule(_)) && !entry.premises.is_empty()).any(|entry| {
+        oracle.phrase(&entry.text.text) == Some(Phrase::Judgment) && !oracle.is_state(&entry.text.text)
+    })
 }
 
 pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
     let is_highlight = |line: &str| line.chars().all(|letter| is_space(letter) || letter == '^');
-    let is_appendix = |line: &str| after_word(trim(line), "step").is_some_and(|rest| rest.ends_with(':'));
-    let mut lines: Vec<&str> =
-        source.lines().filter(|line| !is_highlight(line)).take_while(|line| !is_appendix(line)).collect();
+    let mut lines: Vec<&str> = source.lines().filter(|line| !is_highlight(line)).collect();
     let stuck = lines.iter().position(|line| claims_stuck(line)).map(|position| lines.split_off(position)[0]);
     let rows = match lines.split_first() {
         Some((head, rest)) if is_table_head(head) => table(rest, oracle),

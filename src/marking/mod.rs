@@ -4,6 +4,7 @@ mod conditions;
 mod diagnosis;
 mod diff;
 mod html;
+mod inference;
 mod instance;
 mod lines;
 pub(crate) mod paper;
@@ -35,6 +36,7 @@ use crate::derivation::{Arena, Workspace};
 use crate::error::{ErrorKind, Result};
 use crate::language::{Language, System};
 use crate::limits::Limits;
+use crate::term::Term;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Question<'q> {
@@ -43,6 +45,22 @@ pub(crate) struct Question<'q> {
     /// What the answer must conclude: a subject, or a judgment with `?`. With none, any conclusion will do.
     pub goal: Option<&'q str>,
     pub limits: Limits,
+}
+
+/// A marked tree or trace, with what the rest of an inference needs of it.
+struct Marked {
+    report: Report,
+    /// `?` where it cannot be read.
+    conclusion: Term,
+    emitted: Vec<Term>,
+    /// The names that each step takes as fresh.
+    fresh: Vec<Vec<Term>>,
+}
+
+impl Marked {
+    fn new(report: Report, conclusion: Term) -> Marked {
+        Marked { report, conclusion, emitted: Vec::new(), fresh: Vec::new() }
+    }
 }
 
 /// Fails only if the goal cannot be read, a limit is reached, or names are defined twice or in a circle.
@@ -65,9 +83,11 @@ pub(crate) fn mark(question: &Question<'_>, answer: &str) -> Result<Report> {
     let written = sheet.read(&paper);
     let mut paper = paper.into_inner();
     let mut report = if written.notation == Notation::Trace {
-        trace::mark(&mut paper, &written, goal)?
+        trace::mark(&mut paper, &written, question.system.main, goal)?.report
+    } else if let Some(rule) = inference::joining_rule(&mut paper, &written) {
+        inference::mark(&mut paper, rule, &written, goal)?
     } else {
-        tree::mark(&mut paper, &written, goal)?
+        tree::mark(&mut paper, &written, goal)?.report
     };
     for (definition, error) in unread {
         let problem = paper.unreadable(&definition.body, &error, &format!("the definition of `{}`", definition.name));

@@ -75,7 +75,7 @@ impl<'a> Paper<'a> {
 
     /// A state of the system's trace. The empty collections at its end may be left out.
     pub fn state(&mut self, text: &str) -> Result<Term> {
-        let Some(head) = self.ws.system.main_judgment().state else { return self.judgment(text) };
+        let Some(head) = self.ws.system.judgments.iter().find_map(|judgment| judgment.state) else { return self.judgment(text) };
         let whole = self.ws.parse(text, Want::Form(head), &self.definitions);
         let separators = self.ws.grammar.production(head).into_iter().flat_map(|production| production.literals());
         let separators: Vec<&str> = separators.map(|literal| &*literal.text.unicode).collect();

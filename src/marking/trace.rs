@@ -5,7 +5,7 @@ use super::diff::likeness;
 use super::instance::{self, merged};
 use super::paper::Paper;
 use super::report::{Kind, Problem, Report, Slip, Step, Verdict, counted};
-use super::{score, slips, tree, wording};
+use super::{Marked, score, slips, tree, wording};
 use crate::answer::{Entry, Reason, Written};
 use crate::check::{self, Fault};
 use crate::derivation::{Node, distinct_nodes};
@@ -37,10 +37,11 @@ struct Row<'m> {
     is_on_course: bool,
 }
 
-pub(super) fn mark<'m>(paper: &'m mut Paper<'_>, written: &'m Written<'m>, goal: Option<Term>) -> Result<Report> {
+/// `form` is the position of the trace's judgment in the system.
+pub(super) fn mark(paper: &mut Paper<'_>, written: &Written<'_>, form: usize, goal: Option<Term>) -> Result<Marked> {
     let system = paper.ws.system;
-    let whole = system.main_judgment();
-    let one_step = whole.repeats.unwrap_or(system.main);
+    let whole = &system.judgments[form];
+    let one_step = whole.repeats.unwrap_or(form);
     let mut rows = Vec::new();
     for entry in written.entries.iter().filter(|entry| !entry.text.text.is_empty()) {
         let parsed = paper.state(&entry.text.text);
@@ -59,6 +60,7 @@ pub(super) fn mark<'m>(paper: &'m mut Paper<'_>, written: &'m Written<'m>, goal:
     let ends = goal.and_then(|goal| tracer.paper.ws.states(goal));
     let start = ends.map_or(rows[0].state, |(start, _)| start);
     let first_step = tracer.begin(&mut rows, start)?;
+    let start = if first_step == 1 && rows[0].verdict == Verdict::Right { rows[0].state } else { start };
     tracer.judge(&mut rows, start, first_step)?;
     let mut report = Report { steps: rows.len() - first_step, ..Report::default() };
     let claim = written.entries.last().filter(|entry| matches!(entry.reason, Reason::Stuck));
@@ -80,6 +82,7 @@ pub(super) fn mark<'m>(paper: &'m mut Paper<'_>, written: &'m Written<'m>, goal:
     let most = shares.saturating_sub(faults + remaining.min(1));
     report.score = if report.valid { 1.0 } else { score::share(earned.min(most) as f64, shares as f64) };
     let count = rows.len();
+    let conclusion = if [start, last.state].contains(&Term::HOLE) { Term::HOLE } else { tracer.judgment(whole, start, last.state) };
     for (position, row) in rows.into_iter().enumerate() {
         report.problems.extend(row.problem.map(|problem| Problem { step: Some(position), ..problem }));
         report.tree.push(Step {
@@ -96,7 +99,7 @@ pub(super) fn mark<'m>(paper: &'m mut Paper<'_>, written: &'m Written<'m>, goal:
         });
     }
     report.problems.extend(ending.map(|problem| Problem { step: Some(count - 1), ..problem }));
-    Ok(report)
+    Ok(Marked::new(report, conclusion))
 }
 
 impl<'a> Tracer<'_, 'a> {

@@ -8,7 +8,7 @@ use super::lines::{self, Line};
 use super::paper::Paper;
 use super::report::{Kind, Problem, Report, Step, Verdict};
 use super::wording::Scene;
-use super::{conditions, score, stuck};
+use super::{Marked, conditions, score, stuck};
 use crate::answer::{self, Reason};
 use crate::check::{self, Instance, Written};
 use crate::derivation::Node;
@@ -31,8 +31,7 @@ pub(super) struct Marker<'m, 'a> {
 pub(super) fn mark<'m>(
     paper: &'m mut Paper<'_>,
     written: &'m answer::Written<'m>,
-    goal: Option<Term>,
-) -> Result<Report> {
+    goal: Option<Term>) -> Result<Marked> {
     let lines = lines::read(paper, written)?;
     let Some(root) = lines::main_root(paper, &lines, &written.roots, goal) else { return Ok(empty(paper, written)) };
     check::replay(&mut paper.ws, lines[root].term)?;
@@ -58,13 +57,16 @@ pub(super) fn mark<'m>(
         (false, true) => score::of_tree(marker.paper, &marker.lines, main, goal),
         (false, false) => 0.0,
     };
-    Ok(Report { valid, score, attempted, ..marker.report(&order, root) })
+    let node = marker.nodes.as_ref().and_then(|nodes| nodes[root]);
+    let emitted = node.iter().flat_map(|node| marker.paper.ws.constraints(node)).map(|it| it.term).collect();
+    let (conclusion, fresh) = (marker.lines[root].term, marker.fresh.drain(..).map(|(.., names)| names).collect());
+    Ok(Marked { conclusion, emitted, fresh, report: Report { valid, score, attempted, ..marker.report(&order, root) } })
 }
 
-pub(super) fn empty(paper: &Paper<'_>, written: &answer::Written<'_>) -> Report {
+pub(super) fn empty(paper: &Paper<'_>, written: &answer::Written<'_>) -> Marked {
     let flaws = written.flaws.iter().filter(|flaw| !flaw.is_advice).map(|flaw| paper.flaw(flaw));
     let problems = flaws.chain([paper.problem(Kind::Empty, Span::default(), "there is no derivation here")]).collect();
-    Report { problems, ..Report::default() }
+    Marked::new(Report { problems, ..Report::default() }, Term::HOLE)
 }
 
 impl<'m, 'a> Marker<'m, 'a> {

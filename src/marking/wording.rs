@@ -118,7 +118,7 @@ impl<'a> Paper<'a> {
             problem.focus = place.map(|place| (piece.locate(Span::new(place.start, place.end)), label));
             problem.diff = Some(token_diff(&found_text, &expected_text));
         }
-        (problem.found, problem.expected) = (Some(found_text), Some(expected_text));
+        if found_text != expected_text { (problem.found, problem.expected) = (Some(found_text), Some(expected_text)); }
         expected
     }
 
@@ -204,10 +204,10 @@ impl<'a> Paper<'a> {
             let value = with_holes(&mut self.ws, value);
             let shown = self.ws.brief(value, self.ascii);
             if names.contains(&name.as_str()) && value != Term::HOLE && shown != name && !shown.is_empty() {
-                values.push(format!("{name} as `{shown}`"));
+                values.push(format!("{name} as `{}`", diff::shortened(&shown, 24)));
             }
         }
-        let here = self.ws.brief(here, self.ascii);
+        let here = diff::shortened(&self.ws.brief(here, self.ascii), 50);
         match values.pop() {
             None => format!(", which here is `{here}`"),
             Some(only) if values.is_empty() => format!("; with {only}, that is `{here}`"),

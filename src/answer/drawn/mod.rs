@@ -235,7 +235,7 @@ impl<'t> Reader<'t, '_> {
 
     /// Whether `item` is a piece of its neighbour's judgment that wide spacing cut off.
     fn is_loose_end(&self, item: usize, neighbour: usize) -> bool {
-        let parses = |parts: &[&'t str]| self.oracle.phrase(&Piece::joined(self.source, parts).text).is_some();
+        let parses = |parts: &[&'t str]| self.phrase(parts).is_some();
         let own = &self.items[item];
         own.bar.is_none()
             && own.last_row == self.items[neighbour].last_row
@@ -243,6 +243,10 @@ impl<'t> Reader<'t, '_> {
             && !is_stuck_reason(own.parts.first().unwrap_or(&""))
             && !own.parts.first().is_some_and(|first| is_usual_label(first))
             && (!parses(&self.items[neighbour].parts) || parses(&self.parts_of_both(item, neighbour)))
+    }
+
+    fn phrase(&self, parts: &[&'t str]) -> Option<Phrase> {
+        self.oracle.phrase(&reason::without_number(Piece::joined(self.source, parts), self.oracle).text)
     }
 
     fn parts_of_both(&self, first: usize, second: usize) -> Vec<&'t str> {
@@ -270,7 +274,7 @@ impl<'t> Reader<'t, '_> {
             let is_premise = after.first().is_some_and(|&main| {
                 self.items[item].last_row + 1 < self.items[main].last_row
                     && text(item) != text(main)
-                    && (self.items[item].bar.is_some() || self.oracle.phrase(&text(item)) == Some(Phrase::Condition))
+                    && (self.items[item].bar.is_some() || self.phrase(&self.items[item].parts) == Some(Phrase::Condition))
             });
             if is_premise { &mut stacked } else { &mut strays }.push(item);
         }

@@ -8,6 +8,7 @@ use self::tokens::{Cursor, Kind, Token, letters};
 use super::definitions::{Definition, name_and_body};
 use super::lines::{after_word, heading, is_stuck_reason, is_usual_label, is_word, plain_name, trim};
 use super::piece::span_of;
+use super::sections::{Section, Sequel};
 use super::{Dialect, Flaw, Notation, Oracle, Phrase, Piece, Reason, Written, reason};
 use crate::error::{Result, Span};
 use crate::limits::{Limits, deep};
@@ -24,7 +25,7 @@ const LEAVES: [&str; 5] = ["hypo", "Hypo", "AxiomC", "Axiom", "AXC"];
 const NESTED: [&str; 7] = ["inferrule", "infer", "Infer", "inference", "frac", "dfrac", "cfrac"];
 
 pub(super) enum Content {
-    Trees(Vec<Definition>, Written<'static>),
+    Trees(Vec<Definition>, Written<'static>, Sequel),
     /// With no tree, the text that the document shows: a trace or numbered lines.
     Text(Piece<'static>),
 }
@@ -66,6 +67,7 @@ pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut
     let is_known = |name: &str| is_step_command(name) || name.starts_with("dv") || name == "fCenter";
     let tokens = tokens::expand(source, is_known, limits, flaws)?;
     let symbols = Symbols::new(&dialect.tex);
+    let (tokens, sequel) = take_sections(tokens, &symbols);
     if !tokens.iter().any(starts_step) {
         return Ok(Content::Text(symbols.rows(&tokens)));
     }
@@ -77,7 +79,7 @@ pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut
         heading: None,
     };
     reader.scan(&tokens, true);
-    Ok(Content::Trees(reader.definitions, reader.written))
+    Ok(Content::Trees(reader.definitions, reader.written, sequel))
 }
 
 /// Settles what needs the language: which part of a label is a rule's name, and where one condition ends and the next starts.
@@ -109,6 +111,26 @@ pub(super) fn finish(written: &mut Written<'_>, oracle: &dyn Oracle) {
         }
         written.entries[parent].premises = premises;
     }
+}
+
+/// The tokens of the tree and of the legend, and the text of the sections that follow the tree.
+fn take_sections<'t>(tokens: Vec<Token<'t>>, symbols: &Symbols<'_>) -> (Vec<Token<'t>>, Sequel) {
+    let is_heading = |token: &Token<'_>| matches!(token.kind, Kind::Command("dvheading" | "dvwhere"));
+    let mut sequel = Sequel::default();
+    if !tokens.iter().any(is_heading) {
+        return (tokens, sequel);
+    }
+    let mut kept = Vec::new();
+    for part in tokens.chunk_by(|_, next| !is_heading(next)) {
+        let mut cursor = Cursor(part);
+        let heading = part.first().filter(|first| is_heading(first)).and_then(|_| cursor.next());
+        let title = heading.filter(|it| it.kind == Kind::Command("dvheading")).map(|_| symbols.phrase(cursor.argument()));
+        match title.and_then(|title| Section::titled(&title.text)) {
+            None | Some(Section::Tree) => kept.extend(cursor.0),
+            Some(section) => sequel.add(section, symbols.rows(cursor.0)),
+        }
+    }
+    (kept, sequel)
 }
 
 fn is_step_command(name: &str) -> bool {
