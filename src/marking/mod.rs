@@ -14,6 +14,8 @@ mod report;
 mod score;
 mod slips;
 mod stuck;
+#[cfg(test)]
+mod tests;
 mod text;
 mod trace;
 mod tree;

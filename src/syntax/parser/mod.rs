@@ -346,6 +346,7 @@ impl<'a> Parser<'a> {
         let grammar = self.grammar;
         let key = self.key(at);
         let mut best = self.leaf(sort, at, place);
+        let is_defined = best.is_some_and(|leaf| matches!(self.get(leaf.id).kind, PhraseKind::Defined(_)));
         if key == keys::OPEN
             && let Some(inner) = self.remembered(sort, at + 1, Place::before(keys::CLOSE), true)
             && self.accept(inner.end, keys::CLOSE, ")")
@@ -357,7 +358,9 @@ impl<'a> Parser<'a> {
         for (index, start) in prefixes.iter().enumerate().filter(|(_, start)| fits(start)) {
             let production = grammar.production(start.head)?;
             let is_loose = grammar.is_open(production) && production.precedence.is_none_or(|it| it.0 < place.level);
-            if !(place.is_argument && is_loose) {
+            // A defined name before an operand is applied to it, and is not the constructor of `C e`.
+            let is_hidden = is_defined && production.literals().next().is_none();
+            if !(place.is_argument && is_loose || is_hidden) {
                 let has_rival = prefixes[index + 1..].iter().any(|it| fits(&it));
                 best = longer(best, self.pieces(start.head, at, place, None, has_rival));
             }
@@ -412,8 +415,10 @@ impl<'a> Parser<'a> {
 
     fn defined(&self, word: &str, sort: SortId) -> Option<(SortId, Term)> {
         let readings = self.definitions?.readings.get(word)?;
-        let own = readings.iter().find(|it| it.0 == sort);
-        own.or_else(|| readings.iter().find(|it| self.grammar.admits(sort, it.0))).copied()
+        // The narrowest reading can go on in the most ways: a type can start `T -> Int`, but a scheme cannot.
+        let admitted = readings.iter().filter(|it| self.grammar.admits(sort, it.0));
+        let own = admitted.clone().find(|it| it.0 == sort).or(admitted.clone().next())?;
+        admitted.filter(|it| it.1 == own.1).min_by_key(|it| self.grammar.sort(it.0).members.count_ones()).copied()
     }
 
     /// One production, from its start or from after its left operand.

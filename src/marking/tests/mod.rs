@@ -1,0 +1,94 @@
+//! Properties of marking, on random goals of every built-in system.
+
+mod fuzz;
+mod notations;
+mod scores;
+mod slips;
+
+use super::{Question, Report, mark};
+use crate::derivation::{Arena, Node, Step, Workspace};
+use crate::exercise::generate::{Generator, Random};
+use crate::language::Language;
+use crate::limits::Limits;
+use crate::render::{Drawing, Format, Options};
+use crate::search;
+
+const LANGUAGES: [&str; 4] = ["lambda-plus", "fun", "mini-ml", "copl"];
+const LARGEST_TREE: u32 = 60;
+
+/// A goal with its derivation, which may be stuck.
+struct Sample<'s, 'a> {
+    question: Question<'s>,
+    ws: Workspace<'a>,
+    root: &'a Node<'a>,
+    random: Random,
+}
+
+/// `CASES=10` in the environment tries ten times as many.
+fn cases(usual: u64) -> u64 {
+    usual * std::env::var("CASES").map_or(1, |factor| factor.parse().unwrap())
+}
+
+fn with_sample(language: &Language, system: &str, goal: &str, seed: u64, test: impl FnOnce(&mut Sample<'_, '_>)) -> bool {
+    let limits = Limits { steps: 2_000, ..Limits::default() };
+    let (system, arena) = (language.system(system).unwrap(), Arena::default());
+    let mut ws = Workspace::new(system, &arena, limits);
+    let outcome = ws.parse_goal(goal).and_then(|goal| search::derive(&mut ws, &goal));
+    let Some(root) = outcome.ok().map(|outcome| outcome.root).filter(|root| root.size <= LARGEST_TREE) else { return false };
+    test(&mut Sample { question: Question { language, system, goal: Some(goal), limits }, ws, root, random: Random::new(seed) });
+    true
+}
+
+/// Runs the test on about `count` goals of each system. With `may_be_stuck`, every other goal is a near miss.
+fn for_each_sample(count: u64, may_be_stuck: bool, mut test: impl FnMut(&mut Sample<'_, '_>)) {
+    for language in LANGUAGES.map(|name| Language::builtin(name).unwrap()) {
+        for (name, _) in language.systems() {
+            let generator = Generator::new(language.system(name).unwrap());
+            let mut tried = 0;
+            for seed in 0..cases(count) {
+                let (mut random, steps) = (Random::new(seed), 4 + seed as usize * 5 % 17);
+                let is_miss = may_be_stuck && seed % 2 == 1;
+                let goal = if is_miss { generator.near_miss(steps, &mut random) } else { generator.goal(steps, &mut random) };
+                tried += usize::from(goal.is_some_and(|goal| with_sample(&language, name, &goal, seed, &mut test)));
+            }
+            assert!(tried > 0, "no goal for {} {name}", language.name());
+        }
+    }
+}
+
+impl<'a> Sample<'_, 'a> {
+    fn mark(&self, answer: &str) -> Report {
+        mark(&self.question, answer).unwrap_or_else(|error| panic!("{error}\n{answer}"))
+    }
+
+    fn write(&mut self, root: &'a Node<'a>, options: &Options) -> String {
+        Drawing::derivation(&mut self.ws, root, options).unwrap().fragment(&self.ws, options).unwrap()
+    }
+
+    /// One step or state on each line, in preorder.
+    fn outline(&mut self, root: &'a Node<'a>) -> String {
+        self.write(root, &Options { format: Format::Outline, fit: false, conditions: false, ..Options::default() })
+    }
+
+    /// What to print when an assertion fails.
+    fn story(&self, answer: &str, report: &Report) -> String {
+        let Question { language, system, goal, .. } = self.question;
+        format!("{} {} {goal:?}\n{answer}\n{}", language.name(), system.name, report.to_text("answer", answer, false))
+    }
+
+    /// The tree with another node at the end of a path.
+    fn replace(&self, node: &'a Node<'a>, path: &[usize], new: &'a Node<'a>) -> &'a Node<'a> {
+        let (Some((&at, rest)), Step::Rule(rule, _)) = (path.split_first(), node.step) else { return new };
+        let mut premises = node.premises.to_vec();
+        premises[at] = self.replace(premises[at], rest, new);
+        self.ws.by_rule(node.conclusion, rule, &[], &premises)
+    }
+}
+
+/// Every node with the way to it, in preorder.
+fn paths<'a>(node: &'a Node<'a>) -> Vec<(Vec<usize>, &'a Node<'a>)> {
+    let above = node.premises.iter().enumerate().flat_map(|(at, premise)| {
+        paths(premise).into_iter().map(move |(path, node)| ([&[at], &path[..]].concat(), node))
+    });
+    std::iter::once((Vec::new(), node)).chain(above).collect()
+}
