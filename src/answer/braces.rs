@@ -30,7 +30,7 @@ pub(super) fn is_braces(text: &str, is_trace: bool) -> bool {
             text[..brace].trim_end_matches(is_space).trim_end_matches(is_in_rule_name).trim_end_matches(is_space);
         let is_after_by = before.len().checked_sub(2).is_some_and(|at| is_by(text, at));
         let is_on_same_line = !text[before.len()..brace].contains('\n');
-        is_after_by && (is_on_same_line || !is_trace && !starts_judgment(&text[brace..]))
+        is_after_by && (is_on_same_line || !is_trace && !has_more_on_line(&text[brace..]))
     };
     text.match_indices('{').any(opens)
 }
@@ -64,6 +64,13 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
     }
     reader.leaves(&source[start..]);
     reader.finish()
+}
+
+/// Whether `{}` has more after it than the end of a step.
+fn has_more_on_line(text: &str) -> bool {
+    let line = text[..text.floor_char_boundary(200)].lines().next().unwrap_or("");
+    let rest = line[1..].trim_start().strip_prefix('}');
+    starts_judgment(text) || rest.is_some_and(|rest| !rest.chars().all(|letter| is_space(letter) || ";}".contains(letter)))
 }
 
 /// Whether braces are followed by more of a judgment on their line.

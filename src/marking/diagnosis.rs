@@ -45,9 +45,8 @@ pub(super) enum What {
     /// The step is not by the rule that it names, if it names one.
     Misnamed,
     Reordered,
-    Missing {
-        slot: usize,
-    },
+    /// The first premise that is missing, and how many are.
+ Missing { slot: usize, count: usize },
     Extra {
         written: usize,
     },
@@ -146,11 +145,10 @@ fn examine<'a>(
     };
     let mut whats = Vec::new();
     for (slot, written) in slots.iter().enumerate() {
-        match written {
-            Some(written) => fits[*written] = Fit::Asked(slot),
-            None => whats.push(What::Missing { slot }),
-        }
+        written.iter().for_each(|&written| fits[written] = Fit::Asked(slot));
     }
+    let count = slots.iter().filter(|slot| slot.is_none()).count();
+    whats.extend(slots.iter().position(Option::is_none).map(|slot| What::Missing { slot, count }));
     for fault in &instance.faults {
         if let Fault::Premise { position: slot, expected } = *fault {
             whats.extend(slots[slot].map(|written| What::Premise { slot, written, expected }));

@@ -29,7 +29,8 @@ pub(super) fn joining_rule<'a>(paper: &mut Paper<'a>, written: &answer::Written<
 pub(super) fn mark<'a>(paper: &mut Paper<'a>, rule: &'a Rule, written: &answer::Written<'_>, goal: Option<Term>) -> Result<Report> {
     let whole_goal = goal.unwrap_or(Term::HOLE);
     let tree_goal = asked(paper, rule, whole_goal, &[], &[])?.filter(|_| goal.is_some());
-    let tree = tree::mark(paper, written, tree_goal.map(|goal| with_holes(&mut paper.ws, goal)))?;
+    let tree_goal = tree_goal.map(|goal| with_holes(&mut paper.ws, goal));
+    let tree = tree::mark(paper, written, tree_goal)?;
     let Marked { mut report, conclusion, emitted, fresh, .. } = tree;
     let Some(first) = report.tree.first().map(|root| root.line) else { return Ok(report) };
     if report.tree.iter().any(|step| step.verdict == Verdict::Stuck) {

@@ -113,6 +113,11 @@ impl<'w> Line<'w> {
         self.name().map_or_else(Vec::new, |name| paper.rules_called(&name.text).to_vec())
     }
 
+    /// The premises that the rule calls for, each with its number in the rule.
+    pub fn called_for(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.premises.iter().zip(&self.fits).filter_map(|(&premise, fit)| Some((premise, fit.slot()?)))
+    }
+
     /// False for a bare goal and for a line of prose.
     pub fn claims_something(&self) -> bool {
         matches!(self.reason, Reason::Rule(_) | Reason::Stuck) || !self.premises.is_empty()
@@ -163,7 +168,7 @@ fn follow_citations(paper: &mut Paper<'_>, lines: &mut [Line<'_>]) {
 }
 
 fn set_conditions_apart(paper: &mut Paper<'_>, lines: &mut [Line<'_>], parent: usize) {
-    let is_bare = |line: &Line<'_>| matches!(line.reason, Reason::None) && line.premises.is_empty();
+    let is_bare = |line: &Line<'_>| matches!(line.reason, Reason::None) && line.premises.is_empty() && line.conditions.is_empty();
     let steps = lines[parent].premises.iter().filter(|&&premise| !is_bare(&lines[premise])).count();
     if steps == lines[parent].premises.len() {
         return;

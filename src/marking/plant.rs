@@ -89,7 +89,7 @@ fn plant_at<'a>(
             What::Misnamed => {
                 (None, format!("this step follows from {}, not from {}", diagnosis.instance?.rule.name, rule.name))
             }
-            What::Missing { slot } => (
+            What::Missing { slot, .. } => (
                 None,
                 format!("{} also needs `{}`", rule.name, ws.brief(site.node.premises.get(slot)?.conclusion, false)),
             ),

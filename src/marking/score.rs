@@ -45,13 +45,13 @@ pub(super) fn of_tree(paper: &mut Paper<'_>, lines: &[Line<'_>], order: &[usize]
                     times * if is_same_subject && line.verdict != Verdict::Open { size } else { size.min(tally.steps) };
             } else if let Some(premise) = detour(ws, lines, line) {
                 earned -= std::mem::take(&mut cost)
-                    + called_for(line).skip(1).map(|(other, _)| tallies[other].lost).sum::<f64>();
+                    + line.called_for().skip(1).map(|(other, _)| tallies[other].lost).sum::<f64>();
                 stands_for.entry(premise).or_default().push((part, times));
             } else if !is_same_subject && !is_same_rule {
                 earned += times * (size.min(tally.steps) - tally.lost).max(0.0);
-            } else if called_for(line).next().is_some() || core.premises.is_empty() && line.verdict != Verdict::Open {
+            } else if line.called_for().next().is_some() || core.premises.is_empty() && line.verdict != Verdict::Open {
                 earned += times * weight - std::mem::take(&mut cost);
-                for (premise, slot) in called_for(line) {
+                for (premise, slot) in line.called_for() {
                     stands_for.entry(premise).or_default().extend(core.premises.get(slot).map(|&part| (part, times)));
                 }
             }
@@ -74,7 +74,7 @@ fn tallies(ws: &Workspace<'_>, lines: &[Line<'_>], order: &[usize]) -> Vec<Tally
         let is_detour = detour(ws, lines, line).is_some();
         let is_idle = line.cost == 0 && (is_detour || line.verdict == Verdict::Open);
         let own = Tally { steps: if is_idle { 0.0 } else { 1.0 }, lost: line.cost as f64 };
-        tallies[index] = called_for(line).fold(own, |sum, (premise, _)| Tally {
+        tallies[index] = line.called_for().fold(own, |sum, (premise, _)| Tally {
             steps: (sum.steps + tallies[premise].steps).min(LARGEST),
             lost: (sum.lost + tallies[premise].lost).min(LARGEST),
         });
@@ -82,15 +82,10 @@ fn tallies(ws: &Workspace<'_>, lines: &[Line<'_>], order: &[usize]) -> Vec<Tally
     tallies
 }
 
-/// The premises that the rule calls for, each with its number in the rule.
-fn called_for(line: &Line<'_>) -> impl Iterator<Item = (usize, usize)> {
-    line.premises.iter().zip(&line.fits).filter_map(|(&premise, fit)| Some((premise, fit.slot()?)))
-}
-
 /// The first premise of a step that stays with its own subject, as generalising and instantiating do. Such steps can be
 /// added without end, so they earn nothing by themselves.
 fn detour(ws: &Workspace<'_>, lines: &[Line<'_>], line: &Line<'_>) -> Option<usize> {
-    let (first, _) = called_for(line).find(|&(_, slot)| slot == 0)?;
+    let (first, _) = line.called_for().find(|&(_, slot)| slot == 0)?;
     let is_citation = matches!(line.reason, crate::answer::Reason::Cites(_));
     (is_citation || line.term != Term::HOLE && subject(ws, lines[first].term) == subject(ws, line.term))
         .then_some(first)

@@ -1,5 +1,7 @@
 //! Marks a reduction or a unification that is written state by state.
 
+use rustc_hash::FxHashSet;
+
 use super::diagnosis::{What, is_near};
 use super::diff::likeness;
 use super::instance::{self, merged};
@@ -67,8 +69,9 @@ pub(super) fn mark(paper: &mut Paper<'_>, written: &Written<'_>, form: usize, go
     let model = tracer.finish_from(start);
     let ending = tracer.ending(&rows, claim, model, ends.map(|(_, end)| end), &mut report)?;
     report.attempted = report.steps > 0 || claim.is_some() || ending.is_none() || rows[0].problem.is_some();
-    let right =
-        rows[first_step..].iter().take_while(|row| row.is_on_course).filter(|row| row.problem.is_none()).count();
+    // Going back and taking a step again earns nothing more.
+    let on_course = rows[first_step..].iter().take_while(|row| row.is_on_course);
+    let right = on_course.filter(|row| row.problem.is_none()).map(|row| row.state).collect::<FxHashSet<Term>>().len();
     let faults = rows.iter().filter(|row| row.problem.is_some()).count();
     let last = &rows[rows.len() - 1];
     let remaining =

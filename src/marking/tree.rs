@@ -43,10 +43,13 @@ pub(super) fn mark<'m>(
         marker.judge(line)?;
     }
     let main = &order[..=order.iter().position(|&line| line == root).unwrap_or_default()];
+    
+    let question = goal.unwrap_or_else(|| marker.own_goal(root));
+    marker.place_unread(&order, question)?;
     marker.check_freshness(main);
     let is_about_goal = marker.compare_with_goal(root, goal, main)?;
-    let goal = goal.unwrap_or_else(|| marker.own_goal(root));
-    marker.check_gaps(&order, goal)?;
+    let goal = question;
+    marker.check_gaps(&order);
     if is_about_goal {
         stuck::check(&mut marker, main, goal)?;
     }
@@ -289,7 +292,7 @@ impl<'m, 'a> Marker<'m, 'a> {
         let mut uses = vec![0_usize; self.lines.len()];
         uses[root] = 1;
         for &line in order.iter().rev() {
-            self.lines[line].premises.iter().for_each(|&premise| uses[premise] = (uses[premise] + uses[line]).min(2));
+            self.lines[line].called_for().for_each(|(premise, _)| uses[premise] = (uses[premise] + uses[line]).min(2));
         }
         self.fresh.sort_by_key(|(line, ..)| self.lines[*line].text.span.start);
         let names: Vec<Vec<Term>> = self.fresh.iter().map(|(line, _, names)| names.repeat(uses[*line])).collect();
@@ -335,9 +338,11 @@ impl<'m, 'a> Marker<'m, 'a> {
         if line.leads_to_stuck { line.term } else { self.paper.ws.question(line.term) }
     }
 
-    /// Finds what is left open, and what the premises of an unreadable line were meant for.
-    fn check_gaps(&mut self, order: &[usize], goal: Term) -> Result<()> {
-        let mut is_needed = vec![true; self.lines.len()];
+    /// Finds out how the premises of an unreadable line serve it, from what the step under it needs.
+    fn place_unread(&mut self, order: &[usize], goal: Term) -> Result<()> {
+        if order.iter().all(|&line| self.lines[line].term != Term::HOLE) {
+            return Ok(());
+        }
         let mut meant = vec![goal; self.lines.len()];
         for &index in order.iter().rev() {
             let above = self.lines[index].premises.clone();
@@ -354,7 +359,15 @@ impl<'m, 'a> Marker<'m, 'a> {
                     self.lines[index].fits = diagnosis.fits;
                 }
             }
-            let after_stuck = above.iter().skip_while(|&&premise| !self.lines[premise].leads_to_stuck);
+            }
+        Ok(())
+    }
+
+    /// Finds what is left open. The premises that come after a stuck one may be.
+    fn check_gaps(&mut self, order: &[usize]) {
+        let mut is_needed = vec![true; self.lines.len()];
+        for &index in order {
+            let after_stuck = self.lines[index].premises.iter().skip_while(|&&premise| !self.lines[premise].leads_to_stuck);
             after_stuck.for_each(|&premise| is_needed[premise] = false);
         }
         let mut has_gap = vec![false; self.lines.len()];
@@ -373,11 +386,7 @@ impl<'m, 'a> Marker<'m, 'a> {
             } else if gap_above && !is_open {
                 (line.verdict, line.cost) = (Verdict::Open, 1);
             } else {
-                line.blame(Verdict::Open, self.paper.problem(Kind::Open, line.text.span, message));
-            }
-        }
-        Ok(())
-    }
+                line.blame(Verdict::Open, self.paper.problem(Kind::Open, line.text.span, message)); } } }
 
     fn report(mut self, order: &[usize], root: usize) -> Report {
         let mut shown = vec![root];

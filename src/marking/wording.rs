@@ -16,6 +16,9 @@ use crate::term::Term;
 /// A term with more parts than this is shown cut short.
 const LARGEST_SHOWN: usize = 2_000;
 
+/// A diff with more changes than this is harder to read than the two texts.
+const MOST_CHANGES: usize = 4;
+
 /// A step as it was written, with the texts to point at.
 pub(super) struct Scene<'s> {
     pub step: Written<'s>,
@@ -43,8 +46,9 @@ impl<'a> Paper<'a> {
                 let message = format!("the premises are not in the order that {name} has them in");
                 self.problem(Kind::PremiseOrder, span, message)
             }
-            What::Missing { slot } => {
-                let mut problem = self.problem(Kind::MissingPremise, span, format!("a premise of {name} is missing"));
+            What::Missing { slot, count } => {
+                let message = if count == 1 { format!("a premise of {name} is missing") } else { format!("{count} premises of {name} are missing") };
+                let mut problem = self.problem(Kind::MissingPremise, span, message);
                 let needed = instance::needed(&mut self.ws, instance, slot);
                 let needed = with_holes(&mut self.ws, needed);
                 problem.explanation = Some(self.premise_explanation(instance, slot, needed));
@@ -106,7 +110,8 @@ impl<'a> Paper<'a> {
     pub fn compare(&mut self, problem: &mut Problem, piece: &Piece<'_>, found: Term, expected: Term) -> Term {
         let expected = in_the_words_of(&mut self.ws, found, expected);
         let (found_text, expected_text) = (self.show(found), self.show(expected));
-        if let Some(change) = diff::changes(&found_text, &expected_text).first() {
+        let changes = diff::changes(&found_text, &expected_text);
+        if let Some(change) = changes.first().filter(|_| changes.len() <= MOST_CHANGES) {
             let wanted = diff::shortened(&expected_text[change.expected.clone()], 20);
             let label = match (change.found.is_empty(), wanted.as_str()) {
                 (_, "") => "this does not belong here".to_string(),

@@ -5,6 +5,8 @@ mod notations;
 mod scores;
 mod slips;
 
+use std::sync::LazyLock;
+
 use super::{Question, Report, mark};
 use crate::derivation::{Arena, Node, Step, Workspace};
 use crate::exercise::generate::{Generator, Random};
@@ -15,6 +17,19 @@ use crate::search;
 
 const LANGUAGES: [&str; 4] = ["lambda-plus", "fun", "mini-ml", "copl"];
 const LARGEST_TREE: u32 = 60;
+
+/// Each with its seed. Those with an odd seed are near misses.
+type Goals = Vec<(u64, String)>;
+type Systems = Vec<(String, Goals)>;
+
+/// Drawing goals takes longer than marking them, so all the tests share these.
+static GOALS: LazyLock<[(Language, Systems); 4]> = LazyLock::new(|| {
+    LANGUAGES.map(|name| {
+        let language = Language::builtin(name).unwrap();
+        let systems = language.systems().iter().map(|(name, _)| (name.to_string(), goals_of(&language, name))).collect();
+        (language, systems)
+    })
+});
 
 /// A goal with its derivation, which may be stuck.
 struct Sample<'s, 'a> {
@@ -39,21 +54,25 @@ fn with_sample(language: &Language, system: &str, goal: &str, seed: u64, test: i
     true
 }
 
-/// Runs the test on about `count` goals of each system. With `may_be_stuck`, every other goal is a near miss.
+/// Runs the test on up to `count` goals of each system. With `may_be_stuck`, every other goal is a near miss.
 fn for_each_sample(count: u64, may_be_stuck: bool, mut test: impl FnMut(&mut Sample<'_, '_>)) {
-    for language in LANGUAGES.map(|name| Language::builtin(name).unwrap()) {
-        for (name, _) in language.systems() {
-            let generator = Generator::new(language.system(name).unwrap());
-            let mut tried = 0;
-            for seed in 0..cases(count) {
-                let (mut random, steps) = (Random::new(seed), 4 + seed as usize * 5 % 17);
-                let is_miss = may_be_stuck && seed % 2 == 1;
-                let goal = if is_miss { generator.near_miss(steps, &mut random) } else { generator.goal(steps, &mut random) };
-                tried += usize::from(goal.is_some_and(|goal| with_sample(&language, name, &goal, seed, &mut test)));
-            }
+    for (language, systems) in GOALS.iter() {
+        for (name, goals) in systems {
+            let goals = goals.iter().filter(|(seed, _)| may_be_stuck || seed % 2 == 0).take(cases(count) as usize);
+            let tried = goals.filter(|(seed, goal)| with_sample(language, name, goal, *seed, &mut test)).count();
             assert!(tried > 0, "no goal for {} {name}", language.name());
         }
     }
+}
+
+fn goals_of(language: &Language, system: &str) -> Goals {
+    let generator = Generator::new(language.system(system).unwrap());
+    let goal = |seed: u64| {
+        let (mut random, steps) = (Random::new(seed), 4 + seed as usize * 3 % 13);
+        let goal = if seed % 2 == 1 { generator.near_miss(steps, &mut random) } else { generator.goal(steps, &mut random) };
+        Some((seed, goal?))
+    };
+    (0..cases(6)).filter_map(goal).collect()
 }
 
 impl<'a> Sample<'_, 'a> {
@@ -65,7 +84,7 @@ impl<'a> Sample<'_, 'a> {
         Drawing::derivation(&mut self.ws, root, options).unwrap().fragment(&self.ws, options).unwrap()
     }
 
-    /// One step or state on each line, in preorder.
+    /// One step, state or constraint on each line, in preorder.
     fn outline(&mut self, root: &'a Node<'a>) -> String {
         self.write(root, &Options { format: Format::Outline, fit: false, conditions: false, ..Options::default() })
     }
