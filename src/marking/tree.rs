@@ -81,8 +81,19 @@ impl<'m, 'a> Marker<'m, 'a> {
     pub fn diagnose_as(&mut self, line: usize, conclusion: Term, premises: &[Term]) -> Result<Diagnosis<'a>> {
         let rules = self.lines[line].rules(self.paper);
         let emitted = self.emitted(line, &rules);
-        let may_stop_early = self.lines[line].leads_to_stuck;
-        diagnose(&mut self.paper.ws, &rules, Written { conclusion, premises, emitted: &emitted, may_stop_early })
+        let ws = &mut self.paper.ws;
+        // What a faulty premise emits is not known, so a trace that works on it may start anywhere.
+        let loosened = |&premise: &Term| match ws.judgment(premise).filter(|form| form.repeats.is_some() && emitted.is_none()) {
+            Some(form) => {
+                let mut places = ws.terms.arguments(premise).to_vec();
+                places[form.subject] = Term::HOLE;
+                ws.terms.rebuild(premise, &places)
+            }
+            None => premise,
+        };
+        let premises: Vec<Term> = premises.iter().map(loosened).collect();
+        let (emitted, may_stop_early) = (emitted.unwrap_or_default(), self.lines[line].leads_to_stuck);
+        diagnose(ws, &rules, Written { conclusion, premises: &premises, emitted: &emitted, may_stop_early })
     }
 
     /// The main root, then the other trees. A stray line of prose or a copy of the goal is not held against the answer.
@@ -214,7 +225,7 @@ impl<'m, 'a> Marker<'m, 'a> {
         } else {
             self.lines[index].conditions.clone().into_iter().for_each(|it| self.lines[it].verdict = Verdict::Unmarked);
         }
-        if let Some(nodes) = &mut self.nodes {
+        if let Some(nodes) = self.nodes.as_mut().filter(|_| is_right) {
             let line = &self.lines[index];
             let mut above: Vec<(Option<usize>, usize)> =
                 line.fits.iter().map(|fit| fit.slot()).zip(line.premises.iter().copied()).collect();
@@ -242,12 +253,15 @@ impl<'m, 'a> Marker<'m, 'a> {
         }
     }
 
-    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Vec<Term> {
-        let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else {
-            return Vec::new();
-        };
-        let above = self.lines[line].premises.iter().filter_map(|&premise| nodes[premise]);
-        above.flat_map(|node| self.paper.ws.constraints(node)).map(|constraint| constraint.term).collect()
+    /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
+    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Term>> {
+        let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else { return Some(Vec::new()) };
+        let ws = &mut self.paper.ws;
+        let is_trace = |premise: usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
+        let above = self.lines[line].premises.iter().filter(|&&premise| !is_trace(premise));
+        let above: Vec<&Node<'_>> = above.map(|&premise| nodes[premise]).collect::<Option<_>>()?;
+        let constraints = above.iter().flat_map(|node| ws.constraints(node));
+        Some(constraints.map(|constraint| constraint.term).collect()).filter(|_| !above.is_empty())
     }
 
     fn check_conditions(&mut self, index: usize, instance: &Instance<'_>) {
