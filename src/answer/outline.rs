@@ -117,7 +117,9 @@ fn step<'t>(source: &'t str, lines: &[Line<'t>], oracle: &dyn Oracle) -> (Piece<
 /// How many lines belong to a first line without `by`. It is a side condition, a step that lacks its rule, or the start of a
 /// long judgment.
 fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &dyn Oracle) -> usize {
+    // Each of many lines of prose starts a run, so one that is not indented must be short.
     const LONGEST_JUDGMENT: usize = 50_000;
+    const LONGEST_FLUSH_JUDGMENT: usize = 6;
     let first = &lines[0];
     let Some(second) = lines.get(1).filter(|line| line.label.is_none()) else { return 1 };
     if is_blank(second.text) {
@@ -138,7 +140,7 @@ fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &
     let least = first.indent + usize::from(is_deeper);
     let mut length = 2;
     while lines[length - 1].reason.is_none()
-        && length < LONGEST_JUDGMENT
+        && length < if is_deeper { LONGEST_JUDGMENT } else { LONGEST_FLUSH_JUDGMENT }
         && lines.get(length).is_some_and(|line| line.label.is_none() && (line.indent >= least || is_blank(line.text)))
     {
         length += 1;

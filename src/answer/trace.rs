@@ -3,7 +3,7 @@
 use super::lines::{after_word, first_word, indent, is_blank, is_space, is_stuck_reason, trim};
 use super::piece::{Piece, span_of};
 use super::reason::{self, is_in_rule_name};
-use super::{Notation, Oracle, Phrase, Reason, Written, drawn, numbered, outline};
+use super::{Entry, Notation, Oracle, Phrase, Reason, Written, drawn, numbered};
 use crate::error::Span;
 
 /// What people write between two states, longest first.
@@ -26,10 +26,16 @@ pub(super) fn is_trace(text: &str, oracle: &dyn Oracle) -> bool {
     } else if drawn::is_drawn(text) {
         return false;
     }
-    let tree = if numbered::is_numbered(text) { numbered::read(sample, oracle) } else { outline::read(sample, oracle) };
-    !tree.entries.iter().filter(|entry| matches!(entry.reason, Reason::Rule(_)) && !entry.premises.is_empty()).any(|entry| {
-        oracle.phrase(&entry.text.text) == Some(Phrase::Judgment) && !oracle.is_state(&entry.text.text)
-    })
+    let is_judgment = |text: &str| !oracle.is_state(text) && oracle.phrase(text) == Some(Phrase::Judgment);
+    if numbered::is_numbered(text) {
+        let cites = |entry: &&Entry<'_>| matches!(entry.reason, Reason::Rule(_)) && !entry.premises.is_empty();
+        return !numbered::read(sample, oracle).entries.iter().filter(cites).any(|entry| is_judgment(&entry.text.text));
+    }
+    let lines: Vec<&str> = sample.lines().filter(|line| !is_blank(line)).collect();
+    let Some(end) = lines.iter().position(|line| reason::split_at_by(line).is_some()) else { return true };
+    let has_premises = lines.get(end + 1).is_some_and(|next| indent(next) > indent(lines[0]));
+    let root = &sample[..span_of(sample, lines[end]).end];
+    !(has_premises && reason::split_at_by(root).is_some_and(|(conclusion, _)| is_judgment(trim(conclusion))))
 }
 
 pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {

@@ -174,13 +174,13 @@ fn set_conditions_apart(paper: &mut Paper<'_>, lines: &mut [Line<'_>], parent: u
         return;
     }
     let rules = lines[parent].rules(paper);
-    let all_rules: Vec<&Rule> = paper.ws.system.rules().iter().collect();
+    
     let mut room = rules.first().map_or(0, |rule| rule.premises().count()).saturating_sub(steps);
     for premise in std::mem::take(&mut lines[parent].premises) {
         let line = &mut lines[premise];
         line.is_condition |= is_bare(line)
             && (paper.is_condition_of(&rules, &line.text.text)
-                || line.term == Term::HOLE && (room == 0 || paper.is_condition_of(&all_rules, &line.text.text)));
+                || line.term == Term::HOLE && (room == 0 || paper.is_condition(&line.text.text)));
         if line.is_condition {
             (line.verdict, line.cost, line.problems) = (Verdict::Right, 0, Vec::new());
             lines[parent].conditions.push(premise);

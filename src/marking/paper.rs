@@ -25,7 +25,8 @@ pub(crate) struct Paper<'a> {
     pub ascii: bool,
     /// A long derivation says the same things again and again.
     judgments: FxHashMap<Box<str>, Result<Term>>,
-    rules: FxHashMap<Box<str>, Vec<&'a Rule>>,
+    conditions: FxHashMap<Box<str>, bool>,
+rules: FxHashMap<Box<str>, Vec<&'a Rule>>,
     /// Set once a search has reached a limit, so that a hundred endless goals take no longer than one.
     exhausted: Option<Error>,
 }
@@ -53,7 +54,8 @@ impl<'a> Paper<'a> {
             places: Places::new(answer),
             ascii: answer.is_ascii(),
             judgments: FxHashMap::default(),
-            rules: FxHashMap::default(),
+            conditions: FxHashMap::default(),
+rules: FxHashMap::default(),
             exhausted: None,
         }
     }
@@ -92,6 +94,16 @@ impl<'a> Paper<'a> {
             self.rules.insert(name.into(), rules);
         }
         &self.rules[name]
+    }
+
+    /// Whether the text reads as a side condition of any rule.
+    pub fn is_condition(&mut self, text: &str) -> bool {
+        if !self.conditions.contains_key(text) {
+            let rules: Vec<&Rule> = self.ws.system.rules().iter().collect();
+            let is_condition = self.is_condition_of(&rules, text);
+            self.conditions.insert(text.into(), is_condition);
+        }
+        self.conditions[text]
     }
 
     /// Whether the text reads as a side condition of one of the rules.
@@ -161,8 +173,7 @@ impl Oracle for RefCell<Paper<'_>> {
         if paper.judgment(text).is_ok() {
             return Some(Phrase::Judgment);
         }
-        let rules: Vec<&Rule> = paper.ws.system.rules().iter().collect();
-        paper.is_condition_of(&rules, text).then_some(Phrase::Condition)
+        paper.is_condition(text).then_some(Phrase::Condition)
     }
 
     fn is_state(&self, text: &str) -> bool {

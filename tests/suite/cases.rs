@@ -27,6 +27,11 @@ fn mini_ml() {
 }
 
 #[test]
+fn copl() {
+    run("copl");
+}
+
+#[test]
 fn corners() {
     run("corners");
 }
@@ -35,7 +40,11 @@ fn run(file: &str) {
     let text = std::fs::read_to_string(project().join(format!("tests/cases/{file}.jsonl"))).unwrap();
     assert!(!text.is_empty());
     for line in text.lines() {
-        check(&serde_json::from_str(line).unwrap());
+        let case: Value = serde_json::from_str(line).unwrap();
+        // The cases that are answers belong to the tests of `check`.
+        if case["answer"].is_null() {
+            check(&case);
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod autograders;
 mod browser;
 mod cases;
 mod classroom;
+mod check;
 mod command_line;
 mod drawing;
 mod drawing_in_browser;

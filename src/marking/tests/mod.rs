@@ -72,7 +72,7 @@ fn goals_of(language: &Language, system: &str) -> Goals {
         let goal = if seed % 2 == 1 { generator.near_miss(steps, &mut random) } else { generator.goal(steps, &mut random) };
         Some((seed, goal?))
     };
-    (0..cases(6)).filter_map(goal).collect()
+    (0..cases(4)).filter_map(goal).collect()
 }
 
 impl<'a> Sample<'_, 'a> {

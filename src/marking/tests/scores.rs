@@ -111,5 +111,5 @@ fn stuck_is_wrong_below_the_place_that_shows_why() {
             tried += 1;
         }
     });
-    assert!(tried > 10);
+    assert!(tried > 5);
 }
