@@ -1,5 +1,6 @@
 //! `cargo bench` prints the table of docs/speed.md. `cargo bench -- NAME...` runs some of its groups.
 
+mod check;
 mod documents;
 mod drawing;
 mod grade;
@@ -12,6 +13,7 @@ type Group = (&'static str, fn(&Bench));
 
 const GROUPS: &[Group] = &[
     ("derive", search::against_prolog),
+    ("check", check::copl),
     ("start", search::start_to_exit),
     ("growth", search::growth),
     ("drawing", drawing::growth),

@@ -56,6 +56,7 @@ pub fn start_to_exit(bench: &Bench) {
     };
     let program = "let f = lambda x: Int. if x < 1 then Nil[Int] else x :: Nil[Int] in f (2 * 3)";
     beside("a homework-size `derive`", bench.derivant(&["derive", "type", "-e", program]));
+    beside("a homework-size `check`", bench.derivant(&["check", "eval", "-e", crate::check::HOMEWORK]));
 }
 
 pub fn growth(bench: &Bench) {
