@@ -70,7 +70,8 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
 fn has_more_on_line(text: &str) -> bool {
     let line = text[..text.floor_char_boundary(200)].lines().next().unwrap_or("");
     let rest = line[1..].trim_start().strip_prefix('}');
-    starts_judgment(text) || rest.is_some_and(|rest| !rest.chars().all(|letter| is_space(letter) || ";}".contains(letter)))
+    starts_judgment(text)
+        || rest.is_some_and(|rest| !rest.chars().all(|letter| is_space(letter) || ";}".contains(letter)))
 }
 
 /// Whether braces are followed by more of a judgment on their line.

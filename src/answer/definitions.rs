@@ -129,7 +129,9 @@ fn continued<'t>(text: &'t str, line: &str, first: &'t str) -> (Vec<&'t str>, us
     let mut end = span_of(text, line).end;
     while end < text.len() {
         let next = line_at(text, end + 1);
-        let is_step = reason::split_at_by(next).is_some() || drawn::has_bar(next) || numbered::label(next).is_some();
+        // `3) 1` may close a parenthesis, and `3: Int` may go on from a context.
+        let is_numbered = numbered::label(next).is_some_and(|(digits, _)| trim(next)[digits.len()..].starts_with('.'));
+        let is_step = reason::split_at_by(next).is_some() || drawn::has_bar(next) || is_numbered;
         let is_definition = after_word(trim(next), "def").is_some()
             || after_word(trim(line), "where").is_some() && name_and_body(next).is_some();
         if is_blank(next) || indent(next) <= indent(line) || is_step || is_definition {

@@ -146,7 +146,15 @@ impl<'t> Sheet<'t> {
             match latex::read(&text, dialect, limits, &mut flaws)? {
                 latex::Content::Trees(definitions, written, sequel) => {
                     let definitions = definitions::in_order_of_use(definitions, limits)?;
-                    return Ok(Sheet { definitions, comments, body: Body::Latex(written), flaws, is_trace: false, shown, sequel });
+                    return Ok(Sheet {
+                        definitions,
+                        comments,
+                        body: Body::Latex(written),
+                        flaws,
+                        is_trace: false,
+                        shown,
+                        sequel,
+                    });
                 }
                 latex::Content::Text(piece) => {
                     text = Cow::Owned(piece.text.to_string());
@@ -156,7 +164,7 @@ impl<'t> Sheet<'t> {
         }
         let mut definitions = definitions::take(&mut text);
         let sequel = sections::take(&mut text);
- if let Some(shown) = &shown {
+        if let Some(shown) = &shown {
             for definition in &mut definitions {
                 definition.name_span = shown.locate(definition.name_span);
                 definition.body.relocate(shown);
@@ -214,7 +222,15 @@ impl<'t> Sheet<'t> {
 
 impl<'t> Written<'t> {
     fn new(notation: Notation) -> Written<'t> {
-        Written { notation, entries: Vec::new(), roots: Vec::new(), flaws: Vec::new(), labels: Vec::new(), trace: None, result: None }
+        Written {
+            notation,
+            entries: Vec::new(),
+            roots: Vec::new(),
+            flaws: Vec::new(),
+            labels: Vec::new(),
+            trace: None,
+            result: None,
+        }
     }
 
     fn add(&mut self, text: Piece<'t>, reason: Reason<'t>, premises: Vec<usize>) -> usize {

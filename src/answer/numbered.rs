@@ -179,7 +179,9 @@ fn splits(text: &str, oracle: &dyn Oracle) -> Vec<Split> {
             name = None;
         } else if word.is_empty() || name.is_some() && !is_filler(word) {
             return splits;
-        } else if !is_filler(word) || name.is_none() && word.starts_with(char::is_uppercase) && oracle.arity(word).is_some() {
+        } else if !is_filler(word)
+            || name.is_none() && word.starts_with(char::is_uppercase) && oracle.arity(word).is_some()
+        {
             name = Some(span_of(text, word));
         }
         let before = rest.trim_end_matches(['(', '[']);

@@ -108,7 +108,12 @@ fn step<'t>(source: &'t str, lines: &[Line<'t>], oracle: &dyn Oracle) -> (Piece<
         return (joined(length), justify(last.reason), length);
     }
     let text = reason::without_number(joined(1), oracle);
-    match reason::split_at_bare_name(first.text, oracle).filter(|_| oracle.phrase(&text.text).is_none()) {
+    // `1 => 1   (Int)` could end in an application, but not with that much space in it.
+    let is_apart = |&(judgment, _): &(&str, &str)| {
+        let gap = &source[super::piece::span_of(source, judgment).end..];
+        gap.starts_with("  ") || gap.starts_with('\t') || oracle.phrase(&text.text).is_none()
+    };
+    match reason::split_at_bare_name(first.text, oracle).filter(is_apart) {
         Some((judgment, name)) => (Piece::of(source, judgment), justify(Some(name)), 1),
         None => (text, justify(None), 1),
     }
@@ -145,7 +150,8 @@ fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &
     {
         length += 1;
     }
-    if alone.is_some() && !is_deeper && oracle.phrase(trim(second.text)).is_some() {
+    let lacks_rule = alone == Some(Phrase::Judgment) && lines[length - 1].reason.is_none();
+    if lacks_rule || alone.is_some() && !is_deeper && oracle.phrase(trim(second.text)).is_some() {
         return 1;
     } else if oracle.phrase(&joined(length).text).is_some() {
         return length;

@@ -63,7 +63,8 @@ pub(super) fn take(text: &mut Cow<'_, str>) -> Sequel {
     for (position, &(section, heading)) in headings.iter().enumerate() {
         let end = headings.get(position + 1).map_or(text.len(), |(_, next)| next.start);
         // A trace with nothing before it is the whole answer.
-        let is_main = section == Section::Tree || section == Section::Trace && position == 0 && trim(&text[..heading.start]).is_empty();
+        let is_main = section == Section::Tree
+            || section == Section::Trace && position == 0 && trim(&text[..heading.start]).is_empty();
         spans.push(Span::new(heading.start, if is_main { heading.end } else { end }));
         if !is_main {
             sequel.add(section, Piece::of(text, &text[heading.end..end]).into_owned());

@@ -46,7 +46,10 @@ pub(super) enum What {
     Misnamed,
     Reordered,
     /// The first premise that is missing, and how many are.
- Missing { slot: usize, count: usize },
+    Missing {
+        slot: usize,
+        count: usize,
+    },
     Extra {
         written: usize,
     },

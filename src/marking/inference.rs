@@ -14,7 +14,8 @@ use crate::term::Term;
 pub(super) fn joining_rule<'a>(paper: &mut Paper<'a>, written: &answer::Written<'_>) -> Option<&'a Rule> {
     let system = paper.ws.system;
     let joins = |rule: &&Rule| {
-        let traces: Vec<bool> = rule.premises().map(|premise| system.judgments[premise.judgment].repeats.is_some()).collect();
+        let traces: Vec<bool> =
+            rule.premises().map(|premise| system.judgments[premise.judgment].repeats.is_some()).collect();
         traces == [false, true] && rule.reads_emitted()
     };
     let rule = system.rules_of(system.main).find(joins)?;
@@ -26,7 +27,12 @@ pub(super) fn joining_rule<'a>(paper: &mut Paper<'a>, written: &answer::Written<
     (written.trace.is_some() || heads.contains(&first) && !heads.contains(&system.main_judgment().head)).then_some(rule)
 }
 
-pub(super) fn mark<'a>(paper: &mut Paper<'a>, rule: &'a Rule, written: &answer::Written<'_>, goal: Option<Term>) -> Result<Report> {
+pub(super) fn mark<'a>(
+    paper: &mut Paper<'a>,
+    rule: &'a Rule,
+    written: &answer::Written<'_>,
+    goal: Option<Term>,
+) -> Result<Report> {
     let whole_goal = goal.unwrap_or(Term::HOLE);
     let tree_goal = asked(paper, rule, whole_goal, &[], &[])?.filter(|_| goal.is_some());
     let tree_goal = tree_goal.map(|goal| with_holes(&mut paper.ws, goal));
@@ -40,15 +46,21 @@ pub(super) fn mark<'a>(paper: &mut Paper<'a>, rule: &'a Rule, written: &answer::
     let trace_goal = asked(paper, rule, whole_goal, &[conclusion], &emitted)?.filter(|_| tree_is_valid);
     let form = rule.premises().last().map_or(0, |premise| premise.judgment);
     let traced = written.trace.as_ref().map(|trace| trace::mark(paper, trace, form, trace_goal)).transpose()?;
-    let missing = |what: &str, hint: &str| Problem { hint: Some(hint.into()), ..Problem::new(Kind::Open, first, format!("the {what} is missing")) };
+    let missing = |what: &str, hint: &str| Problem {
+        hint: Some(hint.into()),
+        ..Problem::new(Kind::Open, first, format!("the {what} is missing"))
+    };
     let (mut trace_score, mut result_score) = (0.0, 0.0);
     match traced {
-        None => report.problems.push(missing("unification", "write `Trace:` under the tree, and then one state on a line")),
+        None => {
+            report.problems.push(missing("unification", "write `Trace:` under the tree, and then one state on a line"))
+        }
         Some(traced) => {
             let is_stuck = traced.report.tree.last().is_some_and(|last| last.verdict == Verdict::Stuck);
             trace_score = traced.report.score;
             // A fresh variable that only the constraints show gets its name from the trace's first state.
-            if let Some((wanted, found)) = trace_goal.and_then(|goal| paper.ws.states(goal)).zip(paper.ws.states(traced.conclusion))
+            if let Some((wanted, found)) =
+                trace_goal.and_then(|goal| paper.ws.states(goal)).zip(paper.ws.states(traced.conclusion))
                 && paper.ws.terms.unify(wanted.0, found.0)
                 && let Some(&(_, stale)) = check::stale_names(&mut paper.ws, conclusion, &fresh).first()
                 && let Some(state) = written.trace.iter().flat_map(|trace| &trace.entries).next()
@@ -59,7 +71,9 @@ pub(super) fn mark<'a>(paper: &mut Paper<'a>, rule: &'a Rule, written: &answer::
             append(&mut report, traced.report);
             match &written.result {
                 _ if is_stuck => result_score = 1.0,
-                None => report.problems.push(missing("result", "write `Result:` under the trace, and then the judgment or its type")),
+                None => report
+                    .problems
+                    .push(missing("result", "write `Result:` under the trace, and then the judgment or its type")),
                 Some(text) => {
                     let problem = wrong_result(paper, rule, text, premises, whole_goal)?;
                     result_score = if problem.is_none() { 1.0 } else { 0.0 };
@@ -72,7 +86,9 @@ pub(super) fn mark<'a>(paper: &mut Paper<'a>, rule: &'a Rule, written: &answer::
     let question = asked_of_all(paper, rule, whole_goal, conclusion)?;
     let model = paper.derive(question).ok().map(|outcome| outcome.root.premises);
     let sizes = match model {
-        Some(&[tree, trace]) => [f64::from(tree.size), paper.ws.trace(trace).map_or(1, |rows| rows.len().max(2) - 1) as f64],
+        Some(&[tree, trace]) => {
+            [f64::from(tree.size), paper.ws.trace(trace).map_or(1, |rows| rows.len().max(2) - 1) as f64]
+        }
         _ => [1.0, 1.0],
     };
     let is_about_goal = report.score > 0.0;
@@ -81,12 +97,23 @@ pub(super) fn mark<'a>(paper: &mut Paper<'a>, rule: &'a Rule, written: &answer::
     Ok(report)
 }
 
-fn instance_over<'a>(paper: &mut Paper<'a>, rule: &'a Rule, goal: Term, premises: &[Term]) -> Result<Option<Instance<'a>>> {
+fn instance_over<'a>(
+    paper: &mut Paper<'a>,
+    rule: &'a Rule,
+    goal: Term,
+    premises: &[Term],
+) -> Result<Option<Instance<'a>>> {
     check::step(&mut paper.ws, &[rule], Written { may_stop_early: true, ..instance::written(goal, premises) })
 }
 
 /// What the rule asks next, after these premises.
-fn asked<'a>(paper: &mut Paper<'a>, rule: &'a Rule, goal: Term, premises: &[Term], emitted: &[Term]) -> Result<Option<Term>> {
+fn asked<'a>(
+    paper: &mut Paper<'a>,
+    rule: &'a Rule,
+    goal: Term,
+    premises: &[Term],
+    emitted: &[Term],
+) -> Result<Option<Term>> {
     let Some(instance) = instance_over(paper, rule, goal, premises)? else { return Ok(None) };
     emitted.iter().for_each(|&entry| paper.ws.emit(entry));
     let needed = instance::needed(&mut paper.ws, &instance, premises.len());
@@ -101,7 +128,13 @@ fn asked_of_all<'a>(paper: &mut Paper<'a>, rule: &'a Rule, goal: Term, tree: Ter
 }
 
 /// The result is judged by the student's own tree and trace, so that a slip in those is not charged again.
-fn wrong_result<'a>(paper: &mut Paper<'a>, rule: &'a Rule, text: &Piece<'_>, premises: [Term; 2], goal: Term) -> Result<Option<Problem>> {
+fn wrong_result<'a>(
+    paper: &mut Paper<'a>,
+    rule: &'a Rule,
+    text: &Piece<'_>,
+    premises: [Term; 2],
+    goal: Term,
+) -> Result<Option<Problem>> {
     let question = paper.ws.question(goal);
     let Some(instance) = instance_over(paper, rule, question, &premises)? else { return Ok(None) };
     let right = under(&mut paper.ws, &instance, Cursor::default(), |ws| instance::judgment(ws, &rule.conclusion));
@@ -113,7 +146,9 @@ fn wrong_result<'a>(paper: &mut Paper<'a>, rule: &'a Rule, text: &Piece<'_>, pre
     let (found, expected) = match (paper.judgment(&text.text), alone(paper)) {
         (_, Some(result)) => (result, paper.ws.result(right)),
         // The tree's own judgment with the solved type says the same.
-        (Ok(whole), _) if paper.ws.subject(whole) == paper.ws.subject(right) => (paper.ws.result(whole), paper.ws.result(right)),
+        (Ok(whole), _) if paper.ws.subject(whole) == paper.ws.subject(right) => {
+            (paper.ws.result(whole), paper.ws.result(right))
+        }
         (Ok(whole), _) => (whole, right),
         (Err(error), _) => return Ok(Some(paper.unreadable(text, &error, "the result"))),
     };
@@ -123,7 +158,8 @@ fn wrong_result<'a>(paper: &mut Paper<'a>, rule: &'a Rule, text: &Piece<'_>, pre
     } else if agrees {
         return Ok(Some(paper.problem(Kind::Goal, text.span, "this is not what was to be derived")));
     }
-    let mut problem = paper.problem(Kind::Conclusion, text.span, "the result does not follow from the tree and the trace");
+    let mut problem =
+        paper.problem(Kind::Conclusion, text.span, "the result does not follow from the tree and the trace");
     (problem.found, problem.expected) = (Some(paper.show(found)), Some(paper.show(expected)));
     let hint = Some(format!("{}: {}", rule.name, rule.explanation)).filter(|_| !rule.explanation.is_empty());
     Ok(Some(Problem { rule: Some(rule.name.clone()), hint, ..problem }))

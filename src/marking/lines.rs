@@ -168,13 +168,14 @@ fn follow_citations(paper: &mut Paper<'_>, lines: &mut [Line<'_>]) {
 }
 
 fn set_conditions_apart(paper: &mut Paper<'_>, lines: &mut [Line<'_>], parent: usize) {
-    let is_bare = |line: &Line<'_>| matches!(line.reason, Reason::None) && line.premises.is_empty() && line.conditions.is_empty();
+    let is_bare =
+        |line: &Line<'_>| matches!(line.reason, Reason::None) && line.premises.is_empty() && line.conditions.is_empty();
     let steps = lines[parent].premises.iter().filter(|&&premise| !is_bare(&lines[premise])).count();
     if steps == lines[parent].premises.len() {
         return;
     }
     let rules = lines[parent].rules(paper);
-    
+
     let mut room = rules.first().map_or(0, |rule| rule.premises().count()).saturating_sub(steps);
     for premise in std::mem::take(&mut lines[parent].premises) {
         let line = &mut lines[premise];

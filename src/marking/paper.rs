@@ -26,7 +26,7 @@ pub(crate) struct Paper<'a> {
     /// A long derivation says the same things again and again.
     judgments: FxHashMap<Box<str>, Result<Term>>,
     conditions: FxHashMap<Box<str>, bool>,
-rules: FxHashMap<Box<str>, Vec<&'a Rule>>,
+    rules: FxHashMap<Box<str>, Vec<&'a Rule>>,
     /// Set once a search has reached a limit, so that a hundred endless goals take no longer than one.
     exhausted: Option<Error>,
 }
@@ -55,7 +55,7 @@ impl<'a> Paper<'a> {
             ascii: answer.is_ascii(),
             judgments: FxHashMap::default(),
             conditions: FxHashMap::default(),
-rules: FxHashMap::default(),
+            rules: FxHashMap::default(),
             exhausted: None,
         }
     }
@@ -77,7 +77,9 @@ rules: FxHashMap::default(),
 
     /// A state of the system's trace. The empty collections at its end may be left out.
     pub fn state(&mut self, text: &str) -> Result<Term> {
-        let Some(head) = self.ws.system.judgments.iter().find_map(|judgment| judgment.state) else { return self.judgment(text) };
+        let Some(head) = self.ws.system.judgments.iter().find_map(|judgment| judgment.state) else {
+            return self.judgment(text);
+        };
         let whole = self.ws.parse(text, Want::Form(head), &self.definitions);
         let separators = self.ws.grammar.production(head).into_iter().flat_map(|production| production.literals());
         let separators: Vec<&str> = separators.map(|literal| &*literal.text.unicode).collect();

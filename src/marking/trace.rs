@@ -85,7 +85,8 @@ pub(super) fn mark(paper: &mut Paper<'_>, written: &Written<'_>, form: usize, go
     let most = shares.saturating_sub(faults + remaining.min(1));
     report.score = if report.valid { 1.0 } else { score::share(earned.min(most) as f64, shares as f64) };
     let count = rows.len();
-    let conclusion = if [start, last.state].contains(&Term::HOLE) { Term::HOLE } else { tracer.judgment(whole, start, last.state) };
+    let conclusion =
+        if [start, last.state].contains(&Term::HOLE) { Term::HOLE } else { tracer.judgment(whole, start, last.state) };
     for (position, row) in rows.into_iter().enumerate() {
         report.problems.extend(row.problem.map(|problem| Problem { step: Some(position), ..problem }));
         report.tree.push(Step {

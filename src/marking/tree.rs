@@ -31,7 +31,8 @@ pub(super) struct Marker<'m, 'a> {
 pub(super) fn mark<'m>(
     paper: &'m mut Paper<'_>,
     written: &'m answer::Written<'m>,
-    goal: Option<Term>) -> Result<Marked> {
+    goal: Option<Term>,
+) -> Result<Marked> {
     let lines = lines::read(paper, written)?;
     let Some(root) = lines::main_root(paper, &lines, &written.roots, goal) else { return Ok(empty(paper, written)) };
     check::replay(&mut paper.ws, lines[root].term)?;
@@ -43,7 +44,7 @@ pub(super) fn mark<'m>(
         marker.judge(line)?;
     }
     let main = &order[..=order.iter().position(|&line| line == root).unwrap_or_default()];
-    
+
     let question = goal.unwrap_or_else(|| marker.own_goal(root));
     marker.place_unread(&order, question)?;
     marker.check_freshness(main);
@@ -83,14 +84,15 @@ impl<'m, 'a> Marker<'m, 'a> {
         let emitted = self.emitted(line, &rules);
         let ws = &mut self.paper.ws;
         // What a faulty premise emits is not known, so a trace that works on it may start anywhere.
-        let loosened = |&premise: &Term| match ws.judgment(premise).filter(|form| form.repeats.is_some() && emitted.is_none()) {
-            Some(form) => {
-                let mut places = ws.terms.arguments(premise).to_vec();
-                places[form.subject] = Term::HOLE;
-                ws.terms.rebuild(premise, &places)
-            }
-            None => premise,
-        };
+        let loosened =
+            |&premise: &Term| match ws.judgment(premise).filter(|form| form.repeats.is_some() && emitted.is_none()) {
+                Some(form) => {
+                    let mut places = ws.terms.arguments(premise).to_vec();
+                    places[form.subject] = Term::HOLE;
+                    ws.terms.rebuild(premise, &places)
+                }
+                None => premise,
+            };
         let premises: Vec<Term> = premises.iter().map(loosened).collect();
         let (emitted, may_stop_early) = (emitted.unwrap_or_default(), self.lines[line].leads_to_stuck);
         diagnose(ws, &rules, Written { conclusion, premises: &premises, emitted: &emitted, may_stop_early })
@@ -255,9 +257,12 @@ impl<'m, 'a> Marker<'m, 'a> {
 
     /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
     fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Term>> {
-        let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else { return Some(Vec::new()) };
+        let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else {
+            return Some(Vec::new());
+        };
         let ws = &mut self.paper.ws;
-        let is_trace = |premise: usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
+        let is_trace =
+            |premise: usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
         let above = self.lines[line].premises.iter().filter(|&&premise| !is_trace(premise));
         let above: Vec<&Node<'_>> = above.map(|&premise| nodes[premise]).collect::<Option<_>>()?;
         let constraints = above.iter().flat_map(|node| ws.constraints(node));
@@ -373,7 +378,7 @@ impl<'m, 'a> Marker<'m, 'a> {
                     self.lines[index].fits = diagnosis.fits;
                 }
             }
-            }
+        }
         Ok(())
     }
 
@@ -381,7 +386,8 @@ impl<'m, 'a> Marker<'m, 'a> {
     fn check_gaps(&mut self, order: &[usize]) {
         let mut is_needed = vec![true; self.lines.len()];
         for &index in order {
-            let after_stuck = self.lines[index].premises.iter().skip_while(|&&premise| !self.lines[premise].leads_to_stuck);
+            let after_stuck =
+                self.lines[index].premises.iter().skip_while(|&&premise| !self.lines[premise].leads_to_stuck);
             after_stuck.for_each(|&premise| is_needed[premise] = false);
         }
         let mut has_gap = vec![false; self.lines.len()];
@@ -400,7 +406,10 @@ impl<'m, 'a> Marker<'m, 'a> {
             } else if gap_above && !is_open {
                 (line.verdict, line.cost) = (Verdict::Open, 1);
             } else {
-                line.blame(Verdict::Open, self.paper.problem(Kind::Open, line.text.span, message)); } } }
+                line.blame(Verdict::Open, self.paper.problem(Kind::Open, line.text.span, message));
+            }
+        }
+    }
 
     fn report(mut self, order: &[usize], root: usize) -> Report {
         let mut shown = vec![root];

@@ -47,7 +47,11 @@ impl<'a> Paper<'a> {
                 self.problem(Kind::PremiseOrder, span, message)
             }
             What::Missing { slot, count } => {
-                let message = if count == 1 { format!("a premise of {name} is missing") } else { format!("{count} premises of {name} are missing") };
+                let message = if count == 1 {
+                    format!("a premise of {name} is missing")
+                } else {
+                    format!("{count} premises of {name} are missing")
+                };
                 let mut problem = self.problem(Kind::MissingPremise, span, message);
                 let needed = instance::needed(&mut self.ws, instance, slot);
                 let needed = with_holes(&mut self.ws, needed);
@@ -123,7 +127,9 @@ impl<'a> Paper<'a> {
             problem.focus = place.map(|place| (piece.locate(Span::new(place.start, place.end)), label));
             problem.diff = Some(token_diff(&found_text, &expected_text));
         }
-        if found_text != expected_text { (problem.found, problem.expected) = (Some(found_text), Some(expected_text)); }
+        if found_text != expected_text {
+            (problem.found, problem.expected) = (Some(found_text), Some(expected_text));
+        }
         expected
     }
 

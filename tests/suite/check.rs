@@ -4,8 +4,8 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, derivant_in, project};
 use crate::browser;
+use crate::support::{Run, derivant_in, project};
 
 const FORGOTTEN: &str = "\
 (lambda x. x + 1) 2 => 3 by App
@@ -69,7 +69,8 @@ fn run_written(file: &str) {
     let text = read(&format!("tests/cases/written/{file}.txt"));
     let failure = |case: &Case<'_>| {
         let found = verdict(&report(&case.arguments, case.answer));
-        (found != case.expected).then(|| format!("{}: {found}\n{}", case.title, check(&case.arguments, case.answer).stdout))
+        (found != case.expected)
+            .then(|| format!("{}: {found}\n{}", case.title, check(&case.arguments, case.answer).stdout))
     };
     let failures: Vec<String> = cases(&text).iter().filter_map(failure).collect();
     assert!(failures.is_empty() && cases(&text).len() > 10, "{}", failures.join("\n"));
@@ -104,7 +105,8 @@ fn verdicts_of_the_shared_cases() {
         if let Some(lines) = case["lines"].as_array() {
             assert!(problems.iter().all(|problem| lines.contains(&problem["line"])), "{case}\n{report}");
         }
-        if let Some([low, high]) = case["score"].as_array().map(|range| [0, 1].map(|end| range[end].as_f64().unwrap())) {
+        if let Some([low, high]) = case["score"].as_array().map(|range| [0, 1].map(|end| range[end].as_f64().unwrap()))
+        {
             assert!((low..=high).contains(&report["score"].as_f64().unwrap()), "{case}\n{report}");
         }
     }
@@ -121,11 +123,19 @@ fn messages() {
 fn an_answer_gets_one_verdict_however_it_was_saved() {
     let outline = "|- fun x -> x - 1 : 'a -> int by T-Fun\n    x : 'a |- x - 1 : int by T-Arith\n        \
         x : 'a |- x : int by T-Var\n        x : 'a |- 1 : int by T-Int\n";
-    let drawn = "------------------ T-Var\nx : 'a |- x : 'a\n---------------------------- T-Fun\n|- fun x -> x : 'a -> 'a\n";
+    let drawn =
+        "------------------ T-Var\nx : 'a |- x : 'a\n---------------------------- T-Fun\n|- fun x -> x : 'a -> 'a\n";
     let braces = "|- fun x -> x : 'a -> 'a by T-Fun {\n    x : 'a |- x : 'a by T-Var {}\n}\n";
     for clean in [outline, drawn, braces] {
-        let typeset = clean.replace('\'', "’").replace(" - ", " – ").replace("T-", "T‑").replace("--", "—").replace(" by", "\u{a0}by");
-        let utf16 = |order: fn(u16) -> [u8; 2]| format!("\u{feff}{typeset}").encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        let typeset = clean
+            .replace('\'', "’")
+            .replace(" - ", " – ")
+            .replace("T-", "T‑")
+            .replace("--", "—")
+            .replace(" by", "\u{a0}by");
+        let utf16 = |order: fn(u16) -> [u8; 2]| {
+            format!("\u{feff}{typeset}").encode_utf16().flat_map(order).collect::<Vec<u8>>()
+        };
         let windows = |letter: char| if letter == '\'' { 0x92 } else { letter as u8 };
         let variants: [Vec<u8>; 8] = [
             format!("\u{feff}{clean}").into(),
@@ -140,14 +150,22 @@ fn an_answer_gets_one_verdict_however_it_was_saved() {
         let expected = verdict(&report(&["type", "-l", "fun"], clean));
         assert_eq!(expected, if clean == outline { "3 side-condition, score 0.75" } else { "valid" });
         for variant in variants {
-            assert_eq!(verdict(&report(&["type", "-l", "fun"], &variant)), expected, "{}", String::from_utf8_lossy(&variant));
+            assert_eq!(
+                verdict(&report(&["type", "-l", "fun"], &variant)),
+                expected,
+                "{}",
+                String::from_utf8_lossy(&variant)
+            );
         }
     }
 }
 
 #[test]
 fn each_level_of_feedback_gives_away_more() {
-    let at = |level: &str| ["text", "json", "html"].map(|format| check(&["eval", "--feedback", level, "-f", format], FORGOTTEN).exits(1).stdout);
+    let at = |level: &str| {
+        ["text", "json", "html"]
+            .map(|format| check(&["eval", "--feedback", level, "-f", format], FORGOTTEN).exits(1).stdout)
+    };
     let shows = |level: &str, words: &str| at(level).map(|output| output.to_lowercase().contains(words));
     assert_eq!(at("verdict")[0], "not valid: 6 steps, score 0.83\n");
     assert!(!at("verdict")[2].contains("aria-label=\"wrong\""));
@@ -170,7 +188,9 @@ fn names_that_never_end_are_refused() {
     let circle = check(&["eval"], "def A = B + 1\ndef B = A\nA => 1 by Int").exits(2);
     assert!(circle.stderr.contains("`A` is defined in a circle: `A` uses `B` uses `A`"), "{circle:?}");
     let doubling: String = (1..60).map(|n| format!("def E{n} = E{0} + E{0}\n", n - 1)).collect();
-    assert!(check(&["eval"], format!("def E0 = 1\n{doubling}E59 => 1 by Int")).exits(3).stderr.contains("--max-term-size"));
+    assert!(
+        check(&["eval"], format!("def E0 = 1\n{doubling}E59 => 1 by Int")).exits(3).stderr.contains("--max-term-size")
+    );
     let latex = check(&["eval", "--max-input", "40000"], r"\def\a{\a\a} \infer0[Int]{\a}").exits(3);
     assert!(latex.stderr.contains("a macro that uses itself"), "{latex:?}");
 }
@@ -191,7 +211,10 @@ fn a_very_deep_answer_is_checked() {
     let depth = 20_000;
     let step = "|- 1 : int by T-Inst { |- 1 : forall 'a. int by T-Gen {\n";
     let answer = format!("{}|- 1 : int by T-Bool {{}}{}", step.repeat(depth), "} }".repeat(depth));
-    assert_eq!(verdict(&report(&["hm", "-l", "fun"], &answer)), format!("{} wrong-rule wrong-rule, score 0.00", depth + 1));
+    assert_eq!(
+        verdict(&report(&["hm", "-l", "fun"], &answer)),
+        format!("{} wrong-rule wrong-rule, score 0.00", depth + 1)
+    );
     assert!(check(&["hm", "-l", "fun", "-f", "html"], &answer).exits(1).stdout.contains("T-Bool"));
 }
 

@@ -274,7 +274,8 @@ impl<'t> Reader<'t, '_> {
             let is_premise = after.first().is_some_and(|&main| {
                 self.items[item].last_row + 1 < self.items[main].last_row
                     && text(item) != text(main)
-                    && (self.items[item].bar.is_some() || self.phrase(&self.items[item].parts) == Some(Phrase::Condition))
+                    && (self.items[item].bar.is_some()
+                        || self.phrase(&self.items[item].parts) == Some(Phrase::Condition))
             });
             if is_premise { &mut stacked } else { &mut strays }.push(item);
         }

@@ -124,7 +124,8 @@ fn take_sections<'t>(tokens: Vec<Token<'t>>, symbols: &Symbols<'_>) -> (Vec<Toke
     for part in tokens.chunk_by(|_, next| !is_heading(next)) {
         let mut cursor = Cursor(part);
         let heading = part.first().filter(|first| is_heading(first)).and_then(|_| cursor.next());
-        let title = heading.filter(|it| it.kind == Kind::Command("dvheading")).map(|_| symbols.phrase(cursor.argument()));
+        let title =
+            heading.filter(|it| it.kind == Kind::Command("dvheading")).map(|_| symbols.phrase(cursor.argument()));
         match title.and_then(|title| Section::titled(&title.text)) {
             None | Some(Section::Tree) => kept.extend(cursor.0),
             Some(section) => sequel.add(section, symbols.rows(cursor.0)),

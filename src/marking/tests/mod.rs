@@ -26,7 +26,8 @@ type Systems = Vec<(String, Goals)>;
 static GOALS: LazyLock<[(Language, Systems); 4]> = LazyLock::new(|| {
     LANGUAGES.map(|name| {
         let language = Language::builtin(name).unwrap();
-        let systems = language.systems().iter().map(|(name, _)| (name.to_string(), goals_of(&language, name))).collect();
+        let systems =
+            language.systems().iter().map(|(name, _)| (name.to_string(), goals_of(&language, name))).collect();
         (language, systems)
     })
 });
@@ -44,13 +45,26 @@ fn cases(usual: u64) -> u64 {
     usual * std::env::var("CASES").map_or(1, |factor| factor.parse().unwrap())
 }
 
-fn with_sample(language: &Language, system: &str, goal: &str, seed: u64, test: impl FnOnce(&mut Sample<'_, '_>)) -> bool {
+fn with_sample(
+    language: &Language,
+    system: &str,
+    goal: &str,
+    seed: u64,
+    test: impl FnOnce(&mut Sample<'_, '_>),
+) -> bool {
     let limits = Limits { steps: 2_000, ..Limits::default() };
     let (system, arena) = (language.system(system).unwrap(), Arena::default());
     let mut ws = Workspace::new(system, &arena, limits);
     let outcome = ws.parse_goal(goal).and_then(|goal| search::derive(&mut ws, &goal));
-    let Some(root) = outcome.ok().map(|outcome| outcome.root).filter(|root| root.size <= LARGEST_TREE) else { return false };
-    test(&mut Sample { question: Question { language, system, goal: Some(goal), limits }, ws, root, random: Random::new(seed) });
+    let Some(root) = outcome.ok().map(|outcome| outcome.root).filter(|root| root.size <= LARGEST_TREE) else {
+        return false;
+    };
+    test(&mut Sample {
+        question: Question { language, system, goal: Some(goal), limits },
+        ws,
+        root,
+        random: Random::new(seed),
+    });
     true
 }
 
@@ -69,7 +83,8 @@ fn goals_of(language: &Language, system: &str) -> Goals {
     let generator = Generator::new(language.system(system).unwrap());
     let goal = |seed: u64| {
         let (mut random, steps) = (Random::new(seed), 4 + seed as usize * 3 % 13);
-        let goal = if seed % 2 == 1 { generator.near_miss(steps, &mut random) } else { generator.goal(steps, &mut random) };
+        let goal =
+            if seed % 2 == 1 { generator.near_miss(steps, &mut random) } else { generator.goal(steps, &mut random) };
         Some((seed, goal?))
     };
     (0..cases(4)).filter_map(goal).collect()

@@ -48,15 +48,25 @@ fn every_written_form_reads_back_as_the_same_derivation() {
         }
         for answer in written_forms(sample) {
             let report = sample.mark(&answer);
-            assert!(report.valid && report.score == 1.0 && report.notes.is_empty(), "{}", sample.story(&answer, &report));
-            let name = |node: &Node<'_>| if let Step::Rule(rule, _) = node.step { rule.name.clone() } else { "stuck".into() };
+            assert!(
+                report.valid && report.score == 1.0 && report.notes.is_empty(),
+                "{}",
+                sample.story(&answer, &report)
+            );
+            let name =
+                |node: &Node<'_>| if let Step::Rule(rule, _) = node.step { rule.name.clone() } else { "stuck".into() };
             let rules = |root| paths(root).into_iter().map(|(_, node)| name(node)).collect::<Vec<_>>();
             if report.notation == Some(crate::marking::Notation::Trace) {
                 assert_eq!(report.tree.len(), sample.ws.trace(sample.root).unwrap().len(), "{answer}");
             } else {
                 // An inference is written in sections, of which the tree is its first premise.
-                let has_sections = sample.root.rule().is_some_and(|it| it.reads_emitted()) && report.tree[0].rule != Some(name(sample.root));
-                assert_eq!(rules_read(&report, 0), rules(if has_sections { sample.root.premises[0] } else { sample.root }), "{answer}");
+                let has_sections = sample.root.rule().is_some_and(|it| it.reads_emitted())
+                    && report.tree[0].rule != Some(name(sample.root));
+                assert_eq!(
+                    rules_read(&report, 0),
+                    rules(if has_sections { sample.root.premises[0] } else { sample.root }),
+                    "{answer}"
+                );
             }
         }
     });

@@ -28,10 +28,15 @@ fn nothing_the_bare_goal_and_another_derivation_score_zero() {
         let (system, answer) = (sample.question.system, sample.outline(sample.root));
         let question = sample.ws.question(sample.root.conclusion);
         let goal = sample.ws.text(question, true).unwrap();
-        let untouched = if system.is_trace() { answer.lines().next().unwrap().to_string() } else { format!("{goal} by ?") };
+        let untouched =
+            if system.is_trace() { answer.lines().next().unwrap().to_string() } else { format!("{goal} by ?") };
         for blank in ["", "// nothing yet\n", &untouched] {
             let report = sample.mark(blank);
-            assert!(blank == answer.trim() || (report.score == 0.0 && !report.attempted), "{}", sample.story(blank, &report));
+            assert!(
+                blank == answer.trim() || (report.score == 0.0 && !report.attempted),
+                "{}",
+                sample.story(blank, &report)
+            );
         }
         if let Some((_, other, _)) = previous.take().filter(|it| it.0 == system.title && it.2 != goal) {
             let report = sample.mark(&other);
@@ -76,7 +81,8 @@ fn a_trace_earns_only_the_steps_that_it_shows() {
         let states: Vec<&str> = whole.lines().map(|line| line.split(" by ").next().unwrap()).collect();
         let steps = states.len() as f64 - 1.0;
         for cut in 1..states.len() - 1 {
-            let (begun, jumped) = (states[..=cut].join("\n"), [&states[..cut], &states[states.len() - 1..]].concat().join("\n"));
+            let (begun, jumped) =
+                (states[..=cut].join("\n"), [&states[..cut], &states[states.len() - 1..]].concat().join("\n"));
             let report = sample.mark(&begun);
             assert!((report.score - cut as f64 / steps).abs() < ROUNDING, "{}", sample.story(&begun, &report));
             let report = sample.mark(&jumped);
@@ -94,7 +100,10 @@ fn stuck_is_wrong_wherever_the_goal_has_a_derivation() {
         for (path, node) in paths(sample.root).into_iter().take(6) {
             let claim = sample.ws.stuck(node.conclusion, Reason::default(), &[]);
             let (score, story) = score(sample, sample.replace(sample.root, &path, claim));
-            assert!(score <= f64::from(sample.root.size - node.size) / f64::from(sample.root.size) + ROUNDING, "{story}");
+            assert!(
+                score <= f64::from(sample.root.size - node.size) / f64::from(sample.root.size) + ROUNDING,
+                "{story}"
+            );
         }
     });
 }

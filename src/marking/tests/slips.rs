@@ -19,7 +19,8 @@ fn is_found(sample: &mut Sample<'_, '_>, slip: Option<Slip>) -> bool {
     }
     assert!(report.problems.iter().all(|problem| problem.slip == planted.slip), "{story}");
     if is_tree && planted.slip != Some(Slip::NotFresh) {
-        let steps: Vec<usize> = (1..).zip(answer.lines()).filter(|(_, line)| line.contains(" by ")).map(|it| it.0).collect();
+        let steps: Vec<usize> =
+            (1..).zip(answer.lines()).filter(|(_, line)| line.contains(" by ")).map(|it| it.0).collect();
         let line = |path: &[usize]| steps[paths(planted.root).iter().position(|(way, _)| way == path).unwrap()];
         let premise = planted.premise.map(|at| line(&[&planted.path[..], &[at]].concat()));
         let lines: Vec<usize> = report.problems.iter().map(|problem| problem.line).collect();
