@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::language::{Binders, Check, Claim, Cursor, ItemKind, Picks, Rule};
 use crate::term::Term;
 pub(crate) use freshness::stale_names;
-pub(crate) use replay::{Replay, remember, replay};
+pub(crate) use replay::{remember, replay};
 
 /// The most ways of picking entries from unordered collections that are tried for one step.
 const MAX_PICKS: usize = 20_000;

@@ -10,14 +10,6 @@ use crate::error::Result;
 use crate::language::Rule;
 use crate::term::{Term, heads};
 
-/// The steps that the algorithm has taken, each as the sequence of its conclusion and its premises.
-#[derive(Default)]
-pub(crate) struct Replay {
-    known: FxHashSet<(String, Term)>,
-    by_rule: FxHashMap<String, Vec<Term>>,
-    by_conclusion: FxHashMap<(String, Term), Vec<Term>>,
-}
-
 /// Runs the system's algorithm on what a derivation concludes, so that its steps can be judged.
 pub(crate) fn replay(ws: &mut Workspace<'_>, conclusion: Term) -> Result<()> {
     let is_needed = ws.system.rules().iter().any(|rule| rule.is_replayed);

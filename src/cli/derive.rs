@@ -44,6 +44,9 @@ pub(super) struct Arguments {
     /// Show the derivation of each step of a trace
     #[arg(long)]
     steps: bool,
+    /// For an inference, show only its tree, with the solution put in
+    #[arg(long)]
+    solved: bool,
     #[command(flatten)]
     drawing: DrawingOptions,
 }
@@ -84,7 +87,16 @@ fn derive(arguments: &Arguments, format: Format, ws: &mut Workspace<'_>) -> Resu
         None => Input::read(arguments.file.as_deref(), ws.limits())?,
     };
     let goal = ws.parse_goal(&input.text).map_err(|error| input.locate(error))?;
-    let outcome = search::derive(ws, &goal).map_err(|error| input.locate(error))?;
+    let mut outcome = search::derive(ws, &goal).map_err(|error| input.locate(error))?;
+    if arguments.solved && outcome.stuck.is_none() {
+        outcome.root = ws.solved(outcome.root).ok_or_else(|| {
+            let error = Error::input(format!("`{}` has no constraints to solve", ws.system.name));
+            error.with_hint(
+                "--solved is for a system that emits constraints and then unifies them, such as `infer` of lambda-plus",
+            )
+        })?;
+        ws.terms.within_limits()?;
+    }
     let written = write(arguments, format, ws, &outcome, &input.text);
     for (span, words) in ws.findings(outcome.root).iter().flat_map(|findings| &findings.warnings) {
         let warning = Error::input(ws.sentence(words, arguments.drawing.ascii));

@@ -6,6 +6,8 @@ mod showing;
 mod trace;
 mod walk;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::language::{Evaluator, Judgment, Rule, System};
 use crate::limits::Limits;
 use crate::syntax::token::Token;
@@ -65,9 +67,17 @@ pub(crate) enum Fragment {
 pub(crate) struct Workspace<'a> {
     evaluator: Evaluator<'a>,
     pub grammar: &'a Grammar,
-    pub replay: crate::check::Replay,
+    pub replay: Replay,
     arena: &'a Arena<'a>,
     findings: rustc_hash::FxHashMap<NodeId, std::rc::Rc<Findings>>,
+}
+
+/// The steps that a built-in algorithm has taken, each as the sequence of its conclusion and its premises.
+#[derive(Default)]
+pub(crate) struct Replay {
+    pub known: FxHashSet<(String, Term)>,
+    pub by_rule: FxHashMap<String, Vec<Term>>,
+    pub by_conclusion: FxHashMap<(String, Term), Vec<Term>>,
 }
 
 impl<'a> Workspace<'a> {

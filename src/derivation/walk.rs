@@ -1,10 +1,10 @@
 //! Walks over a derivation, none of which recurses.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, Shown, Workspace};
 use crate::language::{Check, ItemKind};
-use crate::term::Term;
+use crate::term::{CollectionKind, Term};
 
 /// The identity of a node, for maps and sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +45,23 @@ impl<'a> Workspace<'a> {
     pub fn has_constraints(&self) -> bool {
         let emits = |kind: &ItemKind| matches!(kind, ItemKind::Condition(condition) if matches!(condition.check, Check::Emit(_)));
         self.system.rules().iter().any(|rule| rule.items.iter().any(|item| emits(&item.kind)))
+    }
+
+    /// For a derivation that emits constraints and then solves them in a trace, its first tree with the solution put in.
+    pub fn solved(&mut self, root: &'a Node<'a>) -> Option<&'a Node<'a>> {
+        let ([tree, .., trace], false) = (root.premises, root.is_partial) else { return None };
+        let solution = self.judgment(trace.conclusion)?.repeats.map(|_| self.result(trace.conclusion))?;
+        self.terms
+            .collection_of(solution)
+            .filter(|it| it.kind == CollectionKind::Substitution && self.has_constraints())?;
+        let mut copies: FxHashMap<NodeId, &'a Node<'a>> = FxHashMap::default();
+        for node in distinct_nodes(tree, |_| true) {
+            let premises: Vec<&'a Node<'a>> = node.premises.iter().map(|it| copies[&it.id()]).collect();
+            let conclusion = self.terms.apply(solution, node.conclusion);
+            // With no bindings it shows no constraints, which are all met by now.
+            copies.insert(node.id(), self.by_rule(conclusion, node.rule()?, &[], &premises));
+        }
+        copies.get(&tree.id()).copied()
     }
 
     /// What a derivation emits, in order. A node that stands twice emits twice, and the work counts toward the limit.

@@ -65,8 +65,13 @@ impl<'a> Elaborator<'_, 'a> {
         let outline = search(self.ws, guide_goal)?;
         let mut result = self.ws.terms.argument(goal, self.result);
         if !outline.is_partial && self.ws.terms.has_hole(result) {
-            let found = if result == Term::HOLE { self.general_result(outline.conclusion) } else { None };
-            result = found.unwrap_or(self.ws.result(outline.conclusion));
+            let general = if result == Term::HOLE { self.general_result(outline.conclusion) } else { None };
+            let (open, found) = (self.ws.terms.argument(core, self.result), self.ws.result(outline.conclusion));
+            let found = self.ws.terms.resolve(found);
+            result = general.unwrap_or_else(|| self.filled(result, open, found));
+            if self.ws.terms.has_hole(result) {
+                return Ok(None);
+            }
         }
         let outline = finish::name_unknowns(self.ws, outline)?;
         let result = self.ws.terms.resolve(result);
@@ -74,6 +79,14 @@ impl<'a> Elaborator<'_, 'a> {
         self.ws.reserve_names(target);
         let root = self.elaborate(target, outline)?;
         root.map(|root| finish::name_unknowns(self.ws, root)).transpose()
+    }
+
+    /// The result with what was found in place of the part under its quantifiers.
+    fn filled(&mut self, result: Term, open: Term, found: Term) -> Term {
+        let mut parts = self.ws.terms.arguments(result).to_vec();
+        let Some(body) = parts.last_mut().filter(|_| result != open) else { return found };
+        *body = deep(|| self.filled(*body, open, found));
+        self.ws.terms.rebuild(result, &parts)
     }
 
     /// The result that the `via` line computes from the guide's conclusion.

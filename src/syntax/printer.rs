@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::grammar::{ATOM, Alternative, CollectionForm, EmptyForm, Grammar, Part, Production, SortKind};
 use super::lexicon::{Literal, keys};
-use super::parser::Place;
+use super::place::Place;
 use super::spelling::{quoted_to_greek, spelt_out, subscripted};
 use super::token::{Class, Text, Token};
 use crate::limits::deep;
