@@ -5,6 +5,8 @@ mod documents;
 mod drawing;
 mod grade;
 mod search;
+#[cfg(feature = "serve")]
+mod serve;
 mod support;
 
 use support::Bench;
@@ -20,6 +22,8 @@ const GROUPS: &[Group] = &[
     ("limits", search::limits),
     ("build", documents::build),
     ("grade", grade::classes),
+    #[cfg(feature = "serve")]
+    ("serve", serve::requests),
 ];
 
 fn main() {

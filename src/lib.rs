@@ -54,6 +54,8 @@ mod limits;
 mod marking;
 mod render;
 mod search;
+#[cfg(feature = "serve")]
+mod serve;
 mod soft;
 mod syntax;
 mod table;

@@ -11,6 +11,8 @@ mod new;
 mod options;
 pub(crate) mod project;
 mod rules;
+#[cfg(feature = "serve")]
+mod serve;
 mod staging;
 pub(crate) mod templates;
 mod tex;
@@ -60,6 +62,9 @@ enum Command {
     /// Mark one submission inside an autograder; the bundle's scripts call this
     #[command(hide = true)]
     Autograde(grade::autograder::RunArguments),
+    /// Open the workbench in a browser: explore, practise, do homework, preview a document
+    #[cfg(feature = "serve")]
+    Serve(serve::Arguments),
     /// Write the built-in templates to a folder, to change them for --templates
     Templates(templates::Arguments),
     /// Print the script that completes commands in a shell
@@ -103,6 +108,8 @@ fn dispatch(cli: Cli) -> Result<Status> {
         Command::Selfcheck(arguments) => grade::self_check::run(&arguments, grading.answer),
         Command::Bundle(arguments) => grade::autograder::bundle(&arguments, grading),
         Command::Autograde(arguments) => grade::autograder::autograde(&arguments),
+        #[cfg(feature = "serve")]
+        Command::Serve(arguments) => serve::run(&arguments, cli.limits),
         Command::Templates(arguments) => templates::run(&arguments),
         Command::Vet(arguments) => vet::run(&arguments, limits),
         Command::List(arguments) => list::run(&arguments, limits),

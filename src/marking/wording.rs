@@ -28,7 +28,7 @@ pub(super) struct Scene<'s> {
 }
 
 impl<'a> Paper<'a> {
-    pub fn describe(
+    pub(super) fn describe(
         &mut self,
         scene: &Scene<'_>,
         instance: Option<&Instance<'_>>,

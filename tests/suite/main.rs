@@ -13,6 +13,14 @@ mod drawing_in_tex;
 mod grade;
 mod manual;
 mod messages;
+#[cfg(feature = "serve")]
+mod practice;
 mod programs;
+#[cfg(feature = "serve")]
+mod serve;
+#[cfg(feature = "serve")]
+mod serve_in_browser;
+#[cfg(feature = "serve")]
+mod server;
 mod support;
 mod tex;
