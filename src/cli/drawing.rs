@@ -51,6 +51,8 @@ impl DrawingOptions {
             return Err(Error::input("a PDF cannot be shown in a terminal").with_hint("name a file with -o"));
         }
         let is_text = matches!(format, Format::Text | Format::Outline);
+        // A blank line would end the argument of a TeX command.
+        let title = self.title.as_ref().map(|title| title.split_whitespace().collect::<Vec<_>>().join(" "));
         Ok(Options {
             format,
             package: self.package,
@@ -60,7 +62,7 @@ impl DrawingOptions {
             fit: !self.no_fit,
             ascii: self.ascii,
             fragment: self.fragment,
-            title: self.title.clone().or_else(|| (format == Format::Html && !self.fragment).then(|| name.into())),
+            title: title.or_else(|| (format == Format::Html && !self.fragment).then(|| name.into())),
             ..Options::default()
         })
     }

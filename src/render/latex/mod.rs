@@ -78,7 +78,7 @@ pub(super) fn file(page: &Page, options: &Options, measure: &Measure, templates:
     let drawing = fragment(page, options, measure);
     if options.fragment {
         let title =
-            options.title.iter().map(|title| format!("\\dvheading{{{}}}\n", escape::tex(&title.replace('\n', " "))));
+            options.title.iter().map(|title| format!("\\dvheading{{{}}}\n", escape::tex(title)));
         let (packages, macros) = (packages(options.package), macros(options.package, templates)?);
         return Ok(format!("% Needs {packages}\n{macros}\n{}{drawing}", title.collect::<String>()));
     }
