@@ -36,7 +36,6 @@ mod tests;
 mod text;
 mod wrap;
 
-#[allow(unused_imports)]
 pub(crate) use self::{
     drawing::{Content, Drawing, State},
     latex::preamble as latex_preamble,

@@ -32,6 +32,8 @@ pub(super) struct Root {
 pub(super) struct Census {
     entries: Vec<Entry>,
     roots: Vec<usize>,
+    /// The characters that are shown around highlights, whatever has a name.
+    opened: usize,
     /// The characters on a line.
     line: usize,
 }
@@ -70,12 +72,12 @@ impl Census {
     /// The terms for which `is_hole` holds are not looked into.
     pub fn new(ws: &Workspace<'_>, roots: &[Root], is_hole: impl Fn(Term) -> bool, line: usize) -> Census {
         let (grammar, terms) = (ws.grammar, &ws.terms);
-        let mut census = Census { entries: Vec::new(), roots: Vec::new(), line };
+        let mut census = Census { entries: Vec::new(), roots: Vec::new(), opened: 0, line };
         let mut numbers: FxHashMap<Term, usize> = FxHashMap::default();
         let follow = |term: Term| if is_hole(term) { term } else { terms.follow(term) };
         let parts_of = |term: Term| if is_hole(term) { &[] } else { terms.arguments(term) };
         let mut counted = FxHashSet::default();
-        for &Root { term: root, place, is_whole, .. } in roots.iter().filter(|root| root.place != Place::OnRequest) {
+        for &Root { term: root, place, is_whole, ref opened } in roots.iter().filter(|root| root.place != Place::OnRequest) {
             let mut pending = vec![(follow(root), false)];
             while let Some((term, has_parts)) = pending.pop() {
                 if numbers.contains_key(&term) {
@@ -93,6 +95,8 @@ impl Census {
             }
             let root = numbers[&follow(root)];
             census.roots.push(root);
+            let opened = opened.iter().filter_map(|term| numbers.get(term)).map(|&number| &census.entries[number]);
+            census.opened += opened.map(|entry| entry.own + entry.parts.len()).sum::<usize>();
             // A judgment that stands twice shows each of its arguments twice.
             let repeats = usize::from(!is_whole || !counted.insert(root));
             for part in if is_whole { census.entries[root].parts.clone() } else { vec![root] } {
@@ -117,7 +121,7 @@ impl Census {
     }
 
     pub fn choose(&self, level: Level) -> Choice {
-        let mut choice = Choice { named: Vec::new(), names_contexts: false, characters: 0 };
+        let mut choice = Choice { named: Vec::new(), names_contexts: false, characters: self.opened };
         let mut widths: Vec<usize> = Vec::with_capacity(self.entries.len());
         for entry in &self.entries {
             let width = entry.parts.iter().fold(entry.own, |width, &part| width.saturating_add(widths[part]));

@@ -62,7 +62,7 @@ impl<'o> Output<'o> {
     pub fn fragment(&self, fitted: Fitted) -> Result<String> {
         let Output { options, measure, limits } = self;
         let written = match (fitted, options.format) {
-            (Fitted::Outline(text, _), _) => Some(text).filter(|text| text.len() <= limits.output_bytes),
+            (Fitted::Outline(text, _), _) => Some(text),
             (Fitted::Page(page), Format::Text | Format::Outline) => {
                 text::write(&page, options, measure, limits.output_bytes)
             }
@@ -71,7 +71,7 @@ impl<'o> Output<'o> {
             (Fitted::Page(page), Format::Svg) => Some(svg::write(&page, options, measure)),
             (_, Format::Pdf) => return Err(Error::input("a PDF cannot be part of a page").with_hint("ask for svg")),
         };
-        written.ok_or_else(|| limits.exceeded(Limit::Output))
+        written.filter(|text| text.len() <= limits.output_bytes).ok_or_else(|| limits.exceeded(Limit::Output))
     }
 
     pub fn file(&self, fitted: Fitted, templates: &Templates) -> Result<Vec<u8>> {

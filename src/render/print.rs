@@ -104,7 +104,7 @@ impl<'n, 'a> Namer<'n, 'a> {
         let legend = self.legend(choice);
         let mut names = self.holes.clone();
         names.extend(legend.iter().cloned());
-        // The census does not see what is shown on request or opened for a highlight, so the tokens are counted too.
+        // The census does not see what is shown on request, so the tokens are counted too.
         let mut left = self.ws.limits().output_bytes / BYTES_PER_TOKEN;
         let mut print = |content: &Content, _| {
             let tokens = self.tokens(content, &mut names)?;
