@@ -48,17 +48,9 @@ impl Drawing {
     }
 }
 
-impl Tree {
-    /// A tree to change before it is drawn. No step is shared, and none gives anything away on request.
-    pub fn of<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Tree> {
-        Reader { shares: false, ..Reader::new(ws, &Options::default()) }.tree(root)
-    }
-}
-
 struct Reader<'r, 'a> {
     ws: &'r mut Workspace<'a>,
     options: &'r Options,
-    shares: bool,
     blocks: Vec<Block<Content>>,
     schemas: Vec<Schema>,
     schema_numbers: FxHashMap<*const Written, usize>,
@@ -77,7 +69,7 @@ struct Pending<'a> {
 impl<'r, 'a> Reader<'r, 'a> {
     fn new(ws: &'r mut Workspace<'a>, options: &'r Options) -> Reader<'r, 'a> {
         let (blocks, schemas, schema_numbers) = Default::default();
-        Reader { ws, options, shares: true, blocks, schemas, schema_numbers, constraints: 0, nodes: 0 }
+        Reader { ws, options, blocks, schemas, schema_numbers, constraints: 0, nodes: 0 }
     }
 
     /// What a built-in system has found comes first, written out in full.
@@ -163,7 +155,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             let skipped = number.saturating_sub(shown);
             let arrival = number.checked_sub(1).and_then(|before| rows[before].step).filter(|_| skipped <= 1);
             let rule = arrival.and_then(|step| self.ws.redex(step).0.rule());
-            let mut row = State::row((number, State { state, rule: rule.map(|rule| rule.name.clone()), mark: None }));
+            let mut row =
+                State::row((number, State { state, rule: rule.map(|rule| rule.name.clone()), is_wrong: false }));
             row.schema = rule.and_then(|rule| self.schema(rule));
             if skipped > 1 {
                 row.side = phrase::verbatim(&model::folded(skipped as u64));
@@ -216,13 +209,9 @@ impl<'r, 'a> Reader<'r, 'a> {
                 None => {
                     let (node, key) = (current.node, key(current.node, level));
                     let step = self.step(node, level, current.premises);
-                    let id = match self.shares {
-                        true => *alike
-                            .entry((node.conclusion, step.label.clone(), step.premises.clone()))
-                            .or_insert_with(|| tree.add(step)),
-                        false => tree.add(step),
-                    };
-                    read.extend((self.shares && !emits).then_some((key, id)));
+                    let same = (node.conclusion, step.label.clone(), step.premises.clone());
+                    let id = *alike.entry(same).or_insert_with(|| tree.add(step));
+                    read.extend((!emits).then_some((key, id)));
                     path.last_mut().into_iter().for_each(|below| below.premises.push(Premise::Step(id)));
                     self.within_limit(tree.steps.len() as u64)?;
                     self.ws.terms.within_limits()?;

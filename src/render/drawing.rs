@@ -1,6 +1,6 @@
 //! What callers ask to have drawn.
 
-use super::model::{self, Block, Figure, Mark, Row, TableKind, Tree};
+use super::model::{self, Block, Figure, Row, TableKind, Tree};
 use super::options::Options;
 use super::output::Output;
 use super::phrase::{self, Phrase, token};
@@ -36,7 +36,7 @@ pub(crate) struct State {
     pub state: Content,
     /// The rule that led to this state.
     pub rule: Option<String>,
-    pub mark: Option<Mark>,
+    pub is_wrong: bool,
 }
 
 impl Content {
@@ -58,11 +58,6 @@ impl Drawing {
     /// One term or judgment on its own.
     pub fn line(content: Content) -> Drawing {
         Drawing::of(vec![Block::Line(content)])
-    }
-
-    pub fn constraints(equations: Vec<Content>) -> Drawing {
-        let row = |(equation, number)| Row::new(vec![model::constraint_number(number)], equation, Phrase::new());
-        Drawing::of(vec![Block::Table(TableKind::Constraints, equations.into_iter().zip(1..).map(row).collect())])
     }
 
     /// Draws each of these terms as a hole with its number.
@@ -98,10 +93,9 @@ impl Drawing {
 }
 
 impl State {
-    pub(super) fn row((number, State { state, rule, mark }): (usize, State)) -> Row<Content> {
+    pub(super) fn row((number, State { state, rule, is_wrong }): (usize, State)) -> Row<Content> {
         let mut side = phrase::words(Class::Rule, rule.as_deref().unwrap_or_default());
-        side.extend(mark.iter().flat_map(Mark::sign));
-        let remark = mark.map(|mark| phrase::verbatim(&mark.message)).unwrap_or_default();
-        Row { remark, ..Row::new(vec![token(Class::Number, number.to_string())], state, side) }
+        side.extend(is_wrong.then(model::cross).into_iter().flatten());
+        Row::new(vec![token(Class::Number, number.to_string())], state, side)
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::measure::{Measure, Size, UNBOUNDED};
-use super::model::{self, Label, Premise, Step, StepId, Tree, Verdict};
+use super::model::{self, Label, Premise, Step, StepId, Tree};
 use super::phrase::{self, Phrase};
 use super::shape::Shape;
 use super::split::{Plan, Splitter};
@@ -26,7 +26,8 @@ pub(super) struct Node {
     pub judgment: Paragraph,
     pub caption: Paragraph,
     pub label: Label,
-    pub verdict: Option<Verdict>,
+    /// It is stuck, or marked as a mistake.
+    pub is_wrong: bool,
     pub above: Vec<Above>,
     pub schema: Option<usize>,
     pub bindings: Vec<(Phrase, Phrase)>,
@@ -97,12 +98,8 @@ impl Node {
             Label::Folded(steps) => phrase::verbatim(&model::folded(steps)),
             _ => step.caption(),
         };
-        let verdict = step.mark.as_ref().map(|mark| mark.verdict);
-        let remark = match (step.remark(), verdict) {
-            (text, _) if text.is_empty() => None,
-            (text, None | Some(Verdict::Wrong)) => Some(phrase::reason(text)),
-            (text, _) => Some(text),
-        };
+        let is_wrong = step.is_wrong || matches!(step.label, Label::Stuck(_));
+        let remark = Some(step.remark()).filter(|words| !words.is_empty()).map(phrase::reason);
         let aside = |aside: Aside, tokens: Phrase| Above::Aside(aside, Paragraph::new(tokens, measure));
         let premises = step.premises.into_iter().map(|premise| match premise {
             Premise::Step(child) => Above::Step(child),
@@ -121,7 +118,7 @@ impl Node {
             judgment,
             caption: Paragraph::new(caption, measure),
             label: step.label,
-            verdict,
+            is_wrong,
             above: premises.chain(remark).collect(),
             schema: step.schema,
             bindings: step.bindings,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::forest::{Aside, Forest, Node, Part};
 use super::measure::{Cover, Measure, Size};
-use super::model::{Label, StepId, TableKind, Verdict};
+use super::model::{StepId, TableKind};
 use super::page::{FittedRow, Page, Section, Table};
 use super::phrase::{self, Phrase, token};
 use super::shape::Shape;
@@ -44,7 +44,6 @@ pub(super) enum Stroke<'p> {
 pub(super) enum Tone {
     Plain,
     Quiet,
-    Right,
     Wrong,
 }
 
@@ -164,11 +163,7 @@ impl<'p> Framer<'p, '_> {
         let conclusion = Shape::block(node.judgment.width, node.judgment.height(measure));
         let cover = if stacked { Cover::Everything } else { measure.cover };
         let inference = above.over(conclusion, node.caption.width, cover, measure);
-        let tone = match (node.verdict, &node.label) {
-            (Some(Verdict::Right), _) => Tone::Right,
-            (Some(Verdict::Wrong), _) | (None, Label::Stuck(_)) => Tone::Wrong,
-            _ => Tone::Plain,
-        };
+        let tone = if node.is_wrong { Tone::Wrong } else { Tone::Plain };
         let bar_top = bottom - conclusion.height - measure.bar;
         let mut row_top = bar_top - above.height;
         for (row, shape) in rows.iter().zip(shapes) {

@@ -8,7 +8,7 @@ use super::escape::{self, push_html};
 use super::forest::{Aside, Forest, Node, Part};
 use super::measure::{Cover, Measure, Size};
 use super::metrics;
-use super::model::{Label, Schema, StepId, TableKind, Verdict};
+use super::model::{Label, Schema, StepId, TableKind};
 use super::options::Options;
 use super::page::{Page, Section, Table};
 use super::phrase::Parts;
@@ -245,10 +245,9 @@ impl Writer<'_> {
 }
 
 fn tone(node: &Node) -> &'static str {
-    match (node.verdict, &node.label) {
-        (Some(Verdict::Right), _) => " dv-right",
-        (Some(Verdict::Wrong), _) | (None, Label::Stuck(_)) => " dv-wrong",
-        (Some(Verdict::Open), _) | (None, Label::Open) => " dv-open",
+    match node.label {
+        _ if node.is_wrong => " dv-wrong",
+        Label::Open => " dv-open",
         _ => "",
     }
 }

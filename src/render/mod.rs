@@ -39,7 +39,7 @@ mod wrap;
 pub(crate) use self::{
     drawing::{Content, Drawing, State},
     latex::preamble as latex_preamble,
-    model::{Label, Mark, Premise, Step, StepId, Tree, Verdict},
+    model::{Label, Premise, Step, Tree},
     options::{Format, Options, Package, Style, Width},
     output::inline,
     templates::Templates,

@@ -18,7 +18,8 @@ pub(crate) struct Step<P = Content> {
     pub judgment: P,
     pub label: Label,
     pub premises: Vec<Premise<P>>,
-    pub mark: Option<Mark>,
+    /// It is marked as the mistake in its tree.
+    pub is_wrong: bool,
     /// A number by which an exercise refers to this step.
     pub number: Option<usize>,
     /// Why it is stuck, if the printer gave that. Otherwise the label's words are shown.
@@ -47,19 +48,6 @@ pub(crate) enum Premise<P = Content> {
     Condition(P),
     /// An emitted equation, with its number in the list of all.
     Constraint(usize, P),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Mark {
-    pub verdict: Verdict,
-    pub message: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Verdict {
-    Right,
-    Wrong,
-    Open,
 }
 
 /// One drawing: all its blocks share one legend.
@@ -106,7 +94,7 @@ pub(super) struct Row<P = Phrase> {
     pub body: P,
     /// It comes before the body in a trace, and after it elsewhere.
     pub side: Phrase,
-    /// A reason or a marker's message, under the row.
+    /// Why it is stuck, or how many steps it stands for, under the row.
     pub remark: Phrase,
     pub derivation: Option<Tree<P>>,
     /// The derivation is shown only on request.
@@ -191,7 +179,7 @@ impl<P> Step<P> {
             judgment,
             label,
             premises,
-            mark: None,
+            is_wrong: false,
             number: None,
             reason: Phrase::new(),
             schema: None,
@@ -218,16 +206,15 @@ impl<P> Step<P> {
         if let Some(number) = self.number {
             caption.extend([Token::Space, token(Class::Prose, format!("({number})"))]);
         }
-        caption.extend(self.mark.iter().flat_map(Mark::sign));
+        caption.extend(self.is_wrong.then(cross).into_iter().flatten());
         caption
     }
 
-    /// The sentence that goes with this step: a marker's message, or else why it is stuck.
+    /// Why it is stuck, if it is.
     pub(super) fn remark(&self) -> Phrase {
-        match (&self.mark, &self.label) {
-            (Some(mark), _) if !mark.message.is_empty() => phrase::verbatim(&mark.message),
-            (_, Label::Stuck(_)) if !self.reason.is_empty() => self.reason.clone(),
-            (_, Label::Stuck(reason)) => phrase::verbatim(reason),
+        match &self.label {
+            Label::Stuck(_) if !self.reason.is_empty() => self.reason.clone(),
+            Label::Stuck(reason) => phrase::verbatim(reason),
             _ => Phrase::new(),
         }
     }
@@ -248,23 +235,12 @@ impl<P> Step<P> {
             judgment,
             label: self.label.clone(),
             premises,
-            mark: self.mark.clone(),
+            is_wrong: self.is_wrong,
             number: self.number,
             reason: self.reason.clone(),
             schema: self.schema,
             bindings,
         })
-    }
-}
-
-impl Mark {
-    /// What follows the rule's name.
-    pub(super) fn sign(&self) -> Phrase {
-        match self.verdict {
-            Verdict::Right => vec![Token::Space, phrase::symbol("✓", "(right)")],
-            Verdict::Wrong => vec![Token::Space, phrase::symbol("✗", "(wrong)")],
-            Verdict::Open => Phrase::new(),
-        }
     }
 }
 
@@ -310,6 +286,11 @@ impl Schema {
         let step = Step::new(self.conclusion.clone(), Label::Rule(self.name.clone()), premises);
         Tree { steps: vec![Step { schema: Some(number), ..step }] }
     }
+}
+
+/// What follows the rule of a wrong step.
+pub(super) fn cross() -> [Token<'static>; 2] {
+    [Token::Space, phrase::symbol("✗", "(wrong)")]
 }
 
 fn hole(number: usize) -> Token<'static> {

@@ -77,7 +77,9 @@ impl Census {
         let follow = |term: Term| if is_hole(term) { term } else { terms.follow(term) };
         let parts_of = |term: Term| if is_hole(term) { &[] } else { terms.arguments(term) };
         let mut counted = FxHashSet::default();
-        for &Root { term: root, place, is_whole, ref opened } in roots.iter().filter(|root| root.place != Place::OnRequest) {
+        for &Root { term: root, place, is_whole, ref opened } in
+            roots.iter().filter(|root| root.place != Place::OnRequest)
+        {
             let mut pending = vec![(follow(root), false)];
             while let Some((term, has_parts)) = pending.pop() {
                 if numbers.contains_key(&term) {

@@ -16,7 +16,7 @@ pub(super) fn rows(tree: Tree<Phrase>) -> Vec<Row> {
         let caption = step.caption();
         let remark = match step.label {
             Label::Folded(steps) => phrase::verbatim(&model::folded(steps)),
-            Label::Stuck(_) if step.mark.is_none() && !step.remark().is_empty() => phrase::reason(step.remark()),
+            Label::Stuck(_) if !step.remark().is_empty() => phrase::reason(step.remark()),
             _ => step.remark(),
         };
         let mut side = Phrase::new();

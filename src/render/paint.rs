@@ -81,7 +81,6 @@ impl Sheet {
             let colour = match tone {
                 Tone::Plain => [0, 0, 0],
                 Tone::Quiet => [0x56, 0x5d, 0x66],
-                Tone::Right => [0x17, 0x69, 0x2f],
                 Tone::Wrong => [0xb3, 0x26, 0x1e],
             };
             match stroke {

@@ -5,7 +5,7 @@ use rand_pcg::rand_core::Rng;
 use unicode_width::UnicodeWidthStr;
 
 use super::forest::{Forest, Part};
-use super::model::{Block, Figure};
+use super::model::{Block, Figure, StepId};
 use super::output::{Fitted, Output};
 use super::page::Section;
 use super::phrase::{Phrase, token};

@@ -6,7 +6,7 @@ use crate::check::{self, Fault, Written};
 use crate::derivation::{Goal, Node, Want, Workspace};
 use crate::error::{Error, Result};
 use crate::limits::deep;
-use crate::render::{self, Content, Drawing, Label, Mark, Premise, State, Tree};
+use crate::render::{self, Content, Drawing, Label, Premise, State, Tree};
 use crate::search::{self, Outcome};
 use crate::syntax::Definitions;
 use crate::term::Term;
@@ -165,7 +165,7 @@ impl Figure {
                 Label::Hole(number) => Some(format!("?{number}")),
                 _ => None,
             };
-            State { state: step.judgment, rule, mark: step.mark }
+            State { state: step.judgment, rule, is_wrong: step.is_wrong }
         };
         Drawing::trace(tree.steps.into_iter().map(state).collect())
     }
@@ -175,10 +175,6 @@ impl Figure {
         self.steps.push(Step { term: node.conclusion, rule: node.rule().map(|rule| rule.name.clone()), premises });
         self.steps.len() - 1
     }
-}
-
-pub(super) fn wrong() -> Option<Mark> {
-    Some(Mark { verdict: render::Verdict::Wrong, message: String::new() })
 }
 
 /// Whether the rule takes one state to the other, perhaps under congruence rules.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::figure::{self, Figure, Flaw, StoredStep};
+use super::figure::{Figure, Flaw, StoredStep};
 use super::script::Script;
 use super::{Behaviour, missteps, remarks};
 use crate::derivation::Workspace;
@@ -111,7 +111,7 @@ impl Behaviour for Spot {
         }
         page.paragraph(&Sentence::new(&text));
         let drawing = figure.drawing(task.ws.system.is_trace(), |at, step| {
-            (step.number, step.mark) = (Some(at + 1), figure::wrong().filter(|_| at == flaw.step));
+            (step.number, step.is_wrong) = (Some(at + 1), at == flaw.step);
         });
         page.figure(&task.ws, &drawing)?;
         page.paragraph(&Sentence::new("Without the mistake:"));

@@ -77,8 +77,7 @@ pub(super) fn fragment(page: &Page, options: &Options, measure: &Measure) -> Str
 pub(super) fn file(page: &Page, options: &Options, measure: &Measure, templates: &Templates) -> Result<String> {
     let drawing = fragment(page, options, measure);
     if options.fragment {
-        let title =
-            options.title.iter().map(|title| format!("\\dvheading{{{}}}\n", escape::tex(title)));
+        let title = options.title.iter().map(|title| format!("\\dvheading{{{}}}\n", escape::tex(title)));
         let (packages, macros) = (packages(options.package), macros(options.package, templates)?);
         return Ok(format!("% Needs {packages}\n{macros}\n{}{drawing}", title.collect::<String>()));
     }
