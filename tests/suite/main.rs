@@ -7,6 +7,8 @@ mod cases;
 mod classroom;
 mod check;
 mod command_line;
+mod course;
+mod documents;
 mod drawing;
 mod drawing_in_browser;
 mod drawing_in_tex;
