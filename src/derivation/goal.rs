@@ -180,9 +180,13 @@ impl Workspace<'_> {
                     while items.is_empty() || (is_list && parser.key(at) == keys::COMMA) {
                         at += usize::from(!items.is_empty());
                         let place = Place { is_argument: place.is_argument && parser.key(at) != keys::MINUS, ..*place };
-                        let parsed = parser.phrase(*sort, at, place)?;
+                        // A sort of integers has no parentheses of its own, yet `3 - (-3)` is written with them.
+                        let bare = parser.phrase(*sort, at, place);
+                        let is_enclosed = bare.is_none() && parser.key(at) == keys::OPEN;
+                        let parsed = if is_enclosed { parser.phrase(*sort, at + 1, Place::FREE) } else { bare }?;
+                        (!is_enclosed || parser.key(parsed.end) == keys::CLOSE).then_some(())?;
                         items.push(self.read(&parser, parsed.id, &mut None).ok()?);
-                        at = parsed.end;
+                        at = parsed.end + usize::from(is_enclosed);
                     }
                     parts.push(if is_list { self.terms.node(crate::term::heads::SEQUENCE, &items) } else { items[0] });
                 }

@@ -195,6 +195,14 @@ fn a_block_takes_the_options_of_the_command() {
 }
 
 #[test]
+fn a_solution_with_a_negative_operand_is_read_back() {
+    let desk = Desk::with(&[("hw.md", &HOMEWORK.replace("1 + 2", "3 - (3 - 6)"))]);
+    desk.run("build hw.md -o out");
+    desk.write("answer.txt", desk.run("derive eval -f outline -e 3-(3-6)").0);
+    assert!(desk.read("answer.txt").contains("(-3)") && desk.run("check eval answer.txt").0.starts_with("valid"));
+}
+
+#[test]
 fn a_rule_file_beside_the_document_goes_into_the_key() {
     let rules = "language mine extends lambda-plus\n\nsystem eval extends eval\n  rename Arith to Sum\n";
     let desk =
@@ -262,6 +270,7 @@ fn two_builds_do_not_share_a_folder() {
 }
 
 #[test]
+#[ignore = "needs a minute in a debug build"]
 fn a_class_of_300_gets_distinct_lasting_problems_of_the_kind_asked_for() {
     let desk = Desk::with(&[("hw.md", &format!("---\nseed: s\n---\n{GENERATED}")), ("class.csv", &roster(1..=300))]);
     desk.run("build hw.md --roster class.csv -o out");

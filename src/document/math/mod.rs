@@ -11,7 +11,7 @@ use self::macros::Macros;
 use super::findings::{Excerpt, Findings};
 use super::tree::Formula;
 use super::{Edition, Files};
-use crate::error::{Error, Result, Span, nearest};
+use crate::error::{Error, Result, Span};
 use crate::render::escape;
 
 /// Enough for the converter to recurse over the longest formula that is allowed.
@@ -127,10 +127,10 @@ fn explain(error: &LatexError, formula: &Formula, expanded: &str, macros: &Macro
         let (first, rest) = message.trim_end_matches('.').split_at(message.ceil_char_boundary(1));
         return Error::input(format!("in this formula: {}{}", first.to_lowercase(), rest.replace('"', "`"))).at(span);
     };
-    let mut known: Vec<&str> = macros.names().chain(USUAL_COMMANDS.split_whitespace()).collect();
-    known.sort_unstable();
-    let hint = match nearest(name, known).filter(|best| strsim::damerau_levenshtein(best, name) * 3 <= name.len()) {
-        Some(best) => format!("did you mean `\\{best}`?"),
+    let known = macros.names().chain(USUAL_COMMANDS.split_whitespace());
+    let nearest = known.map(|known| (strsim::damerau_levenshtein(known, name), known)).min();
+    let hint = match nearest.filter(|(distance, _)| distance * 3 <= name.len()) {
+        Some((_, best)) => format!("did you mean `\\{best}`?"),
         None => format!("define it in a `macros` block, with \\newcommand{{\\{name}}}{{...}}"),
     };
     Error::input(format!("there is no math command called `\\{name}`")).at(span).with_hint(hint)
