@@ -112,7 +112,9 @@ fn build(arguments: &Arguments, limits: Limits) -> Result<(), Failure> {
     if let Some(roster) = roster {
         let earlier = earlier.or_else(|| read_key(&project.find_key()?).ok());
         key.students = roster.students;
-        key.seed = Some(class_seed(&project, &document, earlier.as_ref())?);
+        if document.has_generated() {
+            key.seed = Some(class_seed(&project, &document, earlier.as_ref())?);
+        }
         let varied = document.exercises().filter(|spec| spec.varies()).count();
         let bar = progress("setting problems", key.students.len() * varied);
         drawn.set_variants(&mut key, earlier.as_ref(), &|| bar.inc(1))?;
