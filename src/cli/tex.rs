@@ -36,7 +36,8 @@ pub(super) fn compile(program: &str, source: &Path, name: &str) -> Result<Compil
         |extension: &str| scratch.path().join(source.file_name().unwrap_or_default()).with_extension(extension);
     let mut log = String::new();
     for run in 0..MAX_RUNS {
-        let is_unsettled = log.contains("Rerun to get") || log.contains("Rerun LaTeX") || (run == 1 && output("toc").exists());
+        let is_unsettled =
+            log.contains("Rerun to get") || log.contains("Rerun LaTeX") || (run == 1 && output("toc").exists());
         if run > 0 && !is_unsettled {
             break;
         }

@@ -52,6 +52,17 @@ struct Columns {
 impl Roster {
     /// `id_column` is the heading of the column of ids, where it is none of the usual ones.
     pub fn read(name: &str, bytes: &[u8], id_column: Option<&str>) -> Result<Roster, Vec<Error>> {
+        let mut roster = Roster::with_headings(name, bytes, id_column)?;
+        let is_guessed = std::str::from_utf8(bytes).is_err() && !bytes.contains(&0);
+        let texts = roster.students.iter().flat_map(|student| student.name.iter().chain([&student.id]));
+        if let Some(text) = texts.filter(|_| is_guessed).find(|text| !text.is_ascii()) {
+            let warning = Error::input(format!("{name} is not in UTF-8; read as Windows-1252, it has `{text}`"));
+            roster.warnings.push(warning.with_hint("if that is wrong, save the file as \"CSV UTF-8\""));
+        }
+        Ok(roster)
+    }
+
+    fn with_headings(name: &str, bytes: &[u8], id_column: Option<&str>) -> Result<Roster, Vec<Error>> {
         let wanted: Vec<&str> =
             id_column.map_or_else(|| IDS.into_iter().chain(NAMES).collect(), |heading| vec![heading]);
         let table = Table::read(name, bytes, |row, _| row.column(&wanted).is_some()).map_err(|error| vec![error])?;
@@ -124,7 +135,7 @@ impl Roster {
 
 impl Columns {
     fn student(&self, row: &Row) -> Student {
-        let cell = |column: usize| row.cell(column).split_whitespace().collect::<Vec<_>>().join(" ");
+        let cell = |column: usize| whole(row.cell(column)).split_whitespace().collect::<Vec<_>>().join(" ");
         let filled = |text: String| Some(text).filter(|text| !text.is_empty());
         let (id, email) = (cell(self.id), self.email.map(cell).and_then(filled));
         let mut aliases: Vec<String> = self.aliases.iter().filter_map(|&column| filled(cell(column))).collect();
@@ -138,7 +149,12 @@ impl Columns {
 /// Canvas also puts a row of notes on its assignments, with no name and no id, under the headings.
 fn is_student(row: &Row, columns: &Columns) -> bool {
     let mut identity = columns.name.iter().chain(&columns.aliases).chain([&columns.id]).map(|&column| row.cell(column));
-    !NOT_STUDENTS.contains(&row.cell(0)) && identity.any(|cell| !cell.is_empty())
+    !NOT_STUDENTS.contains(&row.cell(0)) && identity.any(|cell| cell.contains(char::is_alphanumeric))
+}
+
+/// A program that took a column for numbers writes `1001` as `1001.0`.
+fn whole(cell: &str) -> &str {
+    cell.strip_suffix(".0").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(cell)
 }
 
 fn id_fault(id: &str, earlier_students: usize) -> Option<Error> {

@@ -17,12 +17,19 @@ fn a_spreadsheet_reads_the_same_however_it_was_saved() {
     let utf16: Vec<u8> = "\u{feff}ID\tName\r\n007\tÉ, One\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [
         "id,name\n007,\"É, One\"".as_bytes(),
-        "\u{feff}sep=;\r\nName; Student ID ;\r\nÉ, One; 007 ;\r\n;;\r\n".as_bytes(),
+        "\u{feff}sep=;\r\nName; Student ID ;\r\nÉ, One; 007.0 ;\r\n;;\r\n".as_bytes(),
         b"Class list\rid,name\r007,\"\xc9,\r One\"\r007,\"\xc9, One\"\r",
         &utf16,
     ] {
         assert_eq!(read(bytes, None).unwrap(), ["007|É, One||"]);
     }
+}
+
+#[test]
+fn a_guessed_encoding_is_pointed_out() {
+    let warnings = |bytes: &[u8]| Roster::read("class.csv", bytes, None).ok().unwrap().warnings;
+    assert!(warnings(b"id,name\n1,Zo\xeb\n")[0].message().ends_with("it has `Zoë`"));
+    assert!(warnings("id,name\n1,Zoë\n".as_bytes()).is_empty());
 }
 
 #[test]
