@@ -76,7 +76,12 @@ impl Roster {
         let parts = || first(&GIVEN_NAMES).into_iter().chain(first(&FAMILY_NAMES)).collect();
         let name = first(&NAMES).filter(|&column| column != id).map_or_else(parts, |column| vec![column]);
         let columns = Columns { id, aliases: find(&IDS), name, email: first(&EMAILS) };
-        Roster::of(&table, table.rows.iter(), &columns)
+        let mut roster = Roster::of(&table, table.rows.iter(), &columns)?;
+        if id_column.is_none() && columns.aliases.is_empty() && table.header.cells.len() > 1 {
+            let warning = Error::input("no column is headed `id`, so the students' names are their ids");
+            roster.warnings.push(table.blame(&table.header, id, warning.with_hint("choose another with --id-column")));
+        }
+        Ok(roster)
     }
 
     /// A bare list of ids is a roster too.

@@ -169,7 +169,14 @@ fn every_mistake_is_reported_at_its_line_in_one_run() {
         ```derive eval --depht 2\n1\n```\n\n```derive\n1\n```\n\n```derive eval\nfix f is f\n```\n\n\
         ```exercise eval id=a points=ten\n1\n```\n\n```exercise eval id=b\n(1\n```\n\n```exercise eval id=B\n1\n```\n";
     let desk = Desk::with(&[("hw.md", text), ("class.csv", "id,name\na,One\na,Two\n")]);
-    insta::assert_snapshot!(desk.refuse("build hw.md --roster class.csv"));
+    let errors = desk.refuse("build hw.md --roster class.csv");
+    let places = errors.lines().filter_map(|line| line.trim().strip_prefix("--> "));
+    let places = places.collect::<Vec<_>>().join(" ").replace("hw.md:", "");
+    let expected = "2:11 4:2 4:18 4:31 4:57 8:1 13:12 16:11 20:16 24:10 29:1 32:23 37:3 40:18 class.csv:3:1";
+    assert_eq!(places, expected, "{errors}");
+    for meant in [r"\alpha", "T-App", "App", "eval", "depth"] {
+        assert!(errors.contains(&format!("did you mean `{meant}`?")), "{errors}");
+    }
     assert!(!desk.path("build").exists());
 }
 

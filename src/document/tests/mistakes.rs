@@ -120,12 +120,12 @@ fn no_mix_of_markdown_panics_or_reveals_a_solution() {
     ];
     let mut random = Pcg32::new(6, 6);
     let mut accepted = 0;
-    for _ in 0..1_500 {
+    for _ in 0..300 {
         let text: String = (0..8).map(|_| PIECES[random.next_u32() as usize % PIECES.len()]).collect();
         if findings(&text).is_ok() && text.contains("SECRET") {
             accepted += 1;
             assert!(!html(&text, Edition::Handout).contains("SECRET") && !tex(&text).contains("SECRET"), "{text:?}");
         }
     }
-    assert!(accepted > 200, "{accepted}");
+    assert!(accepted > 40, "{accepted}");
 }

@@ -26,9 +26,10 @@ fn a_spreadsheet_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn a_guessed_encoding_is_pointed_out() {
+fn a_guess_is_pointed_out() {
     let warnings = |bytes: &[u8]| Roster::read("class.csv", bytes, None).ok().unwrap().warnings;
     assert!(warnings(b"id,name\n1,Zo\xeb\n")[0].message().ends_with("it has `Zoë`"));
+    assert!(warnings(b"Nummer;Name\n1;One\n")[0].message().ends_with("names are their ids"));
     assert!(warnings("id,name\n1,Zoë\n".as_bytes()).is_empty());
 }
 
