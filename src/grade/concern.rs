@@ -68,7 +68,8 @@ impl ConcernKind {
             ConcernKind::Unreadable => "Give the score in the overrides, or name a typed copy there as the file.",
             ConcernKind::Unmatched => "Name the student and the file in the overrides.",
             ConcernKind::Duplicate => "Name the file that counts in the overrides, or write “keep” as the score.",
-            ConcernKind::Stray | ConcernKind::WrongSheet | ConcernKind::Empty => {
+            ConcernKind::Stray => "Name a corrected copy as the file in the overrides, or write “keep” as the score.",
+            ConcernKind::WrongSheet | ConcernKind::Empty => {
                 "Give the score in the overrides, or write “keep” as the score."
             }
             ConcernKind::Limit => "Give the score in the overrides, or grade again with a higher limit.",

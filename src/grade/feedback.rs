@@ -8,6 +8,7 @@ use super::paper::{Answer, Paper};
 use super::results::{ExerciseResult, Status, StudentResult};
 use super::sheet::Part;
 use crate::error::Result;
+use crate::marking::prose;
 
 /// More of an answer than this is not quoted back.
 const MAX_QUOTED_BYTES: usize = 20_000;
@@ -20,6 +21,7 @@ struct Page<'a> {
     score: Shown<'a>,
     is_provisional: bool,
     is_late: bool,
+    /// HTML.
     notices: Vec<String>,
     exercises: Vec<Exercise<'a>>,
     strays: Vec<Stray<'a>>,
@@ -37,6 +39,7 @@ struct Shown<'a> {
 struct Exercise<'a> {
     id: &'a str,
     title: Option<&'a str>,
+    /// HTML.
     task: String,
     score: Shown<'a>,
     verdict: &'static str,
@@ -67,7 +70,12 @@ impl Grader<'_> {
             score: Shown::new(result.score, result.max_score, result.computed_score, &result.comment),
             is_provisional: result.status == Status::Provisional,
             is_late: result.late,
-            notices: result.concerns.iter().filter(is_for_student).map(Concern::sentence_for_student).collect(),
+            notices: result
+                .concerns
+                .iter()
+                .filter(is_for_student)
+                .map(|concern| prose(&concern.sentence_for_student()))
+                .collect(),
             exercises: exercises.map(|(index, (answer, result))| self.exercise(index, answer, result)).collect(),
             strays: strays.collect(),
         };
@@ -86,7 +94,7 @@ impl Grader<'_> {
         Exercise {
             id: &answer.problem.id,
             title: answer.problem.title.as_deref(),
-            task: (self.describe)(answer.problem),
+            task: prose(&(self.describe)(answer.problem)),
             score: Shown::new(result.score, result.max_score, result.computed_score, &result.comment),
             verdict,
             tone,

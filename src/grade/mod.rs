@@ -36,6 +36,8 @@ use crate::limits::Limits;
 use crate::marking::Feedback;
 use crate::render::Templates;
 
+pub(crate) const FEEDBACK_FOLDER: &str = "feedback";
+
 /// What one answer may take. `input_bytes` is also the most that is read of one file.
 pub(crate) fn answer_limits() -> Limits {
     Limits {
@@ -106,7 +108,7 @@ fn page_paths(members: &[Member<'_>]) -> Vec<String> {
         let name = file_name(&member.id);
         let count = taken.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1);
         let suffix = if *count == 1 { String::new() } else { format!("~{count}") };
-        format!("feedback/{name}{suffix}.html")
+        format!("{FEEDBACK_FOLDER}/{name}{suffix}.html")
     };
     members.iter().map(path).collect()
 }

@@ -16,6 +16,8 @@ const MAX_VERSIONS: usize = 8;
 const MAX_LISTED: usize = 20;
 /// What `build` gave the student beside the sheet, which comes back when they zip the folder.
 const HANDED_OUT: [&str; 4] = ["handout.html", "handout.tex", "handout.pdf", "exercises.json"];
+/// What lies beside the filled sheet with which an instructor tries the grading.
+const SOLUTIONS: [&str; 4] = ["solutions.html", "solutions.tex", "solutions.pdf", "key.json"];
 
 /// Marks one answer to one problem.
 pub(crate) type Mark<'a> = &'a (dyn Fn(&Problem, &str) -> Result<Report> + Sync);
@@ -43,14 +45,19 @@ pub(crate) struct Written<'a> {
     pub part: Part<'a>,
 }
 
+/// Two different attempts at one exercise.
+struct Conflict<'a> {
+    id: &'a str,
+    last: Written<'a>,
+    earlier: Written<'a>,
+}
+
 impl<'a> Paper<'a> {
     /// `owner` is the id that the sheet should have been made for, where students have problems of their own.
     pub fn mark(files: &'a [File], problems: &[&'a Problem], owner: Option<&str>, mark: Mark<'_>) -> Paper<'a> {
         let ids: Vec<&str> = problems.iter().map(|problem| problem.id.as_str()).collect();
         let mut files: Vec<&File> = files.iter().collect();
-        if files.iter().any(|file| !HANDED_OUT.contains(&file.name())) {
-            files.retain(|file| !HANDED_OUT.contains(&file.name()));
-        }
+        leave_out_built(&mut files);
         files.sort_by_key(|file| (file.upload_number, file.copy_number()));
         let sheets = sheets(&files, &ids);
         let has_headings = sheets.iter().any(|(_, sheet)| sheet.has_headings());
@@ -58,11 +65,13 @@ impl<'a> Paper<'a> {
         let strays = sheets.iter().flat_map(|(file, sheet)| sheet.strays.iter().map(|&stray| (*file, stray)));
         let is_readable = has_headings || is_empty;
         let mut paper = Paper { answers: Vec::new(), strays: strays.collect(), concerns: Vec::new(), is_readable };
+        let mut conflicts = Vec::new();
         for (index, problem) in problems.iter().enumerate() {
             let versions =
                 sheets.iter().flat_map(|(file, sheet)| sheet.parts[index].iter().map(|&part| Written { file, part }));
-            paper.answer(problem, versions.rev(), mark);
+            conflicts.extend(paper.answer(problem, versions.rev(), mark));
         }
+        paper.concerns.extend(conflicts.chunk_by(Conflict::is_between_same_files).map(answered_twice));
         paper.report_leftovers(&files, &ids);
         if let Some(file) = files.first().filter(|_| is_empty && !has_headings) {
             paper.concerns.push(Concern::new(ConcernKind::Empty, Some(&file.location), "it is empty, and scores 0"));
@@ -74,7 +83,12 @@ impl<'a> Paper<'a> {
     }
 
     /// The last version that attempts the exercise counts. Taking the best would reward handing in every guess.
-    fn answer(&mut self, problem: &'a Problem, last_first: impl Iterator<Item = Written<'a>>, mark: Mark<'_>) {
+    fn answer(
+        &mut self,
+        problem: &'a Problem,
+        last_first: impl Iterator<Item = Written<'a>>,
+        mark: Mark<'_>,
+    ) -> Option<Conflict<'a>> {
         let mut versions: Vec<Written> = Vec::new();
         for version in last_first {
             if versions.len() < MAX_VERSIONS
@@ -86,11 +100,10 @@ impl<'a> Paper<'a> {
         let marked = versions.iter().map(|&written| (written, guarded(mark, problem, written.part.text)));
         let (attempts, blanks): (Vec<_>, Vec<_>) =
             marked.partition(|(_, outcome)| outcome.as_ref().map_or(true, |report| report.attempted));
-        if let [(last, _), (earlier, _), ..] = &attempts[..] {
-            self.concerns.push(answered_twice(problem, *last, *earlier));
-        }
+        let conflict = attempts.get(1).map(|&(earlier, _)| Conflict { id: &problem.id, last: attempts[0].0, earlier });
         let Some((written, outcome)) = attempts.into_iter().chain(blanks).next() else {
-            return self.answers.push(Answer { problem, written: None, report: None });
+            self.answers.push(Answer { problem, written: None, report: None });
+            return None;
         };
         let report = match outcome {
             Ok(mut report) => {
@@ -105,6 +118,7 @@ impl<'a> Paper<'a> {
             }
         };
         self.answers.push(Answer { problem, written: Some(written), report });
+        conflict
     }
 
     /// An unreadable file or a stray may hold the answer to any exercise that has none.
@@ -125,7 +139,7 @@ impl<'a> Paper<'a> {
                 (ConcernKind::Unreadable, format!("it has no heading that names an exercise, such as `## {example}`"))
             };
             let line = if stray.heading.is_some() { stray.part.line } else { stray.part.first_content_line() };
-            Concern::new(kind, Some(&file.location), cause).at_line(line).doubting(unanswered.iter().copied())
+            Concern::new(kind, Some(&file.location), cause).at_line(line).doubting(self.touched_by(file, stray))
         });
         let mut leftovers = unreadable.chain(strays);
         let mut listed: Vec<Concern> = leftovers.by_ref().take(MAX_LISTED).collect();
@@ -134,6 +148,19 @@ impl<'a> Paper<'a> {
             last.cause += &format!(" (and {more} more)");
         }
         self.concerns.extend(listed);
+    }
+
+    /// Beside a missing answer, a stray may be the rest of the one above it, or may define names that any of them uses.
+    fn touched_by(&self, file: &File, stray: &Stray<'_>) -> Vec<&'a str> {
+        let line_in_file =
+            |answer: &Answer<'_>| Some(answer.written.filter(|written| std::ptr::eq(written.file, file))?.part.line);
+        let above = self.answers.iter().filter_map(line_in_file).filter(|&line| line < stray.part.line).max();
+        let defines = stray.part.content().any(|line| line.trim_start().starts_with("def "));
+        let touched = self.answers.iter().filter(|answer| {
+            !answer.is_attempted()
+                || (!answer.is_right() && (defines || (above.is_some() && line_in_file(answer) == above)))
+        });
+        touched.map(|answer| answer.problem.id.as_str()).collect()
     }
 
     /// A sheet that comes twice is worth knowing of even where the copies agree.
@@ -190,6 +217,16 @@ pub(crate) fn points(problem: &Problem, report: &Report) -> f64 {
     rounded((report.score * problem.points).min(problem.points - 0.01).max(0.0))
 }
 
+fn leave_out_built(files: &mut Vec<&File>) {
+    // A student's own work may well be called `solutions.pdf`, but will not come in both of these forms.
+    let is_instructors = SOLUTIONS[..2].iter().all(|&name| files.iter().any(|file| file.name() == name));
+    let is_built =
+        |file: &&File| HANDED_OUT.contains(&file.name()) || (is_instructors && SOLUTIONS.contains(&file.name()));
+    if !files.iter().all(is_built) {
+        files.retain(|file| !is_built(file));
+    }
+}
+
 /// A file with no heading is one answer if its name says to what, or if there is nothing else that it could be.
 fn sheets<'a>(files: &[&'a File], ids: &[&str]) -> Vec<(&'a File, Sheet<'a>)> {
     let texts = files.iter().filter_map(|&file| Some((file, sheet::split(file.content.as_ref().ok()?, ids))));
@@ -213,16 +250,30 @@ fn guarded(mark: Mark<'_>, problem: &Problem, answer: &str) -> Result<Report> {
         .unwrap_or_else(|_| Err(Error::input("Derivant failed on it; please report this")))
 }
 
-fn answered_twice(problem: &Problem, last: Written<'_>, earlier: Written<'_>) -> Concern {
+impl Conflict<'_> {
+    fn is_between_same_files(&self, other: &Self) -> bool {
+        let is_same = std::ptr::eq::<File>;
+        is_same(self.last.file, other.last.file)
+            && is_same(self.earlier.file, other.earlier.file)
+            && !is_same(self.last.file, self.earlier.file)
+    }
+}
+
+/// `conflicts` are all between the same two files.
+fn answered_twice(conflicts: &[Conflict<'_>]) -> Concern {
+    let Conflict { last, earlier, .. } = conflicts[0];
     let place = match std::ptr::eq(last.file, earlier.file) {
         true => format!("at line {}", earlier.part.line),
         false => format!("in {}", other_file(last.file, earlier.file)),
     };
     let is_later_upload = earlier.file.upload_number.is_some_and(|number| Some(number) < last.file.upload_number);
     let why = if is_later_upload { ", as it was uploaded later" } else { "" };
-    let cause = format!("`{}` is answered here and, differently, {place}; this one was marked{why}", problem.id);
+    let ids = conflicts.iter().map(|conflict| conflict.id);
+    let names = ids.clone().collect::<Vec<_>>().join("`, `");
+    let verb = if conflicts.len() == 1 { "is" } else { "are" };
+    let cause = format!("`{names}` {verb} answered here and, differently, {place}; what is here was marked{why}");
     let concern = Concern::new(ConcernKind::Duplicate, Some(&last.file.location), cause).at_line(last.part.line);
-    concern.doubting((!is_later_upload).then_some(problem.id.as_str()))
+    concern.doubting(ids.filter(|_| !is_later_upload))
 }
 
 /// Its name, with as many folders as it takes to tell it from `file`.

@@ -2,6 +2,7 @@
 
 /// The words that people put before an exercise's id or number.
 const LEAD_INS: [&str; 8] = ["exercise", "question", "problem", "answer", "task", "part", "ex", "q"];
+const MAX_LETTERHEAD_LINES: usize = 5;
 
 pub(crate) struct Sheet<'a> {
     /// For each exercise, what stands under each of its headings. There is one heading on a tidy sheet.
@@ -45,6 +46,9 @@ pub(crate) fn split<'a>(text: &'a str, ids: &[&str]) -> Sheet<'a> {
         offset += line.len();
     }
     sheet.add(above, &text[start..], first_line);
+    if sheet.has_headings() {
+        sheet.strays.retain(|stray| !stray.is_letterhead());
+    }
     sheet
 }
 
@@ -60,6 +64,21 @@ impl<'a> Sheet<'a> {
             Heading::Unknown(heading) if part.has_content() => self.strays.push(Stray { heading, part }),
             Heading::Unknown(_) => {}
         }
+    }
+}
+
+impl Stray<'_> {
+    /// A name, a date or a title at the top of the sheet, with nothing of an answer about it.
+    fn is_letterhead(&self) -> bool {
+        let could_answer = |line: &str| {
+            let label = line.split_once(':').map_or("", |(label, _)| label.trim()).to_lowercase();
+            line.contains(|mark: char| "=<>|⊢⇓⟹→⟶↦λ\\".contains(mark))
+                || matches!(label.as_str(), "answer" | "step")
+                || label.parse::<u8>().is_ok()
+        };
+        self.heading.is_none()
+            && self.part.content().count() <= MAX_LETTERHEAD_LINES
+            && !self.part.content().any(could_answer)
     }
 }
 
@@ -187,11 +206,18 @@ mod tests {
 
     #[test]
     fn text_outside_the_exercises_is_kept_as_strays() {
-        let sheet = split("// student: s1\nhello\n## two\na\n# 2 is a value\n## betta\nb\n## 4\n// c\n## two\nd", &IDS);
+        let sheet =
+            split("// student: s1\n1 => 1\n## two\na\n# 2 is a value\n## betta\nb\n## 4\n// c\n## two\nd", &IDS);
         let strays: Vec<_> = sheet.strays.iter().map(|stray| (stray.heading, stray.part.line)).collect();
         assert_eq!(strays, [(None, 1), (Some("betta"), 7)]);
         assert_eq!(sheet.parts[1], [Part { text: "a\n# 2 is a value", line: 4 }, Part { text: "d", line: 11 }]);
         assert_eq!(sheet.student, Some("s1"));
+    }
+
+    #[test]
+    fn a_name_at_the_top_is_no_stray() {
+        assert!(split("# Homework 3\nName: Student One\n2026-01-05\n## beta\nb", &IDS).strays.is_empty());
+        assert_eq!(split("Name: Student One\nanswer: 7\n## beta\nb", &IDS).strays.len(), 1);
     }
 
     #[test]

@@ -70,6 +70,7 @@ struct Cost {
 #[derive(Serialize)]
 struct Attention<'a> {
     id: Option<&'a str>,
+    /// HTML.
     sentence: String,
     exercises: String,
     remedy: &'static str,
@@ -99,7 +100,7 @@ pub(crate) fn summary_page(key: &Key, results: &Results, templates: &Templates) 
     let slip = |_: &Problem, fault: &marking::Problem| Some(mistake(fault));
     let attention = results.needs_attention.iter().map(|concern| Attention {
         id: concern.id.as_deref(),
-        sentence: concern.sentence(),
+        sentence: marking::prose(&concern.sentence()),
         exercises: match concern.exercises.len() {
             count if count > 1 && count == key.problems.len() => "all".into(),
             _ => concern.exercises.join(", "),

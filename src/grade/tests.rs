@@ -127,6 +127,14 @@ fn students_are_found_however_the_folders_nest() {
         &[("monday/s1.txt", FULL), ("monday/s2.txt", HALF)],
         &[("s1/beta.txt", "b"), ("s1/Q2.txt", "t"), ("s2\\answers.txt", HALF), ("s2/handout.html", "<h2>beta</h2>x")],
         &[("s1/attempt.txt", FULL), ("s2/mine.txt", HALF)],
+        &[("s1/first.txt", "## beta\nb"), ("s1/second.txt", "## typing\nt"), ("s2/answers.txt", HALF)],
+        &[("s1/me_2026_10_15.txt", FULL), ("s2/me_2026_10_15.txt", HALF)],
+        &[
+            ("s1/answers.txt", FULL),
+            ("s1/solutions.html", "<h2>beta</h2>x"),
+            ("s1/solutions.tex", "x"),
+            ("s2.txt", HALF),
+        ],
     ] {
         Case::default().check(files, "s1=10 s2=5", "");
     }
@@ -156,6 +164,16 @@ fn what_could_be_an_answer_puts_a_missing_one_in_doubt() {
         "s1=10 s2=5? s3=5? s4=unmarked s5=0 s6=5? s7=5?",
         "s1:Unreadable s2:Unreadable s3:Stray s4:Unreadable s5:Empty s6:Limit s7:Limit",
     );
+}
+
+#[test]
+fn a_stray_puts_the_answer_that_it_may_belong_to_in_doubt() {
+    let files = [
+        ("s1.txt", "## typing\nhalf\n## continued\nmore\n## beta\nb"),
+        ("s2.txt", "## typing\nwrong\n## beta\nb\n## thanks\nbye"),
+        ("s3.txt", "def T = t\n## beta\nb\n## typing\nT"),
+    ];
+    Case::default().check(&files, "s1=5? s2=5 s3=5?", "s1:Stray s2:Stray s3:Stray");
 }
 
 #[test]

@@ -174,7 +174,7 @@ fn comparison(found: &str, expected: &str) -> String {
 }
 
 /// A message, with what it has in backticks as code.
-fn prose(text: &str) -> String {
+pub(crate) fn prose(text: &str) -> String {
     let part =
         |(index, part): (usize, &str)| if index % 2 == 1 { format!("<code>{}</code>", html(part)) } else { html(part) };
     text.split('`').enumerate().map(part).collect()

@@ -26,6 +26,7 @@ use std::cell::RefCell;
 #[allow(unused_imports)]
 pub(crate) use self::diff::token_diff;
 use self::paper::Paper;
+pub(crate) use self::html::prose;
 pub(crate) use self::paper::dialect;
 #[allow(unused_imports)]
 pub(crate) use self::plant::{Planted, plant};

@@ -231,8 +231,7 @@ fn names_and_answers_stay_text() {
     let pages: Vec<String> = files_under(&course.path("out/feedback")).into_iter().map(|(name, _)| name).collect();
     assert_eq!(pages, ["%3Cscript%3E.html", "%3D1+1.html", "%43ON.html"]);
     for page in ["out/summary.html", "out/feedback/%3Cscript%3E.html"].map(|name| course.read(name)) {
-        assert!(page.contains("&lt;script&gt;") && !page.contains("<img") && !page.contains("<script>alert"));
-        assert_eq!(page.matches("<script>").count(), page.matches("</script>").count());
+        assert!(page.contains("&lt;script&gt;") && !page.contains("<img") && !page.contains("<script"));
     }
 }
 

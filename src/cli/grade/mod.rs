@@ -18,11 +18,13 @@ use crate::document::build::Sink;
 use crate::error::{Error, Result};
 use crate::exercise::key::Key;
 use crate::grade::{
-    Class, EMPTY_OVERRIDES, Gradebook, Grader, Received, Results, Status, read_overrides, summary_page,
+    Class, EMPTY_OVERRIDES, FEEDBACK_FOLDER, Gradebook, Grader, Received, Results, Status, read_overrides, summary_page,
 };
 use crate::marking::{Feedback, counted};
 
 const GRADING: Job = Job { noun: "grading", record_file: ".derivant/graded.json" };
+const RESULTS_FILE: &str = "results.json";
+const GRADES_FILE: &str = "grades.csv";
 const SUMMARY_FILE: &str = "summary.html";
 const GRADEBOOK_FILE: &str = "gradebook.csv";
 /// The rest are in the summary.
@@ -98,8 +100,8 @@ fn grade(arguments: &Arguments, limits: Allowances) -> Result<(), Failure> {
     let grader = Grader { key, mark: &mark, describe: &describe, templates: &templates, feedback: arguments.feedback };
     let bar = progress("grading", class.members.len());
     let results = grader.grade(class, &|path, page| staging.write(path, page.as_bytes()), &|| bar.inc(1))?;
-    staging.write("results.json", &results.to_json(&key.title))?;
-    staging.write("grades.csv", &results.to_csv(&key.problems))?;
+    staging.write(RESULTS_FILE, &results.to_json(&key.title))?;
+    staging.write(GRADES_FILE, &results.to_csv(&key.problems))?;
     staging.write(SUMMARY_FILE, summary_page(key, &results, &templates)?.as_bytes())?;
     let filled = gradebook.map(|gradebook| gradebook.fill(&results, !arguments.no_scale, arguments.missing_as_zero));
     filled.iter().try_for_each(|filled| staging.write(GRADEBOOK_FILE, &filled.bytes))?;
@@ -145,7 +147,14 @@ fn receive<'a>(
     };
     let project = Project::new(&arguments.document, limits.document);
     let built = [project.default_output(), project.secret_path()];
-    let own = [&arguments.document].into_iter().chain(&arguments.key).chain(&arguments.gradebook).chain(&built);
+    let written =
+        [RESULTS_FILE, GRADES_FILE, SUMMARY_FILE, GRADEBOOK_FILE, FEEDBACK_FOLDER].map(|name| output.join(name));
+    let own = [&arguments.document]
+        .into_iter()
+        .chain(&arguments.key)
+        .chain(&arguments.gradebook)
+        .chain(&built)
+        .chain(&written);
     let reader = Reader::new(limits.answer.input_bytes, own.map(PathBuf::as_path).chain([output, overrides]));
     let beside = |name: &String| Some((name.clone(), reader.upload(&overrides.with_file_name("").join(name)).ok()?));
     let replacements = rows.iter().filter_map(|row| beside(row.file.as_ref()?)).collect();

@@ -27,7 +27,9 @@ impl Reader {
             let real = real_path(path)?;
             let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty() && path.file_name().is_some());
             let parent = parent.map_or(String::new(), |parent| parent.to_string_lossy().replace('\\', "/") + "/");
-            Ok((!self.left_out.contains(&real)).then(|| (parent, self.read(&name_of(path, &real), &real, 0))))
+            // A pattern such as `*` takes in the teacher's files too, but a folder that is named alone is meant.
+            let is_meant = !self.left_out.contains(&real) || (paths.len() == 1 && real.is_dir());
+            Ok(is_meant.then(|| (parent, self.read(&name_of(path, &real), &real, 0))))
         });
         uploads.collect::<Vec<_>>().into_iter().filter_map(Result::transpose).collect()
     }

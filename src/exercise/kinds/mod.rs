@@ -62,7 +62,7 @@ pub(super) trait Behaviour: Sync {
 
     fn summary(&self, task: &mut Task<'_>) -> Result<String> {
         let goal = task.goal()?;
-        Ok(format!("{} {}", self.task(task)?.written(Format::Text, false), task.ws.text(goal, false)?))
+        Ok(format!("{} `{}`", self.task(task)?.written(Format::Text, false), task.ws.text(goal, false)?))
     }
 
     fn blank(&self, task: &mut Task<'_>) -> Result<String>;

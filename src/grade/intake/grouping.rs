@@ -20,10 +20,22 @@ pub(crate) struct Clues<'a> {
     pub is_sheet: &'a dyn Fn(&str) -> bool,
 }
 
+/// Among students' folders, one with more sheets than this under names of their own is taken for a class.
+const MAX_OWN_SHEETS: usize = 4;
+
+/// What lies beside a folder, which tells `student/{first,second}.txt` from `section/{student,student}.txt`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Company {
+    Alone,
+    Students,
+    Sections,
+}
+
 /// Each argument comes with the path of the folder that it is in, which is empty or ends in `/`.
 pub(crate) fn submissions(arguments: Vec<(String, Upload)>, clues: &Clues) -> Vec<Submission> {
     let mut found = Vec::new();
-    let is_alone = arguments.len() == 1;
+    let company =
+        if arguments.len() == 1 { Company::Alone } else { clues.company(arguments.iter().map(|(_, upload)| upload)) };
     let repeated = {
         let mut seen = FxHashSet::default();
         let stems = arguments.iter().map(|(_, upload)| upload.stem().to_string());
@@ -40,7 +52,7 @@ pub(crate) fn submissions(arguments: Vec<(String, Upload)>, clues: &Clues) -> Ve
         });
         match by_folder {
             Some(owner) => found.push(claim(owner, &parent, upload, None)),
-            None => clues.place(&parent, upload, is_alone, &mut found),
+            None => clues.place(&parent, upload, company, &mut found),
         }
     }
     found
@@ -76,19 +88,21 @@ fn claim(owner: Owner, parent: &str, upload: Upload, download: Option<&Download>
 }
 
 impl Clues<'_> {
-    fn place(&self, parent: &str, upload: Upload, is_alone: bool, found: &mut Vec<Submission>) {
+    fn place(&self, parent: &str, upload: Upload, company: Company, found: &mut Vec<Submission>) {
         let location = format!("{parent}{}", upload.name);
         if matches!(upload.body, Body::Skipped(_)) {
             found.push(Submission { owner: None, files: all_files(parent, upload) });
         } else if let Some(download) = self.download(&upload) {
             found.push(claim(download.owner.clone(), parent, upload, Some(&download)));
-        } else if !self.holds_class(&upload, is_alone) {
+        } else if !self.holds_class(&upload, company) {
             found.push(claim(Owner::Plain(upload.stem().into()), parent, upload, None));
         } else if let Body::Folder(children) | Body::Zip(children) = upload.body {
             // One folder alone inside another only wraps the class, as when a folder is zipped.
-            let is_wrapper = is_alone && matches!(&children[..], [only] if self.common.cover(only.stem()));
+            let is_wrapper =
+                company == Company::Alone && matches!(&children[..], [only] if self.common.cover(only.stem()));
+            let company = if is_wrapper { Company::Alone } else { self.company(children.iter()) };
             for child in children {
-                self.place(&format!("{location}/"), child, is_wrapper, found);
+                self.place(&format!("{location}/"), child, company, found);
             }
         }
     }
@@ -99,7 +113,13 @@ impl Clues<'_> {
         download.filter(|download| !is_named_outright || matches!(download.owner, Owner::Moodle { .. }))
     }
 
-    fn holds_class(&self, upload: &Upload, is_alone: bool) -> bool {
+    fn company<'u>(&self, mut uploads: impl Iterator<Item = &'u Upload>) -> Company {
+        let is_one_student = |upload: &Upload| self.holds_sheet(upload) && !self.holds_class(upload, Company::Sections);
+        if uploads.any(is_one_student) { Company::Students } else { Company::Sections }
+    }
+
+    fn holds_class(&self, upload: &Upload, company: Company) -> bool {
+        let is_alone = company == Company::Alone;
         let Some(children) = upload.children() else { return false };
         if (self.is_student)(upload.stem()) {
             return false;
@@ -112,17 +132,18 @@ impl Clues<'_> {
             let name = self.common.removed_from(child.stem()).to_lowercase();
             !matches!(child.body, Body::Skipped(_)) && !self.common.cover(child.stem()) && name != own_name
         };
-        if children.iter().any(|child| !is_personal(&child) && self.holds_class(child, false)) {
+        if children.iter().any(|child| !is_personal(&child) && self.holds_class(child, Company::Students)) {
             return true;
         }
         let personal: Vec<&Upload> = children.iter().filter(is_personal).collect();
-        let with_sheets = personal.iter().filter(|child| self.holds_sheet(child)).take(2).count();
+        let with_sheets = personal.iter().filter(|child| self.holds_sheet(child)).take(MAX_OWN_SHEETS + 1).count();
         if self.common.cover(upload.stem()) {
             return !personal.is_empty() && (is_alone || with_sheets > 0);
         }
         match with_sheets {
             0 => is_alone && !personal.is_empty() && !self.holds_sheet(upload),
-            1 => is_alone || personal.iter().any(|child| self.holds_class(child, false)),
+            1 => is_alone || personal.iter().any(|child| self.holds_class(child, Company::Students)),
+            2..=MAX_OWN_SHEETS => company != Company::Students,
             _ => true,
         }
     }

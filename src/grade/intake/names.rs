@@ -53,7 +53,8 @@ impl CommonWords {
     pub fn new<'a>(phrases: impl IntoIterator<Item = &'a str>) -> CommonWords {
         const USUAL: &str = "answer answers solution solutions sheet submission submissions subs class download \
             downloads hw homework assignment pset exercise exercises ex problem problems question part lab week \
-            handout work my final draft copy old new of src main readme notes scan img image photo page untitled";
+            handout work my final draft copy old new of src main readme notes scan img image photo page untitled \
+            late section group batch";
         CommonWords(words(USUAL).chain(phrases.into_iter().flat_map(words)).collect())
     }
 
@@ -122,7 +123,7 @@ fn canvas(name: &str) -> Option<Download> {
         let (upload_number, is_link) = match parts[at + 1..] {
             ["text.html"] => (None, false),
             ["link.html"] => (None, true),
-            [number, _, ..] if is_number(number) => (Some(number.parse().ok()?), false),
+            [number, _, ..] if is_number(number) && !is_date(parts[at], number) => (Some(number.parse().ok()?), false),
             _ => return None,
         };
         let is_late = |part: &str| part.eq_ignore_ascii_case("late");
@@ -136,6 +137,11 @@ fn canvas(name: &str) -> Option<Download> {
         };
         Some(Download { owner, upload_number, is_link })
     })
+}
+
+/// As in `name_2026_10_15.txt`. Canvas's numbers for uploads are far larger than a month or a day.
+fn is_date(year: &str, month: &str) -> bool {
+    year.len() == 4 && year.starts_with("20") && month.len() <= 2
 }
 
 /// A database's number, unlike part of a date, has no zero in front.
