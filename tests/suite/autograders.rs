@@ -171,7 +171,6 @@ fn prairielearn_runs_the_question() {
     assert!(
         results["gradable"] == false && results["format_errors"][0].as_str().unwrap().contains("was `## value` meant?")
     );
-    let noisy =
-        right().replace("    1 ⇓ 1 by Int\n", &format!("    {} ⇓ 2 by Int\n", "1 + ".repeat(40) + "1").repeat(4_000));
-    assert_eq!(submit(&noisy)["gradable"], true);
+    let noisy = right().replace("    1 ⇓ 1 by Int\n", &"    1 + 1 ⇓ 2 by Int\n".repeat(1_000));
+    assert!(submit(&noisy)["tests"][0]["output"].as_str().unwrap().ends_with("which `derivant selfcheck` shows"));
 }

@@ -239,16 +239,20 @@ fn names_and_answers_stay_text() {
 #[ignore = "needs Chromium"]
 fn the_summary_leads_to_the_fault_and_both_pages_fit_a_phone() {
     let course = class_with_odd_names();
-    let script = "const fits = async () => { await page.setViewportSize({width: 380, height: 700}); await axe();
-            return page.evaluate(() => document.documentElement.scrollWidth <= innerWidth); };
-        const summaryFits = await fits();
-        await page.getByRole('link', {name: 'Arith'}).click();
-        return [summaryFits, await fits(), await page.title(), await page.locator(':target h2').textContent()];";
-    let seen = browser::visit(course.path("out/summary.html").to_str().unwrap(), script);
-    assert_eq!(
-        seen,
-        json!([true, true, "Homework 3: feedback for <script>", format!("1. beta {} / 12", course.slipped_beta())])
-    );
+    let visit = |page: &str, found: &str| {
+        let script = format!(
+            "await page.setViewportSize({{width: 380, height: 700}});
+             await page.emulateMedia({{colorScheme: 'dark'}});
+             const inTheDark = await axe();
+             await page.emulateMedia({{colorScheme: 'light'}});
+             return [inTheDark, await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), {found}];"
+        );
+        browser::visit(course.path(page).to_str().unwrap(), &script)
+    };
+    let link = visit("out/summary.html", "decodeURI(await page.getByRole('link', {name: 'Arith'}).getAttribute('href'))");
+    assert_eq!(link, json!([[], true, "feedback/%3Cscript%3E.html#exercise-1"]));
+    let heading = visit("out/feedback/%3Cscript%3E.html", "await page.locator('#exercise-1 h2').textContent()");
+    assert_eq!(heading, json!([[], true, format!("1. beta {} / 12", course.slipped_beta())]));
 }
 
 #[test]
