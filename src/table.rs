@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use encoding_rs::WINDOWS_1252;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result, Span};
-use crate::text::decode;
+use crate::text::{decode, not_all_utf8};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// A header is looked for this far down, under a title or Excel's `sep=;` line.
@@ -164,10 +163,8 @@ fn is_padding(mark: char) -> bool {
 
 fn rows(bytes: &[u8], delimiter: u8) -> Vec<Row> {
     let content = bytes.strip_prefix(BYTE_ORDER_MARK.as_bytes()).unwrap_or(bytes);
-    let is_utf8 = std::str::from_utf8(content).is_ok();
     let text = |cell: &[u8]| -> String {
-        let cell =
-            if is_utf8 { String::from_utf8_lossy(cell) } else { WINDOWS_1252.decode_without_bom_handling(cell).0 };
+        let cell = std::str::from_utf8(cell).map_or_else(|_| not_all_utf8(cell), String::from);
         from_text(cell.trim_matches(is_padding)).nfc().collect()
     };
     let reader = csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(content);
@@ -219,6 +216,12 @@ mod tests {
     fn an_open_quote_is_refused_at_its_place() {
         let error = read(b"student id,name\na,\"Ann\nb,Bo\n").err().unwrap();
         assert_eq!((error.message(), error.span().unwrap().start), ("this quotation mark is never closed", 18));
+    }
+
+    #[test]
+    fn one_stray_byte_spoils_no_other_letter() {
+        let table = read(b"student id,name\nzo\xc3\xab,\xe2\x87\x93 caf\xe9").unwrap();
+        assert_eq!(table.rows[0].cells, ["zoë", "⇓ café"]);
     }
 
     #[test]

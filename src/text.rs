@@ -11,7 +11,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         Some(encoding) => encoding.decode(bytes).0,
         None => match std::str::from_utf8(bytes) {
             Ok(text) => text.into(),
-            Err(_) => WINDOWS_1252.decode(bytes).0,
+            Err(_) => not_all_utf8(bytes).into(),
         },
     };
     if text.contains('\0') {
@@ -25,6 +25,16 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         text.to_string()
     };
     Ok(if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() })
+}
+
+/// One pasted byte must not turn every `⇓` of a UTF-8 file into three Latin letters.
+pub(crate) fn not_all_utf8(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+    if wide.count() < bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return legacy(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.

@@ -5,6 +5,18 @@ use super::results::{Results, Status, rounded};
 use crate::error::{Error, Result, nearest};
 use crate::table::{Row, Table, number};
 
+const CANVAS_STUDENT_COLUMNS: [&str; 9] = [
+    "Student",
+    "LastName",
+    "FirstName",
+    "ID",
+    "SIS User ID",
+    "SIS Login ID",
+    "Integration ID",
+    "Root Account",
+    "Section",
+];
+
 pub(crate) struct Gradebook {
     table: Table,
     column: usize,
@@ -104,24 +116,25 @@ fn is_canvas(header: &Row) -> bool {
 fn canvas(table: Table, wanted: Option<&str>, title: &str) -> Result<Gradebook> {
     let header = &table.header;
     let cell = |row: &Row, name: &str| header.column(&[name]).map_or("", |column| row.cell(column)).to_string();
-    let points = table.rows.iter().find(|row| row.cell(0).eq_ignore_ascii_case("Points Possible"));
-    let first = header.column(&["Section"]).or(header.column(&["ID"])).map_or(0, |column| column + 1);
-    let mut assignments: Vec<usize> = (first..header.cells.len()).collect();
+    let points = table.rows.iter().find(|row| row.column(&["Points Possible"]).is_some());
+    let about_students = CANVAS_STUDENT_COLUMNS.map(|name| header.column(&[name]));
+    let mut assignments: Vec<usize> =
+        (0..header.cells.len()).filter(|&column| !about_students.contains(&Some(column))).collect();
     if assignments.iter().any(|&column| without_number(header.cell(column)).is_some()) {
         assignments.retain(|&column| without_number(header.cell(column)).is_some());
     } else if let Some(points) = points {
         assignments.retain(|&column| number(points.cell(column)).is_some());
     }
+    let students = || table.rows.iter().enumerate().filter(|(_, row)| !cell(row, "ID").is_empty());
     let column = match (wanted, &assignments[..]) {
         (Some(wanted), _) => named_column(&table, &assignments, wanted)?,
-        (None, &[only]) => only,
+        (None, &[only]) if students().all(|(_, row)| number(row.cell(only)).is_none()) => only,
         (None, _) => named_column(&table, &assignments, title).or_else(|error| {
             let short_title = title.split([':', '—', '–']).next().unwrap_or(title);
             named_column(&table, &assignments, short_title).map_err(|_| error)
         })?,
     };
-    let students = table.rows.iter().enumerate().filter(|(_, row)| !cell(row, "ID").is_empty());
-    let entries = students.map(|(index, row)| {
+    let entries = students().map(|(index, row)| {
         let name = ["Student", "FirstName", "LastName"].map(|name| cell(row, name)).join(" ");
         let ids = ["ID", "SIS Login ID", "SIS User ID", "Integration ID"].map(|name| cell(row, name));
         Entry { id: cell(row, "ID"), claim: Claim::new(ids, Some(name.trim())), row: index }

@@ -264,6 +264,15 @@ fn a_canvas_gradebook_changes_only_in_settled_cells() {
 }
 
 #[test]
+fn another_assignments_marks_are_not_overwritten() {
+    let read = |mark: &str| {
+        Gradebook::read("book.csv", format!("Quiz (7),Student,ID\n{mark},A,11").as_bytes(), None, "Homework 3")
+    };
+    assert!(read("").is_ok());
+    assert_eq!(read("4").err().unwrap().message(), "book.csv has no column for `Homework 3`");
+}
+
+#[test]
 fn a_moodle_worksheet_is_filled_in_any_language() {
     let sheet = |[one, two]: [&str; 2]| {
         format!(

@@ -59,6 +59,7 @@ fn class(course: &Course) -> Vec<Work> {
             content: zip([("hw3/answers.txt", right())]),
             ..text("zipped", right(), Some(20.0), None)
         },
+        Work { content: [b"// caf\xe9\n", right().as_bytes()].concat(), ..text("mixed", right(), Some(20.0), None) },
         unreadable("camera", "jpg", b"\xff\xd8\xff\xe0\0\x10JFIF"),
         unreadable("printed", "txt", b"%PDF-1.7\n"),
         unreadable("word", "docx", &zip([("word/document.xml", right())])),
@@ -249,7 +250,8 @@ fn the_summary_leads_to_the_fault_and_both_pages_fit_a_phone() {
         );
         browser::visit(course.path(page).to_str().unwrap(), &script)
     };
-    let link = visit("out/summary.html", "decodeURI(await page.getByRole('link', {name: 'Arith'}).getAttribute('href'))");
+    let link =
+        visit("out/summary.html", "decodeURI(await page.getByRole('link', {name: 'Arith'}).getAttribute('href'))");
     assert_eq!(link, json!([[], true, "feedback/%3Cscript%3E.html#exercise-1"]));
     let heading = visit("out/feedback/%3Cscript%3E.html", "await page.locator('#exercise-1 h2').textContent()");
     assert_eq!(heading, json!([[], true, format!("1. beta {} / 12", course.slipped_beta())]));
