@@ -141,8 +141,15 @@ impl Draft {
         if !self.rows[row].rule.is_empty() {
             self.rows[row].rule = rule.into();
             self.rows.splice(row + 1..self.end(row), above);
-        } else if rule == OPEN && self.rows[row].depth > 0 {
+        }
+    }
+
+    pub fn clear(&mut self, row: usize) {
+        let Row { depth, rule, .. } = &self.rows[row];
+        if *depth > 0 && (rule.is_empty() || rule == OPEN) {
             self.rows.drain(row..self.end(row));
+        } else {
+            self.set_step(row, OPEN, Vec::new());
         }
     }
 }

@@ -11,7 +11,7 @@ use super::site::Contents;
 use super::task::Task;
 use crate::check::{self, Fault, Written};
 use crate::derivation::{Arena, Workspace};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::language::{Binders, Claim, ItemKind, Pattern, Picks, Rule};
 use crate::limits::deep;
 use crate::term::Term;
@@ -24,12 +24,15 @@ pub(super) struct Asked {
     action: Action,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Action {
+pub(super) enum Action {
     Rule(String),
     /// The row has been typed in. This is its judgment as it was before.
     Commit(String),
+    /// One more premise, for a rule whose conclusion does not say how many it has.
+    Add,
+    /// Takes a step's rule away. A premise that has none is itself taken away.
     Clear,
 }
 
@@ -64,8 +67,16 @@ pub(super) fn edit(contents: &Contents, Asked { task, mut draft, row, action }: 
     match action {
         Action::Rule(name) if name != STUCK => editor.apply(&mut draft, row, &name)?,
         Action::Rule(_) => draft.set_step(row, STUCK, Vec::new()),
-        Action::Clear => draft.set_step(row, OPEN, Vec::new()),
+        Action::Add => {
+            let next = editor.add_premise(&mut draft, row)?;
+            return Ok(Edited { draft, next });
+        }
+        Action::Clear => draft.clear(row),
         Action::Commit(before) => {
+            let Row { judgment, rule, .. } = &draft.rows[row];
+            if !rule.is_empty() && editor.reader.judgment(judgment).is_none() {
+                return Ok(Edited { draft, next: Some(Place::judgment(row)) });
+            }
             let before = editor.reader.judgment(&before);
             editor.carry(&mut draft, row, before)?;
         }
@@ -89,7 +100,7 @@ fn edit_trace(rows: &mut Vec<Row>, row: usize, action: Action) -> Option<Place> 
         Action::Rule(name) => next_rule = name,
         Action::Clear if is_written => drop(rows.remove(row)),
         Action::Clear => next_rule.clear(),
-        Action::Commit(_) => {}
+        Action::Commit(_) | Action::Add => {}
     }
     Draft::add_pending(rows, &next_rule);
     Some(Place::judgment(next.min(rows.len().checked_sub(1)?)))
@@ -135,6 +146,18 @@ impl Editor<'_, '_> {
         }
         draft.set_step(row, &rules[0].name, above);
         Ok(())
+    }
+
+    fn add_premise(&mut self, draft: &mut Draft, row: usize) -> Result<Option<Place>> {
+        let Row { judgment, rule, depth, .. } = &draft.rows[row];
+        let Ok(rules) = self.reader.ws.system.rules_called(rule) else {
+            return Err(Error::input("a step needs a rule before it can have premises"));
+        };
+        let conclusion = self.reader.judgment(judgment);
+        let blank = self.blank_premises(rules[0], conclusion).pop().unwrap_or(Term::HOLE);
+        let (premise, end) = (Row::new(depth + 1, self.reader.text(blank)?, OPEN), draft.end(row));
+        draft.rows.insert(end, premise);
+        Ok(Some(Place::judgment(end)))
     }
 
     /// The judgment with what the rule says of its found places, in place of what the rule before it said.

@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::draft::{Draft, OPEN, Reader, STUCK};
+use super::edit::Action;
 use super::routes::Reply;
 use super::site::Contents;
 use super::task::Task;
 use crate::derivation::{Arena, Goal, Node, Step, Workspace};
 use crate::error::Result;
-use crate::marking::{Kind, Problem, Verdict};
+use crate::marking::{Kind, Problem, Verdict, counted};
 use crate::search;
 use crate::term::Term;
 
@@ -34,7 +35,7 @@ struct Hint {
     text: String,
     /// What to put in, if the student wants that.
     judgment: Option<String>,
-    rule: Option<String>,
+    action: Option<Action>,
 }
 
 pub(super) fn hint(contents: &Contents, Asked { task, draft, row }: Asked) -> Reply<Hints> {
@@ -120,7 +121,14 @@ fn next_step(reader: &mut Reader<'_, '_>, draft: &Draft, row: usize) -> Result<V
                 "Find the outermost form of `{subject}`, and a rule with that form under its bar."
             )));
             hints.extend((!rule.explanation.is_empty()).then(|| Hint::says(&rule.explanation)));
-            hints.push(Hint { rule: Some(rule.name.clone()), ..Hint::says(format!("Use {}.", rule.name)) });
+            hints.push(Hint {
+                action: Some(Action::Rule(rule.name.clone())),
+                ..Hint::says(format!("Use {}.", rule.name))
+            });
+        }
+        Step::Rule(rule, _) if draft.premises(row).len() < model.premises.len() => {
+            let text = format!("Here {} has {}.", rule.name, counted(model.premises.len(), "premise"));
+            hints.push(Hint { action: Some(Action::Add), ..Hint::says(text) });
         }
         Step::Rule(rule, _) if !model.is_partial && (!agrees || written.is_some_and(|it| ws.terms.has_hole(it))) => {
             hints.extend(
@@ -154,12 +162,12 @@ fn next_state(reader: &mut Reader<'_, '_>, draft: &Draft, row: usize) -> Result<
     hints.push(Hint::says(format!("Use {}. {}", rule.name, rule.explanation)));
     let state = reader.text(next.state)?;
     let text = format!("The next state is `{state}`.");
-    hints.push(Hint { text, judgment: Some(state), rule: Some(rule.name.clone()) });
+    hints.push(Hint { text, judgment: Some(state), action: Some(Action::Rule(rule.name.clone())) });
     Ok(hints)
 }
 
 fn stuck(reason: String) -> Vec<Hint> {
-    let claim = Hint { rule: Some(STUCK.into()), ..Hint::says(format!("It is stuck: {reason}.")) };
+    let claim = Hint { action: Some(Action::Rule(STUCK.into())), ..Hint::says(format!("It is stuck: {reason}.")) };
     vec![Hint::says("Does any rule apply here at all?"), claim]
 }
 

@@ -23,7 +23,8 @@ import { make, prose } from "./dom.js";
  *   hint: string | null, explanation: string | null, expected: string | null, found: string | null }} Fault
  * @typedef {{ outcome: string, summary: string, marks: { line: number, verdict: string }[], faults: Fault[],
  *   draft: Draft | null }} Marked
- * @typedef {{ text: string, judgment: string | null, rule: string | null }} Hint
+ * @typedef {"add" | "clear" | { rule: string } | { commit: string }} Action
+ * @typedef {{ text: string, judgment: string | null, action: Action | null }} Hint
  */
 
 export class Refusal extends Error {

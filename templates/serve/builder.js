@@ -58,6 +58,7 @@ export class Builder {
   #undo = button("Undo", () => this.#travel(this.#past, this.#future), { "aria-keyshortcuts": "Control+Z" });
   #redo = button("Redo", () => this.#travel(this.#future, this.#past), { "aria-keyshortcuts": "Control+Shift+Z" });
   #clear = button("Clear step", () => this.#edit(this.#row(), "clear", true));
+  #add = button("Add premise", () => this.#edit(this.#row(), "add", true));
   #hint = button("Hint", () => this.#giveHint(), { "aria-keyshortcuts": "F2", title: "A hint for the selected step (F2)" });
   #summary = make("p", { class: "wb-summary", role: "status" });
   #faults = make("ul", { class: "wb-messages" });
@@ -67,7 +68,7 @@ export class Builder {
   #board = make("div", { class: "wb-board" }, this.#tree.element, this.#form.element, this.#text.element);
   #results = make("div", {}, this.#summary, this.#trouble, this.#faults, this.#hints);
   #restart = button("Start again", () => this.replace(this.#work.blank));
-  #tools = [this.#views.element, this.#undo, this.#redo, this.#clear, this.#restart, this.#hint];
+  #tools = [this.#views.element, this.#undo, this.#redo, this.#add, this.#clear, this.#restart, this.#hint];
   element = make("div", { class: "wb-builder" }, make("div", { class: "wb-tools" }, ...this.#tools), this.#board, this.#results, this.#keys);
   #mark = latest(this.#results, (isStale) => this.#askMarks(isStale));
 
@@ -186,7 +187,7 @@ export class Builder {
 
   /**
    * Has the server change the draft. Edits wait for each other, since each starts from what the last one left.
-   * @param {number} row @param {"clear" | { rule: string } | { commit: string }} action @param {boolean} advances
+   * @param {number} row @param {import("./api.js").Action} action @param {boolean} advances
    */
   #edit(row, action, advances) {
     const work = this.#work;
@@ -196,6 +197,7 @@ export class Builder {
       /** @type {{ draft: Draft, next: import("./api.js").Place | null }} */
       const edited = await ask("edit", { task: work.task, draft, row, action });
       if (work !== this.#work || draft !== this.#state.draft) return;
+      /** @type {import("./api.js").Place | null} */
       const next = advances ? (edited.next ?? { row, part: "judgment" }) : null;
       const selected = Math.min(next?.row ?? this.#state.row, edited.draft.rows.length - 1);
       if (JSON.stringify(edited.draft) !== JSON.stringify(draft)) {
@@ -247,6 +249,7 @@ export class Builder {
     this.#text.element.hidden = !this.#showsText || !this.#form.element.hidden;
     if (!this.#form.element.hidden) this.#form.show(text);
     this.#tree.element.hidden = this.#keys.hidden = this.#clear.hidden = this.#showsText;
+    this.#add.hidden = this.#showsText || Boolean(draft?.isTrace);
     this.#tree.element.inert = !draft;
     if (draft && !this.#showsText) this.#tree.show(draft);
     this.#views.show(this.#showsText ? "text" : "tree");
@@ -321,10 +324,10 @@ export class Builder {
   }
 
   /** @param {number} row @param {import("./api.js").Hint} hint */
-  #takeHint(row, { judgment, rule }) {
+  #takeHint(row, { judgment, action }) {
     this.#typing = "";
     if (judgment) this.#type(row, judgment);
-    if (rule) this.#edit(row, { rule }, true);
+    if (action) this.#edit(row, action, true);
     else this.#commit(row, true);
   }
 }

@@ -21,6 +21,6 @@ export function faultItem({ isNote, message, slip, hint, explanation, expected, 
 }
 
 /** @type {(hint: import("./api.js").Hint, take: () => void) => HTMLElement} */
-export function hintItem({ text, judgment, rule }, take) {
-  return make("li", { class: "wb-hint" }, make("p", {}, ...prose(text), " ", (judgment || rule) && button("Put it in", take)));
+export function hintItem({ text, judgment, action }, take) {
+  return make("li", { class: "wb-hint" }, make("p", {}, ...prose(text), " ", (judgment || action) && button("Put it in", take)));
 }

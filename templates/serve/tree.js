@@ -149,14 +149,14 @@ export class TreeEditor {
     });
   }
 
-  /** @param {import("./api.js").Place} place @param {number[] | null} [range] */
-  focus({ row, part }, range) {
+  /** @param {import("./api.js").Place} place */
+  focus({ row, part }) {
     const { field, rule } = this.#steps[row];
     if (part === "rule" && !rule.hidden) return rule.focus();
-    field.focus();
     const gap = field.value.indexOf("?");
-    const [start, end] = range ?? (gap < 0 ? [field.value.length, field.value.length] : [gap, gap + 1]);
-    field.setSelectionRange(start, end);
+    if (gap >= 0) field.setSelectionRange(gap, gap + 1);
+    else if (field !== document.activeElement) field.setSelectionRange(field.value.length, field.value.length);
+    field.focus();
   }
 
   #fit() {

@@ -60,21 +60,21 @@ impl<'s> Student<'s> {
         self.server.ask("hint", &json!({"task": self.task, "draft": self.draft, "row": row}))
     }
 
-    /// Takes the last hint again and again. No step on the way may be marked wrong.
+    /// Takes the last hint again and again. Nothing on the way may be marked wrong, but for premises yet to be added.
     fn follow_hints(&mut self) {
         for _ in 0..200 {
             let marks = self.marks();
-            assert_ne!(marks["outcome"], "wrong", "{} {:#?} {:#}", self.task, self.lines(), marks["faults"]);
             if marks["outcome"] == "right" {
                 return;
             }
             let answer = self.hints(self.next["row"].as_u64().unwrap_or(0) as usize);
             let (row, last) =
                 (answer["row"].as_u64().unwrap() as usize, answer["hints"].as_array().unwrap().last().unwrap());
-            let (judgment, rule) = (last["judgment"].as_str(), last["rule"].as_str());
-            assert!(judgment.or(rule).is_some(), "{} {:#?} {answer:#}", self.task, self.lines());
+            let (judgment, action) = (last["judgment"].as_str(), &last["action"]);
+            assert!(marks["outcome"] != "wrong" || action == "add", "{} {:#?} {marks:#}", self.task, self.lines());
+            assert!(judgment.is_some() || !action.is_null(), "{} {:#?} {answer:#}", self.task, self.lines());
             judgment.map(|judgment| self.write(row, judgment));
-            rule.map(|rule| self.choose(row, rule));
+            (!action.is_null()).then(|| self.edit(row, action.clone()));
         }
         panic!("the hints go round in a circle: {} {:#?}", self.task, self.lines());
     }
@@ -126,6 +126,17 @@ fn a_context_that_is_changed_changes_in_the_premises_that_copied_it() {
     assert_eq!(student.lines()[3], "    y : Bool ⊢ y : Int by ?");
     student.write(2, "y : Int |- y + y : Int");
     assert_eq!(student.lines()[3..], ["    y : Int ⊢ y : Int by ?", "    y : Int ⊢ y : Int by ?"]);
+}
+
+#[test]
+fn premises_are_added_and_taken_away_and_a_typo_keeps_the_focus() {
+    let server = server();
+    let mut student = Student::on(&server, "mini-ml", "type", "x : Int |- (x, 1) : ?");
+    student.choose(0, "TUPLE").edit(0, json!("add"));
+    assert_eq!(student.lines()[1..], ["  x : Int ⊢ x : ? by ?", "  x : Int ⊢ 1 : ? by ?", "  x : Int ⊢ ? : ? by ?"]);
+    assert_eq!(student.choose(2, "INT").edit(2, json!("clear")).lines()[2], "  x : Int ⊢ 1 : Int by ?");
+    assert_eq!(student.edit(3, json!("clear")).lines().len(), 3);
+    assert_eq!(student.write(1, "x : Int |- x : Int )").next, json!({"row": 1, "part": "judgment"}));
 }
 
 #[test]
@@ -186,7 +197,7 @@ fn hints_finish_a_derivation_in_every_system() {
     };
     let session = server.get("/api/session").json();
     for language in session["languages"].as_array().unwrap() {
-        for system in language["systems"].as_array().unwrap().iter().filter(|_| language["name"] != "exp") {
+        for system in language["systems"].as_array().unwrap() {
             let [language, system] = [language, system].map(|it| it["name"].as_str().unwrap());
             Student::on(&server, language, system, goal(language, system)).follow_hints();
         }
