@@ -238,9 +238,11 @@ impl Editor<'_, '_> {
         let ws = &mut *self.reader.ws;
         let blank = |claim: &Claim| {
             let form = &ws.system.judgments[claim.judgment];
+            let is_context = |at: usize| {
+                form.is_given[at] && at != form.subject && ws.grammar.collection_form(form.sorts[at]).is_some()
+            };
             let alike = conclusion.filter(|&it| ws.terms.head(it) == form.head);
-            let place =
-                |at| alike.filter(|_| form.is_given[at] && at != form.subject).map(|it| ws.terms.argument(it, at));
+            let place = |at| alike.filter(|_| is_context(at)).map(|it| ws.terms.argument(it, at));
             let places: Vec<Term> = (0..form.sorts.len()).map(|at| place(at).unwrap_or(Term::HOLE)).collect();
             ws.terms.node(form.head, &places)
         };

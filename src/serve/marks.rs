@@ -47,7 +47,7 @@ struct Mark {
     verdict: Outcome,
 }
 
-#[derive(Serialize)]
+#[derive(PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
 struct Fault {
     line: usize,
@@ -69,7 +69,9 @@ pub(super) fn mark(contents: &Contents, Asked { task, text, wants_draft }: Asked
     marks.sort_by_key(|mark| mark.line);
     let faults = report.problems.iter().filter(|it| report.attempted && it.kind != Kind::Open);
     let faults = faults.map(|it| (it, false)).chain(report.notes.iter().map(|it| (it, true)));
-    let faults: Vec<Fault> = faults.take(MOST_FAULTS).map(|(it, is_note)| Fault::new(it, is_note, &text)).collect();
+    let mut faults: Vec<Fault> = faults.take(MOST_FAULTS).map(|(it, is_note)| Fault::new(it, is_note, &text)).collect();
+    // Two faults may have differed only in what is hidden.
+    faults.dedup();
     let (outcome, summary) = conclude(&setting, &report, &marks, faults.iter().filter(|it| !it.is_note).count());
     let draft = wants_draft.then(|| Draft::read(&setting, &text)).flatten();
     Ok(Marked { outcome, summary, marks, faults, draft })

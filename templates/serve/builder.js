@@ -18,7 +18,8 @@ import { TreeEditor } from "./tree.js";
 
 const MOST_UNDOS = 500;
 const MOST_FAULTS = 20;
-const KEYS = "Type a rule's name, or click it. Enter goes to what is left to do, and ↑ ↓ to the other steps.";
+const TRACE_KEYS = "Change the last line into the next state, and press Enter. You may name the rule of each step.";
+const TREE_KEYS = "Type a rule's name, or click it. Enter goes to what is left to do, and ↑ ↓ to the other steps.";
 
 export class Builder {
   /** @type {Work} */
@@ -64,7 +65,7 @@ export class Builder {
   #faults = make("ul", { class: "wb-messages" });
   #hints = make("ul", { class: "wb-messages", "aria-live": "polite" });
   #trouble = make("div", { role: "alert" });
-  #keys = make("p", { class: "wb-keys" }, KEYS);
+  #keys = make("p", { class: "wb-keys" });
   #board = make("div", { class: "wb-board" }, this.#tree.element, this.#form.element, this.#text.element);
   #results = make("div", {}, this.#summary, this.#trouble, this.#faults, this.#hints);
   #restart = button("Start again", () => this.replace(this.#work.blank));
@@ -250,6 +251,7 @@ export class Builder {
     if (!this.#form.element.hidden) this.#form.show(text);
     this.#tree.element.hidden = this.#keys.hidden = this.#clear.hidden = this.#showsText;
     this.#add.hidden = this.#showsText || Boolean(draft?.isTrace);
+    say(this.#keys, draft?.isTrace ? TRACE_KEYS : TREE_KEYS);
     this.#tree.element.inert = !draft;
     if (draft && !this.#showsText) this.#tree.show(draft);
     this.#views.show(this.#showsText ? "text" : "tree");

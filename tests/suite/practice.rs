@@ -71,7 +71,13 @@ impl<'s> Student<'s> {
             let (row, last) =
                 (answer["row"].as_u64().unwrap() as usize, answer["hints"].as_array().unwrap().last().unwrap());
             let (judgment, action) = (last["judgment"].as_str(), &last["action"]);
-            assert!(marks["outcome"] != "wrong" || action == "add", "{} {:#?} {marks:#}", self.task, self.lines());
+            let is_harmless = |fault: &Value| fault["isNote"] == true || fault["slip"] == "missing premise";
+            assert!(
+                marks["faults"].as_array().unwrap().iter().all(is_harmless),
+                "{:#?} {}",
+                self.lines(),
+                marks["faults"]
+            );
             assert!(judgment.is_some() || !action.is_null(), "{} {:#?} {answer:#}", self.task, self.lines());
             judgment.map(|judgment| self.write(row, judgment));
             (!action.is_null()).then(|| self.edit(row, action.clone()));
