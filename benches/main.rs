@@ -7,6 +7,7 @@ mod grade;
 mod search;
 #[cfg(feature = "serve")]
 mod serve;
+mod soft;
 mod support;
 
 use support::Bench;
@@ -19,6 +20,7 @@ const GROUPS: &[Group] = &[
     ("start", search::start_to_exit),
     ("growth", search::growth),
     ("drawing", drawing::growth),
+    ("soft", soft::growth),
     ("limits", search::limits),
     ("build", documents::build),
     ("grade", grade::classes),

@@ -31,6 +31,7 @@ impl Section {
             "trace" | "unification" => Section::Trace,
             "result" => Section::Result,
             "constraints" | "solved tree" | "solved derivation" | "step" => Section::Recap,
+            "checked program" | "checks" | "type" | "types" => Section::Recap,
             _ => return None,
         })
     }
@@ -40,7 +41,9 @@ impl Section {
         const LONGEST: usize = 40;
         let line = Some(line).filter(|line| line.len() < LONGEST).map(trim)?;
         let fenced = line.strip_prefix("==").and_then(|rest| rest.strip_suffix("=="));
-        Section::titled(fenced.or_else(|| line.strip_suffix(':'))?.trim_matches('='))
+        // Above a typing derivation, a student's `Type:` is only a caption.
+        let plain = line.strip_suffix(':').filter(|title| !title.to_lowercase().starts_with("type"));
+        Section::titled(fenced.or(plain)?.trim_matches('='))
     }
 }
 

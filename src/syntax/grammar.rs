@@ -98,6 +98,8 @@ pub(crate) struct NameClass {
     pub is_capitalised: bool,
     pub is_quoted: bool,
     pub is_greek: bool,
+    /// Whether its free names are constants even in a type, so that no answer may rename them.
+    pub is_constant: bool,
     /// The first fresh name.
     pub first_fresh: String,
 }

@@ -24,5 +24,6 @@ mod serve;
 mod serve_in_browser;
 #[cfg(feature = "serve")]
 mod server;
+mod soft;
 mod support;
 mod tex;

@@ -112,6 +112,7 @@ impl Figure {
             }
             return Ok(flaws);
         }
+        self.steps.last().map_or(Ok(()), |root| check::replay(ws, root.term))?;
         let (mut nodes, mut fresh): (Vec<&'a Node<'a>>, _) = (Vec::new(), Vec::new());
         for (at, step) in self.steps.iter().enumerate() {
             let rules = step.rule.as_ref().and_then(|name| ws.system.rules_called(name).ok()).unwrap_or_default();

@@ -120,9 +120,9 @@ impl Evaluator<'_> {
                 let mut labels = FxHashSet::default();
                 let repeated = self.terms.arguments(part).iter().position(|&item| !labels.insert(self.terms.key(item)));
                 if let Some(position) = repeated {
-                    let label = self.terms.spelling(self.terms.key(self.terms.argument(part, position))).unwrap_or("?");
-                    return Err(Error::input(format!("`{label}` stands here a second time"))
-                        .at(parser.span(parser.children(child)[position])));
+                    let item = parser.children(child)[position];
+                    let label = parser.word(parser.get(item).start as usize);
+                    return Err(Error::input(format!("`{label}` stands here a second time")).at(parser.span(item)));
                 }
             }
         }

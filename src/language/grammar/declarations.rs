@@ -161,7 +161,15 @@ fn name_class(grammar: &mut Grammar, line: &Snippet, stem: &str, attributes: &At
     let head = grammar
         .add_constructor(Constructor { shape: Shape::Name { is_variable: false }, ..Constructor::default() }, None);
     let first_fresh = attributes.fresh.clone().unwrap_or(usual);
-    let class = NameClass { head, is_lowercase, is_capitalised, is_quoted, is_greek, first_fresh };
+    let class = NameClass {
+        head,
+        is_constant: attributes.has("constant"),
+        is_lowercase,
+        is_capitalised,
+        is_quoted,
+        is_greek,
+        first_fresh,
+    };
     let letters = class.first_fresh.strip_prefix('\'').unwrap_or(&class.first_fresh);
     let is_word =
         letters.starts_with(char::is_alphabetic) && letters.chars().all(|it| it.is_alphanumeric() || it == '_');

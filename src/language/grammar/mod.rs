@@ -145,7 +145,11 @@ fn add_sorts(grammar: &mut Grammar, declared: &[Declared]) -> Result<()> {
     for declaration in declared.iter().filter(|it| it.kind == Kind::Phrases) {
         let injected: Vec<SortId> = declaration.body.iter().filter_map(|it| injection(grammar, &it.0)).collect();
         let is_type = grammar.sort(declaration.sort).is_type;
-        for &inner in injected.iter().filter(|&&it| is_type && grammar.name_class(it).is_some()).collect::<Vec<_>>() {
+        for &inner in injected
+            .iter()
+            .filter(|&&it| is_type && grammar.name_class(it).is_some_and(|class| !class.is_constant))
+            .collect::<Vec<_>>()
+        {
             grammar.sorts[usize::from(inner)].is_type = true;
         }
         let sort = &mut grammar.sorts[usize::from(declaration.sort)];
@@ -172,7 +176,7 @@ fn add_productions(grammar: &mut Grammar, declaration: &Declared) -> Result<()> 
         if is_grouping || injection(grammar, words).is_some() {
             continue;
         }
-        let draft = Draft::read(grammar, words, sort, true)?;
+        let draft = Draft::read(grammar, words, sort, !attributes.has("unreserved"))?;
         if declaration.parent.is_some() {
             relations::refine(grammar, sort, &draft)?;
         } else if relations::same_form(grammar, sort, &draft).is_some() {

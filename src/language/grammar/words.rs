@@ -8,9 +8,9 @@ use crate::syntax::{Associativity, Lexicon};
 const MAX_LEVEL: u16 = 9999;
 
 #[rustfmt::skip]
-pub(super) const ATTRIBUTES: [&str; 22] = [
+pub(super) const ATTRIBUTES: [&str; 24] = [
     "left", "right", "nonassoc", "binds", "annotated", "parenthesised", "quantifier", "unordered", "distinct", "hidden", "ordered",
-    "unique", "empty", "brackets", "lowercase", "capitalised", "quoted", "greek", "fresh", "set", "contractive", "implicit",
+    "unique", "empty", "brackets", "lowercase", "capitalised", "quoted", "greek", "fresh", "set", "contractive", "implicit", "unreserved", "constant",
 ];
 
 #[derive(Clone, Debug)]

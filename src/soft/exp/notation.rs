@@ -43,6 +43,8 @@ pub(super) struct Legend {
 struct Binders {
     depth: usize,
     levels: FxHashMap<Term, usize>,
+    /// How many of them, from the outermost, have a constructor or an arrow between them and the term.
+    guarded: usize,
     /// How many of them are named like a tag, and so change what a term that was read before means.
     hiding: usize,
 }
@@ -139,7 +141,11 @@ impl<'n> Notation<'n> {
     }
 
     fn read_under(&mut self, terms: &mut Terms<'_>, term: Term, binders: &mut Binders) -> Result<Ty> {
-        if let Some(level) = binders.levels.get(&term) {
+        if let Some(&level) = binders.levels.get(&term) {
+            // The parser refuses this too, but a type can also be put together from the holes of an exercise.
+            if level >= binders.guarded {
+                return Err(self.flaw(term, "this `fix` is not contractive"));
+            }
             return Ok(self.types.bound(binders.depth - 1 - level));
         }
         if let Some(&ty) = self.read.get(&term).filter(|_| binders.hiding == 0) {
@@ -170,7 +176,10 @@ impl<'n> Notation<'n> {
             }
             _ => (Some(term), Vec::new()),
         };
+        let outer = binders.guarded;
+        binders.guarded = if head == forms.union { outer } else { binders.depth };
         let parts = parts.into_iter().map(|part| self.read_under(terms, part, binders)).collect::<Result<Vec<Ty>>>()?;
+        binders.guarded = outer;
         let Some(tag) = tag else {
             return Ok(if head == forms.arrow {
                 self.types.node(Head::Arrow, &parts)

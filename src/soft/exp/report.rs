@@ -15,6 +15,9 @@ use crate::soft::inference::w::Place;
 use crate::soft::regular::types::Head;
 use crate::term::Term;
 
+/// A larger expression is known by its place alone.
+const QUOTED_PARTS: usize = 12;
+
 pub(super) struct Reporter<'r, 'a, 'n> {
     pub ws: &'r mut Workspace<'a>,
     pub notation: &'r mut Notation<'n>,
@@ -61,8 +64,13 @@ impl Reporter<'_, '_, '_> {
         for (span, inserted) in checks {
             let (check, reason) = (&inserted.check, self.reason(inserted));
             let position = span.map(|span| cursor.advance(text, span.start));
-            let place = position.map(|(line, column)| format!("line {line}, column {column}: ")).unwrap_or_default();
-            let mut line = [sentence(&format!("{place}{{}}, because "), &[inserted.narrower]), reason.clone()].concat();
+            let place = position.map(|(line, column)| format!("Line {line}, column {column}: ")).unwrap_or_default();
+            let subject = inserted.subject.map(|expr| self.source.terms[expr]);
+            let start = match subject.filter(|&term| self.ws.terms.size(term) <= QUOTED_PARTS) {
+                Some(term) => sentence(&format!("{place}{{}} on {{}}, because "), &[inserted.narrower, term]),
+                None => sentence(&format!("{place}{{}}, because "), &[inserted.narrower]),
+            };
+            let mut line = [start, reason.clone()].concat();
             if check.can_only_fail() {
                 line.push(Fragment::words(". It can only fail"));
                 findings

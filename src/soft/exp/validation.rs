@@ -22,6 +22,12 @@ impl Notation<'_> {
     ) -> Result<()> {
         let mut names = FxHashSet::default();
         for declaration in declarations.iter().copied().map(Declaration) {
+            if let Some(word @ ("empty" | "any" | "wrong" | "fault")) = terms.spelling(declaration.tag(terms)) {
+                let message = format!(
+                    "a constructor cannot be called `{word}`, which already means something in a type or a result"
+                );
+                return Err(self.flaw(declaration.tag(terms), message));
+            }
             let fields = declaration.fields(terms);
             for name in [declaration.tag(terms)].into_iter().chain(fields.iter().map(|it| it.0)) {
                 let word = terms.spelling(name).unwrap_or_default().to_string();

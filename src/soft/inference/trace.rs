@@ -66,6 +66,10 @@ pub(crate) struct Tracer<'t> {
     hidden: usize,
     layout_numbers: FxHashMap<Layout, u32>,
     flag_names: FxHashMap<FlagId, usize>,
+    /// How rows look that have no cycle and no unnamed flag variable, and the settled rows that hold each.
+    /// Without this, showing a deep type at every step would take quadratic time.
+    settled: FxHashMap<Row, Ty>,
+    holders: FxHashMap<Row, Vec<Row>>,
 }
 
 impl<'t> Tracer<'t> {
@@ -93,6 +97,8 @@ impl<'t> Tracer<'t> {
             hidden: 0,
             layout_numbers: FxHashMap::default(),
             flag_names: FxHashMap::default(),
+            settled: FxHashMap::default(),
+            holders: FxHashMap::default(),
         })
     }
 
@@ -117,31 +123,64 @@ impl<'t> Tracer<'t> {
     }
 
     fn show(&mut self, rows: &Rows, root: Row) -> Result<Ty> {
-        self.name_repeated_flags(rows, rows.find(root), &mut FxHashSet::default(), &mut FxHashMap::default());
-        let (graph, _) = graph_of(rows, &[root], |row| {
-            if rows.is_variable(row) {
-                return vec![(Head::Unknown(row.0), Vec::new())];
-            }
-            let arguments = shown_tags(rows, row).flat_map(|tag| rows.arguments(row, tag)).collect();
-            vec![(Head::Row(self.layout_of(rows, row)), arguments)]
+        let root = rows.find(root);
+        self.survey(rows, root, &mut FxHashSet::default(), &mut FxHashMap::default())?;
+        let (graph, states) = graph_of(rows, &[root], |row| match self.settled.contains_key(&row) {
+            true => Vec::new(),
+            false => vec![(self.head_of(rows, row), shown_arguments(rows, row).collect())],
         })?;
-        Writer::new(graph).write(&mut self.trace.shown, 0)
+        let mut writer = Writer::new(graph);
+        states
+            .iter()
+            .filter_map(|(row, &state)| Some((state, *self.settled.get(row)?)))
+            .for_each(|(state, ty)| writer.preset(state, ty));
+        writer.write(&mut self.trace.shown, 0)
     }
 
-    fn name_repeated_flags(&mut self, rows: &Rows, row: Row, path: &mut FxHashSet<Row>, seen: &mut FxHashMap<Row, u8>) {
+    /// Names the flags that would be shown twice, and settles the rows that look the same wherever they are shown.
+    fn survey(
+        &mut self,
+        rows: &Rows,
+        row: Row,
+        path: &mut FxHashSet<Row>,
+        seen: &mut FxHashMap<Row, u8>,
+    ) -> Result<()> {
         let earlier = seen.get(&row).copied().unwrap_or(0);
-        if earlier == 2 || !path.insert(row) {
-            return;
+        if earlier == 2 || self.settled.contains_key(&row) || !path.insert(row) {
+            return Ok(());
         }
+        rows.budget.spend(1 + rows.tags_of(row).len())?;
         seen.insert(row, earlier + 1);
+        let mut is_named = true;
         for tag in shown_tags(rows, row) {
-            if earlier == 1 && rows.flag(row, tag).value.is_none() {
-                let next = self.flag_names.len() + 1;
-                self.flag_names.entry(rows.flag_id(row, tag)).or_insert(next);
+            if rows.flag(row, tag).value.is_none() && !self.flag_names.contains_key(&rows.flag_id(row, tag)) {
+                is_named = earlier == 1;
+                self.flag_names.extend(is_named.then_some((rows.flag_id(row, tag), self.flag_names.len() + 1)));
             }
-            rows.arguments(row, tag).for_each(|inner| deep(|| self.name_repeated_flags(rows, inner, path, seen)));
+            rows.arguments(row, tag).try_for_each(|inner| deep(|| self.survey(rows, inner, path, seen)))?;
         }
         path.remove(&row);
+        let arguments: Option<Vec<Ty>> =
+            shown_arguments(rows, row).map(|inner| self.settled.get(&inner).copied()).collect();
+        if let Some(arguments) = arguments.filter(|_| is_named) {
+            shown_arguments(rows, row).for_each(|inner| self.holders.entry(inner).or_default().push(row));
+            let head = self.head_of(rows, row);
+            self.settled.insert(row, self.trace.shown.node(head, &arguments));
+        }
+        Ok(())
+    }
+
+    /// Forgets how a row looks, and how each that holds it does.
+    fn unsettle(&mut self, row: Row) {
+        let mut pending = vec![row];
+        while let Some(row) = pending.pop() {
+            self.settled.remove(&row);
+            pending.extend(self.holders.remove(&row).unwrap_or_default());
+        }
+    }
+
+    fn head_of(&mut self, rows: &Rows, row: Row) -> Head {
+        if rows.is_variable(row) { Head::Unknown(row.0) } else { Head::Row(self.layout_of(rows, row)) }
     }
 
     fn layout_of(&mut self, rows: &Rows, row: Row) -> u32 {
@@ -167,6 +206,10 @@ fn shown_tags(rows: &Rows, row: Row) -> impl Iterator<Item = Tag> {
     rows.tags_of(row).filter(move |&tag| rows.flag(row, tag).value.unwrap_or(rows.flag(row, tag).is_listed))
 }
 
+fn shown_arguments(rows: &Rows, row: Row) -> impl Iterator<Item = Row> {
+    shown_tags(rows, row).flat_map(move |tag| rows.arguments(row, tag))
+}
+
 impl Observer for Tracer<'_> {
     fn begin(&mut self, inference: &Inference, expr: Expr) -> Result<()> {
         let mut context = Vec::new();
@@ -174,7 +217,7 @@ impl Observer for Tracer<'_> {
             let scheme = inference.scheme(binder);
             let body = self.show(&inference.rows, scheme.root)?;
             let shown = &self.trace.shown;
-            let mut variables = shown.variables(body);
+            let mut variables = if scheme.generic.is_empty() { Vec::new() } else { shown.variables(body) };
             variables.retain(|&variable| {
                 matches!(shown.shape(variable), Shape::Node(Head::Unknown(row), _) if scheme.positions.contains_key(&Row(row)))
             });
@@ -199,21 +242,23 @@ impl Observer for Tracer<'_> {
 
 impl UnifyObserver for Tracer<'_> {
     fn begin_unify(&mut self, rows: &Rows, left: Row, right: Row, inside: Option<Tag>) -> Result<()> {
+        let (rule, changed) = match (left == right, rows.is_variable(left), rows.is_variable(right)) {
+            (true, ..) => ("U-SAME", &[][..]),
+            (_, _, true) => ("U-VARR", &[right][..]),
+            (_, true, _) => ("U-VARL", &[left][..]),
+            _ => ("U-ROW", &[left, right][..]),
+        };
         let is_shown = |tag| self.begun.last().is_some_and(|(_, shared_tags)| shared_tags.contains(&tag));
         if self.hidden > 0 || !inside.is_none_or(is_shown) {
             self.hidden += 1;
-            return Ok(());
+        } else {
+            let shared_tags =
+                shown_tags(rows, left).filter(|&tag| shown_tags(rows, right).any(|other| other == tag)).collect();
+            let claim = Claim::Unified(self.show(rows, left)?, self.show(rows, right)?);
+            self.begin_step(rule, claim, shared_tags)?;
         }
-        let rule = match (left == right, rows.is_variable(left), rows.is_variable(right)) {
-            (true, ..) => "U-SAME",
-            (_, _, true) => "U-VARR",
-            (_, true, _) => "U-VARL",
-            _ => "U-ROW",
-        };
-        let shared_tags =
-            shown_tags(rows, left).filter(|&tag| shown_tags(rows, right).any(|other| other == tag)).collect();
-        let claim = Claim::Unified(self.show(rows, left)?, self.show(rows, right)?);
-        self.begin_step(rule, claim, shared_tags)
+        changed.iter().for_each(|&row| self.unsettle(row));
+        Ok(())
     }
 
     fn end_unify(&mut self, rows: &Rows, merged: Row) -> Result<()> {

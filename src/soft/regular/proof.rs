@@ -137,7 +137,7 @@ impl Prover<'_> {
             Move::Among => "UNION",
             Move::Unfolding => "FIX1",
             Move::Included => "ORD1",
-            Move::EachPart => "JOIN",
+            Move::EachPart => return self.join(claim, &premises),
             Move::Arguments if matches!(self.types.shape(left), Shape::Node(Head::Arrow, _)) => "FUN",
             Move::Arguments => "CON",
             Move::UnfoldLeft => {
@@ -269,6 +269,17 @@ impl Prover<'_> {
         let kept = |(upper, copies): (Ty, Vec<Ty>)| if copies.is_empty() { vec![upper] } else { copies };
         let rights: Vec<Ty> = uppers.into_iter().zip(rights).flat_map(kept).collect();
         Ok((self.types.union(&lefts), self.types.union(&rights)))
+    }
+
+    /// JOIN has two premises, so a longer union is joined from the left.
+    fn join(&mut self, claim: Pair, premises: &[usize]) -> Proved {
+        let mut joined = premises[0];
+        for &next in &premises[1..] {
+            let union = self.types.union(&[self.steps[joined].claim.0, self.steps[next].claim.0]);
+            self.types.budget.spend(premises.len())?;
+            joined = self.add(Ground::Rule("JOIN"), (union, claim.1), vec![joined, next])?;
+        }
+        Ok(joined)
     }
 
     fn axiom(&mut self, rule: &'static str, claim: Pair) -> Proved {

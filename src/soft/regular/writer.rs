@@ -31,6 +31,11 @@ impl Writer {
         Writer { components: components(&graph), written: vec![None; graph.states.len()], graph }
     }
 
+    /// Says how to write a state that has no summands.
+    pub fn preset(&mut self, state: State, ty: Ty) {
+        self.written[state] = Some(ty);
+    }
+
     pub fn write(&mut self, types: &mut Types, state: State) -> Result<Ty> {
         if let Some(ty) = self.written[state] {
             return Ok(ty);

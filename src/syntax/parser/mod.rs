@@ -319,7 +319,10 @@ impl<'a> Parser<'a> {
             let is_hidden = is_defined && production.literals().next().is_none();
             if !(place.is_argument && is_loose || is_hidden) {
                 let has_rival = prefixes[index + 1..].iter().any(|it| fits(&it));
-                best = longer(best, self.pieces(start.head, at, place, None, has_rival));
+                let parsed = self.pieces(start.head, at, place, None, has_rival);
+                // An unreserved word is a name only where it is no keyword.
+                let is_keyword = start.key != keys::NONE && self.lexeme(at).kind == LexemeKind::Word;
+                best = if is_keyword { longer(parsed, best) } else { longer(best, parsed) };
             }
         }
         let best = if self.reads_rules { longer(best, self.call(sort, at, place)) } else { best };
