@@ -32,6 +32,8 @@ pub(crate) struct Printer<'g, 'p> {
     /// How many more parts of terms may be written.
     budget: usize,
     pub is_cut_short: bool,
+    /// The length of the tokens at the first `…` of the term being written.
+    cut_at: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +55,7 @@ impl<'p> Setting<'p> {
 
 impl<'g, 'p> Printer<'g, 'p> {
     pub fn new(grammar: &'g Grammar, terms: &'p Terms<'p>, style: Style<'p>, budget: usize) -> Printer<'g, 'p> {
-        Printer { grammar, terms, style, tokens: Vec::new(), budget, is_cut_short: false }
+        Printer { grammar, terms, style, tokens: Vec::new(), budget, is_cut_short: false, cut_at: None }
     }
 
     pub fn print(&mut self, term: Term, place: Place) {
@@ -132,6 +134,10 @@ impl<'g, 'p> Printer<'g, 'p> {
             None if self.terms.size(followed) > 32 || setting.depth > 32 => deep(|| self.unnamed(followed, setting)),
             None => self.unnamed(followed, setting),
         }
+        // One `…` stands for all the rest of a term, but a judgment keeps its own symbols.
+        if let Some(length) = self.cut_at.take_if(|_| setting.depth <= 1) {
+            self.tokens.truncate(length);
+        }
         if is_highlighted {
             self.tokens.push(Token::End);
         }
@@ -140,6 +146,7 @@ impl<'g, 'p> Printer<'g, 'p> {
     fn unnamed(&mut self, term: Term, setting: Setting<'p>) {
         if self.budget == 0 {
             self.is_cut_short = true;
+            self.cut_at.get_or_insert(self.tokens.len() + 1);
             return self.tokens.push(Token::Text(self.grammar.lexicon.display("…")));
         }
         self.budget -= 1;

@@ -4,8 +4,8 @@
 mod autograders;
 mod browser;
 mod cases;
-mod classroom;
 mod check;
+mod classroom;
 mod command_line;
 mod course;
 mod documents;
