@@ -35,7 +35,6 @@
 //!
 //! None of this touches files, the terminal or the network.
 #![warn(missing_docs)]
-#![allow(dead_code)]
 
 mod answer;
 mod api;

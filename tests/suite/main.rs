@@ -1,5 +1,4 @@
 //! The tests that run the built program.
-#![allow(dead_code)]
 
 mod autograders;
 mod browser;
