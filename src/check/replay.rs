@@ -1,7 +1,7 @@
 //! The rules of a `replayed` system only describe what its algorithm does, and that has one way to go. So a step by
 //! one of them is right if the algorithm takes it for the goal, up to the names of type variables.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Fault, Instance, Judge};
 use crate::builtin::{BUILTINS, Builtin};

@@ -415,7 +415,7 @@ impl Assembly<'_> {
                 plan.name, guide.form
             )));
         }
-        Ok(Guide { name: name.text().into(), judgment, places, condition, slots: scope.slots, is_complete })
+        Ok(Guide { name: name.text().into(), judgment, places, condition, is_complete })
     }
 
     fn index_rules(&mut self) {

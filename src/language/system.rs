@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Language;
 use super::file::Snippet;
-use super::pattern::{Condition, Function, Slot};
+use super::pattern::{Condition, Function};
 use super::rule::{Judgment, Role, Rule};
 use crate::error::{Result, unknown_name};
 use crate::syntax::Grammar;
@@ -49,7 +49,6 @@ pub(crate) struct Guide {
     pub places: Vec<usize>,
     /// Finds the result from the guide's places, which are its first slots. The result is its last.
     pub condition: Option<Condition>,
-    pub slots: Vec<Slot>,
     /// Whether a goal has no derivation if the guide has none.
     pub is_complete: bool,
 }

@@ -25,8 +25,8 @@ use std::cell::RefCell;
 
 #[allow(unused_imports)]
 pub(crate) use self::diff::token_diff;
-use self::paper::Paper;
 pub(crate) use self::html::prose;
+use self::paper::Paper;
 pub(crate) use self::paper::dialect;
 #[allow(unused_imports)]
 pub(crate) use self::plant::{Planted, plant};

@@ -25,7 +25,7 @@ pub(super) fn stuck<'a>(ws: &mut Workspace<'a>, goal: &Goal, root: &'a Node<'a>)
         Some((depth, equation)) => places.of_equation(ws, goal, &path[..=depth], equation),
         None => {
             places.follow(ws, &path, node);
-            reason.culprit.into_iter().for_each(|culprit| _ = places.enter(culprit, 0));
+            reason.culprit.into_iter().for_each(|culprit| places.enter(culprit, 0));
             places.current
         }
     };

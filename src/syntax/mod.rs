@@ -11,7 +11,7 @@ pub(crate) mod token;
 
 pub(crate) use grammar::*;
 pub(crate) use lexer::{Lexeme, LexemeKind, Metavariable, Subscript, Vocabulary, lex};
-pub(crate) use lexicon::{Comment, Key, Lexicon, Literal, keys};
+pub(crate) use lexicon::{Comment, Key, Lexicon, keys};
 pub(crate) use parser::{Call, Definitions, Parsed, Parser, PhraseId, PhraseKind};
 pub(crate) use place::Place;
 pub(crate) use printer::{Printer, Style, is_binder_symbol, metavariable_token, push_index};

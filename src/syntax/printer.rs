@@ -267,7 +267,10 @@ impl<'g, 'p> Printer<'g, 'p> {
                     self.term(argument, inner);
                 }
             }
-            while production.is_quantifier && position == 1 {
+            if !production.is_quantifier || position > 1 {
+                continue;
+            }
+            loop {
                 let body = terms.follow(terms.argument(term, 1));
                 if terms.head(body) != terms.head(term) || self.name_of(body).is_some() || self.budget == 0 {
                     break;
