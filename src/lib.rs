@@ -51,6 +51,8 @@ mod grade;
 mod language;
 mod limits;
 mod marking;
+#[cfg(test)]
+mod properties;
 mod render;
 mod search;
 #[cfg(feature = "serve")]

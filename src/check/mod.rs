@@ -248,9 +248,13 @@ impl Judge<'_> {
                 }
             }
         }
+        // A step that stops early and claims no result cannot be wrong about it, even where the rule's would be undefined.
+        let is_claimed =
+            !self.written.may_stop_early || ws.question(self.written.conclusion) != self.written.conclusion;
         instance.faults.extend(
             agree(ws, &rule.conclusion, self.conclusion, Some(false))
                 .err()
+                .filter(|_| is_claimed)
                 .map(|expected| Fault::Conclusion { expected }),
         );
         // What still waits is about a `?`, or about a metavariable that may be anything.
