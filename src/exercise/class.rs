@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::generate::Wish;
 use super::key::Key;
+use super::kinds;
 use super::setter::Setter;
 use super::spec::{Draw, Problem, Spec};
 use crate::error::{Error, Result};
@@ -36,7 +38,10 @@ pub(crate) fn set_class(
     let earlier = earlier_problems(spec, class);
     let first_draw = |student: &&str| {
         let kept = earlier.get(student).filter(|problem| setter.would_set(problem));
-        let problem = kept.map_or_else(|| draw(student, 0), |&problem| Ok(problem.clone()))?;
+        let problem = match kept {
+            Some(&problem) => Problem { title: spec.title.clone(), points: spec.points, ..problem.clone() },
+            None => draw(student, 0)?,
+        };
         tick();
         Ok((problem, kept.is_some()))
     };
@@ -58,12 +63,21 @@ pub(crate) fn set_class(
 }
 
 fn earlier_problems<'k>(spec: &Spec, class: &Class<'k>) -> FxHashMap<&'k str, &'k Problem> {
-    let is_unchanged =
-        |key: &&Key| key.seed.as_deref() == Some(class.seed) && key.written.get(&spec.id) == Some(&spec.written);
+    let is_unchanged = |key: &&Key| {
+        let before = key.written.get(&spec.id).and_then(|written| Spec::parse(written, &spec.id).ok());
+        key.seed.as_deref() == Some(class.seed) && before.is_some_and(|before| asks_the_same(&before, spec))
+    };
     let students = class.earlier.filter(is_unchanged).into_iter().flat_map(|key| &key.students);
     students
         .filter_map(|student| Some((&*student.id, student.problems.iter().find(|problem| problem.id == spec.id)?)))
         .collect()
+}
+
+/// A new title or another number of points is no reason for new problems.
+fn asks_the_same(one: &Spec, other: &Spec) -> bool {
+    let value = |spec: &Spec, name: &str| spec.options.get(name).map(|setting| setting.value.clone());
+    let mut names = Wish::OPTIONS.iter().chain(kinds::of(one.kind).options());
+    one.kind == other.kind && one.system == other.system && names.all(|name| value(one, name) == value(other, name))
 }
 
 fn used_up(spec: &Spec, found: usize, wanted: usize) -> Error {

@@ -34,7 +34,7 @@ pub(crate) enum Content {
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub state: Content,
-    /// The rule that led to this state.
+    /// The rule that led to this state. `?3` is the hole with that number.
     pub rule: Option<String>,
     pub is_wrong: bool,
 }
@@ -94,7 +94,11 @@ impl Drawing {
 
 impl State {
     pub(super) fn row((number, State { state, rule, is_wrong }): (usize, State)) -> Row<Content> {
-        let mut side = phrase::words(Class::Rule, rule.as_deref().unwrap_or_default());
+        let rule = rule.as_deref().unwrap_or_default();
+        let mut side = match rule.strip_prefix('?') {
+            Some(hole) => vec![token(Class::Hole, hole.to_string())],
+            None => phrase::words(Class::Rule, rule),
+        };
         side.extend(is_wrong.then(model::cross).into_iter().flatten());
         Row::new(vec![token(Class::Number, number.to_string())], state, side)
     }

@@ -21,6 +21,7 @@ pub(super) struct Bench<'l> {
     system: &'l System,
     speller: Speller<'l>,
     limits: Limits,
+    is_typing: bool,
     /// A typing system, then an evaluator, each with the productions that its rules know.
     companions: Vec<(&'l System, FxHashSet<Head>)>,
     /// Productions that the companions cannot judge.
@@ -62,6 +63,7 @@ impl<'l> Bench<'l> {
             system,
             speller,
             limits,
+            is_typing: is_typing(system),
             companions: Vec::new(),
             exempt: Vec::new(),
             wanted_result: None,
@@ -94,12 +96,11 @@ impl<'l> Bench<'l> {
         }
     }
 
-    pub fn is_known_to_companions(&self, head: Head) -> bool {
-        self.companions.iter().all(|(_, known)| known.contains(&head))
-    }
-
-    pub fn exempt(&mut self, head: Head) {
-        self.exempt.push(head);
+    /// A construct that a companion has no rule for must not be held against the goals that have it.
+    pub fn exempt_if_unknown(&mut self, head: Head) {
+        if !self.exempt.contains(&head) && self.companions.iter().any(|(_, known)| !known.contains(&head)) {
+            self.exempt.push(head);
+        }
     }
 
     pub fn is_trace(&self) -> bool {
@@ -144,7 +145,7 @@ impl<'l> Bench<'l> {
         let arena = Arena::default();
         let mut ws = Workspace::new(self.system, &arena, self.limits);
         let judgment = self.term(goal, &mut ws).ok_or(Refusal::Stuck)?;
-        let root = search::derive(&mut ws, &Goal::from(judgment)).map_err(|_| Refusal::Endless)?.root;
+        let root = search::derive(&mut ws, &Goal::from(judgment)).map_err(|_| giving_up(self.system))?.root;
         if root.is_partial && !self.wants_stuck {
             return Err(Refusal::Stuck);
         }
@@ -172,7 +173,7 @@ impl<'l> Bench<'l> {
             result_size: if is_program_result { ws.terms.size(result) } else { 0 },
             has_wanted_result,
             gives_code: is_program_result && compare::holds_code(&ws, result),
-            has_any_type: is_typing(self.system) && ws.terms.is_name(result),
+            has_any_type: self.is_typing && ws.terms.is_name(result),
             class: if root.is_partial { 0 } else { class_of(&ws, result) },
         })
     }
@@ -188,11 +189,11 @@ impl<'l> Bench<'l> {
             let mut ws = Workspace::new(companion, &arena, Limits { steps: 4 * self.limits.steps, ..self.limits });
             let subject = self.subject(goal).and_then(|at| self.speller.term(goal, at, &mut ws.terms));
             let judgment = ws.goal_for(subject.ok_or(Refusal::Stuck)?);
-            let root = search::derive(&mut ws, &Goal::from(judgment)).map_err(|_| Refusal::Endless)?.root;
+            let root = search::derive(&mut ws, &Goal::from(judgment)).map_err(|_| giving_up(companion))?.root;
             if root.is_partial {
                 return Err(Refusal::Stuck);
             }
-            if is_typing(companion) {
+            if finds_type(companion) == Some(true) {
                 class = class_of(&ws, ws.result(root.conclusion));
             }
         }
@@ -225,6 +226,11 @@ pub(super) fn known_heads(system: &System) -> FxHashSet<Head> {
         pending.extend(pattern.children());
     }
     known
+}
+
+/// Only an evaluator's giving up says anything about the program.
+fn giving_up(system: &System) -> Refusal {
+    if is_evaluation(system) { Refusal::Endless } else { Refusal::Stuck }
 }
 
 fn is_truth(system: &System, sort: SortId) -> bool {

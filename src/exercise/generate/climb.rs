@@ -122,6 +122,7 @@ impl<'l> Climb<'_, 'l> {
             (Move::Echo, grow),
             (Move::Invent, 2 * grow),
             (Move::Append, if self.generator.has_worklist { 6 * grow } else { 0 }),
+            (Move::Mirror, if self.generator.palette.has_program() { 0 } else { 8 * grow }),
             (Move::Refer, 5),
             (Move::Reroll, 6),
             (Move::Shrink, 3 * shrink),
@@ -134,6 +135,9 @@ impl<'l> Climb<'_, 'l> {
     fn judge(&self, goal: Phrase, bar: usize) -> Option<Candidate<'l>> {
         let bench = &self.generator.bench;
         let trial = bench.trial(&goal).ok().filter(|trial| trial.is_derived)?;
+        if self.size_cost(&trial) > bar {
+            return None;
+        }
         let candidate = self.assess(goal, trial);
         (candidate.cost <= bar && bench.class_if_sensible(&candidate.goal, &candidate.trial).is_ok())
             .then_some(candidate)
@@ -154,8 +158,12 @@ impl<'l> Climb<'_, 'l> {
         }
         let off_theme = THEME * usize::from(self.theme.is_some_and(|rule| !trial.rules.contains(&rule)));
         blemishes += off_theme;
-        let cost = REQUIREMENT * broken + blemishes + 2 * wish.distance(trial.steps) + trial.steps.abs_diff(self.aim);
+        let cost = REQUIREMENT * broken + blemishes + self.size_cost(&trial);
         Candidate { goal, trial, broken, blemishes, cost }
+    }
+
+    fn size_cost(&self, trial: &Trial<'l>) -> usize {
+        2 * self.wish.distance(trial.steps) + trial.steps.abs_diff(self.aim)
     }
 
     /// What the derivation shows to be wrong: text that it never reaches, few rules, or a result that is hard to write.
@@ -164,7 +172,8 @@ impl<'l> Climb<'_, 'l> {
         let text = goal.cells_where(|_, cell| cell.form.is_operand() && !palette.is_annotation(cell.sort));
         let earned =
             if self.generator.bench.is_trace() { 3 * trial.steps + 4 } else { trial.steps + trial.steps / 4 + 4 };
-        let variety = (2 + trial.steps / 3).min(trial.steps).min(self.generator.bench.rule_count() * 2 / 3).min(7);
+        let variety =
+            (2 + trial.steps / 3).min(trial.steps * 2 / 3).min(self.generator.bench.rule_count() * 2 / 3).min(7);
         let result = match self.wish.is_about_result {
             true => trial.result_size.abs_diff(self.aim.min(9)),
             false => trial.result_size.saturating_sub(7) / 2,
@@ -172,7 +181,7 @@ impl<'l> Climb<'_, 'l> {
         text.len().saturating_sub(earned)
             + 2 * variety.saturating_sub(trial.rules.len())
             + result
-            + 2 * usize::from(trial.has_negative_number)
+            + 3 * usize::from(trial.has_negative_number)
             + 5 * usize::from(trial.gives_code)
             + 6 * usize::from(trial.has_any_type)
             + 6 * goal

@@ -27,6 +27,7 @@ pub(crate) use self::wish::{Outcome, Wish};
 pub(crate) use super::random::Random;
 use crate::error::{Error, Result, one_of};
 use crate::language::{Language, System};
+use crate::marking::counted;
 
 /// The size up to which [`Generator::new`] is asked for goals.
 const USUAL_MOST_STEPS: usize = 100;
@@ -87,7 +88,7 @@ impl<'l> Generator<'l> {
         for number in 0..climbs {
             let aim = random.between((*wish.steps.start()).max(1), *wish.steps.end());
             if number % CLIMBS_FOR_A_THEME == 0 {
-                theme = self.pool.theme(&wish.avoiding, random);
+                theme = self.pool.theme(wish, random);
             }
             let mut climb = Climb { generator: self, wish, aim, theme, random };
             let Some(found) = climb.run() else { continue };
@@ -96,7 +97,7 @@ impl<'l> Generator<'l> {
             let distance = |it: &Candidate<'l>| (it.broken, wish.distance(it.trial.steps));
             nearest = nearest.into_iter().chain([found]).min_by_key(distance);
             // Standards drop with each climb, since some requests allow nothing better.
-            let bar = if number + 1 == climbs { usize::MAX } else { 1 + aim / 6 + number };
+            let bar = if number + 1 == climbs { usize::MAX } else { 1 + aim / 6 + number * 2 / 3 };
             fitting.sort_by_key(|candidate| std::cmp::Reverse(candidate.blemishes));
             while let Some(best) = fitting.pop_if(|best| best.blemishes <= bar) {
                 match self.bench.text(&best.goal).map(|text| pose(&text, random)) {
@@ -122,7 +123,7 @@ impl<'l> Generator<'l> {
             bench.consult(language);
         }
         let using: Vec<&str> = wish.using.iter().map(String::as_str).collect();
-        let mut pool = Pool::gather(&palette, &mut bench, &using);
+        let mut pool = Pool::gather(&palette, &mut bench, &using, language.is_some());
         if language.is_some() {
             pool.keep_plain(&palette, &using);
         }
@@ -142,7 +143,9 @@ impl<'l> Generator<'l> {
     fn derivable(&self, steps: usize, random: &mut Random) -> Option<Phrase> {
         let wish = Wish::of_size(1..=usize::MAX);
         Some(
-            Climb { generator: self, wish: &wish, aim: steps, theme: self.pool.theme(&[], random), random }.run()?.goal,
+            Climb { generator: self, wish: &wish, aim: steps, theme: self.pool.theme(&wish, random), random }
+                .run()?
+                .goal,
         )
     }
 
@@ -154,7 +157,8 @@ impl<'l> Generator<'l> {
             return none("that has a derivation in this system").with_hint(by_hand);
         };
         let (low, high) = (wish.steps.start(), wish.steps.end());
-        let size = if low == high { format!("in {low} steps") } else { format!("in {low} to {high} steps") };
+        let size =
+            if low == high { format!("in {}", counted(*low, "step")) } else { format!("in {low} to {high} steps") };
         let missing: Vec<&String> = wish.using.iter().filter(|it| !trial.rules.contains(&it.as_str())).collect();
         let present: Vec<&String> = wish.avoiding.iter().filter(|it| trial.rules.contains(&it.as_str())).collect();
         let error =
@@ -169,7 +173,8 @@ impl<'l> Generator<'l> {
             } else if wish.shadowing && !self.palette.has_shadowing(goal) {
                 none(&format!("that shadows a variable {size}"))
             } else if *broken == 0 && !wish.steps.contains(&trial.steps) {
-                let hint = format!("the nearest has {} steps: change `steps`, or ask for fewer rules", trial.steps);
+                let hint =
+                    format!("the nearest has {}: change `steps`, or ask for fewer rules", counted(trial.steps, "step"));
                 return none(&format!("that does what is asked {size}")).with_hint(hint);
             } else if *broken == 0 {
                 none(&format!("that gets stuck {size}"))

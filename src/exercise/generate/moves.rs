@@ -18,6 +18,8 @@ pub(super) enum Move {
     Echo,
     /// Puts something new from the grammar in the place of a part.
     Invent,
+    /// Wraps both sides of an equation between types in one constructor.
+    Mirror,
     /// Changes one leaf.
     Reroll,
     Shrink,
@@ -43,6 +45,7 @@ impl Mover<'_> {
             Move::Refer => self.refer(&mut changed, 0),
             Move::Echo => self.echo(&mut changed),
             Move::Invent => self.invent(&mut changed),
+            Move::Mirror => self.mirror(&mut changed),
             Move::Reroll => self.reroll(&mut changed, 0),
             Move::Shrink => self.shrink(&mut changed),
             Move::Append => self.append(&mut changed),
@@ -162,6 +165,27 @@ impl Mover<'_> {
         let at = self.site(goal, 0, |is_leaf| if is_leaf { 4 } else { 1 })?;
         let height = 1 + usize::from(self.random.percent(25));
         goal.replace(at, &self.palette.phrase(goal.0[at].sort, height, self.random)?);
+        Some(())
+    }
+
+    fn mirror(&mut self, goal: &mut Phrase) -> Option<()> {
+        let is_type = |at: usize| self.palette.is_type(goal.0[at].sort);
+        let is_relation =
+            |at: usize| (at == 0 || !is_type(at)) && goal.operands(at).filter(|&it| is_type(it)).count() == 2;
+        let &relation = self.random.pick(&goal.cells_where(|at, _| is_relation(at)))?;
+        let sides: Vec<usize> = goal.operands(relation).filter(|&it| is_type(it)).collect();
+        let mut wrapper = self.palette.phrase(goal.0[sides[0]].sort, 2, self.random).filter(|it| !it.is_leaf(0))?;
+        let &place =
+            self.random.pick(&wrapper.cells_where(|at, cell| at > 0 && cell.form.is_operand() && cell.length == 1))?;
+        for &side in sides.iter().rev() {
+            let mut wrapped = wrapper.clone();
+            wrapped.replace(place, &goal.part(side));
+            goal.replace(side, &wrapped);
+            let mut varied = wrapper.clone();
+            if self.random.percent(70) && self.reroll(&mut varied, 0).is_some() && varied.0.len() == wrapper.0.len() {
+                wrapper = varied;
+            }
+        }
         Some(())
     }
 

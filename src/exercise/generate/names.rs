@@ -4,7 +4,7 @@ use super::palette::Palette;
 use super::phrase::{Form, Name, Phrase};
 use crate::exercise::random::Random;
 use crate::syntax::{Grammar, LexemeKind, Part, Vocabulary, lex};
-use crate::term::{Arguments, SortId, Term, Terms};
+use crate::term::{Arguments, SortId, Term, Terms, heads};
 
 const FUNCTIONS: [&str; 3] = ["f", "g", "h"];
 const VALUES: [&str; 10] = ["x", "y", "z", "n", "m", "k", "a", "b", "c", "d"];
@@ -15,9 +15,18 @@ impl Palette<'_> {
     /// The bindings that a variable at this cell could mean, the likeliest last. Where the grammar does not say what a
     /// name's scope is, as for an assignment, it may be anywhere before the variable, and the search is left to judge.
     pub fn visible(&self, phrase: &Phrase, at: usize) -> Vec<usize> {
-        let is_unscoped =
-            |cell: &usize| matches!(phrase.form(*cell), Form::Binding(name) if !self.is_scoped(name.class));
-        (0..at).filter(is_unscoped).chain(phrase.scope(self.grammar, at)).collect()
+        let is_unscoped = |&cell: &usize| {
+            // The `x` of `x := x + 1` must have had a value before.
+            let is_own_value =
+                |parent: usize| phrase.range(parent).contains(&at) && phrase.0[parent].sort != phrase.0[at].sort;
+            matches!(phrase.form(cell), Form::Binding(name) if !self.is_scoped(name.class))
+                && !phrase.ancestors(cell).next_back().is_some_and(is_own_value)
+        };
+        let mut bindings = phrase.scope(self.grammar, at);
+        if self.has_unscoped_names() {
+            bindings.splice(..0, (0..at).filter(is_unscoped));
+        }
+        bindings
     }
 
     pub fn binding_of(&self, phrase: &Phrase, at: usize) -> Option<usize> {
@@ -48,7 +57,7 @@ impl Palette<'_> {
                     .form(0),
             };
         }
-        (!has_repeated_label(&phrase)).then_some(phrase)
+        Some(phrase)
     }
 
     pub fn has_shadowing(&self, phrase: &Phrase) -> bool {
@@ -90,7 +99,7 @@ impl<'g> Speller<'g> {
         Speller { grammar, words: grammar.sort_ids().map(words_of).collect() }
     }
 
-    /// The term of the subphrase at `at`. None if some part lacks the sort that its place asks for.
+    /// The term of the subphrase at `at`. None if the parser would refuse it.
     pub fn term(&self, phrase: &Phrase, at: usize, terms: &mut Terms<'_>) -> Option<Term> {
         let spellings = self.spell(phrase);
         let mut built: Vec<Term> = Vec::new();
@@ -107,7 +116,8 @@ impl<'g> Speller<'g> {
                 }
                 Form::Found => Term::HOLE,
             };
-            if at > 0 && cell.form.is_operand() && !terms.has_sort(term, cell.sort) {
+            let is_misplaced = at > 0 && cell.form.is_operand() && !terms.has_sort(term, cell.sort);
+            if is_misplaced || repeats_label(self.grammar, terms, term) {
                 return None;
             }
             built.push(term);
@@ -152,13 +162,15 @@ impl<'g> Speller<'g> {
     }
 }
 
-fn has_repeated_label(phrase: &Phrase) -> bool {
-    phrase.cells_where(|_, cell| matches!(cell.form, Form::Sequence(_))).into_iter().any(|sequence| {
-        let parts = phrase.children(sequence).flat_map(|item| phrase.children(item));
-        let labels: Vec<Form> =
-            parts.map(|part| phrase.form(part)).filter(|form| matches!(form, Form::Label(_))).collect();
-        (0..labels.len()).any(|index| labels[..index].contains(&labels[index]))
-    })
+fn repeats_label(grammar: &Grammar, terms: &Terms<'_>, term: Term) -> bool {
+    let needs_distinct =
+        grammar.production(terms.head(term)).is_some_and(|it| it.has_distinct_labels || it.is_unordered);
+    let is_sequence = |part: &&Term| matches!(terms.head(**part), heads::SEQUENCE | heads::FIELDS);
+    needs_distinct
+        && terms.arguments(term).iter().filter(is_sequence).any(|&sequence| {
+            let labels: Vec<Term> = terms.arguments(sequence).iter().map(|&item| terms.key(item)).collect();
+            (0..labels.len()).any(|index| labels[..index].contains(&labels[index]))
+        })
 }
 
 fn is_keyword(grammar: &Grammar, word: &str) -> bool {

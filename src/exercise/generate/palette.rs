@@ -19,6 +19,8 @@ pub(super) struct Palette<'g> {
     heights: Vec<usize>,
     /// The classes of names that some production declares that it binds.
     scoped: SortSet,
+    /// The classes of names that some production binds or assigns.
+    variables: SortSet,
     /// The classes of names that need no binding: atoms, and the variables of a goal that is all types.
     free: SortSet,
     /// Whether a goal holds a program, and not types alone.
@@ -37,7 +39,8 @@ impl<'g> Palette<'g> {
     /// `given` are the sorts of a goal's places.
     pub fn new(grammar: &'g Grammar, given: &[SortId]) -> Palette<'g> {
         let choices = grammar.sort_ids().map(|sort| flatten(grammar, sort)).collect();
-        let mut palette = Palette { grammar, choices, heights: Vec::new(), scoped: 0, free: 0, has_program: false };
+        let mut palette =
+            Palette { grammar, choices, heights: Vec::new(), scoped: 0, variables: 0, free: 0, has_program: false };
         palette.measure_heights();
         let sorts = palette.reachable(given);
         let mut introduced = 0;
@@ -55,6 +58,8 @@ impl<'g> Palette<'g> {
             |&class: &SortId| if palette.is_type(class) { !has_program } else { !has(introduced, class) };
         palette.free = set_of(grammar.sort_ids().filter(needs_no_binding));
         palette.has_program = has_program;
+        palette.variables = introduced
+            & set_of(grammar.sort_ids().filter(|&it| grammar.name_class(it).is_some() && grammar.host(it).is_some()));
         palette
     }
 
@@ -69,12 +74,21 @@ impl<'g> Palette<'g> {
         self.grammar.sort(sort).is_type
     }
 
+    pub fn has_program(&self) -> bool {
+        self.has_program
+    }
+
     pub fn is_annotation(&self, sort: SortId) -> bool {
         self.has_program && self.is_type(sort)
     }
 
     pub fn is_scoped(&self, class: SortId) -> bool {
         has(self.scoped, class)
+    }
+
+    /// Whether some names are bound or assigned without the grammar saying where they can be used.
+    pub fn has_unscoped_names(&self) -> bool {
+        self.variables & !self.scoped != 0
     }
 
     pub fn is_free(&self, class: SortId) -> bool {

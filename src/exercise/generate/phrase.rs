@@ -103,7 +103,7 @@ impl Phrase {
 
     /// From the root down.
     pub fn ancestors(&self, at: usize) -> impl DoubleEndedIterator<Item = usize> {
-        (0..at).filter(move |&earlier| self.range(earlier).contains(&at))
+        (0..at).filter(move |&earlier| at < earlier + self.0[earlier].length)
     }
 
     pub fn cells_where(&self, is_wanted: impl Fn(usize, &Cell) -> bool) -> Vec<usize> {
@@ -137,8 +137,8 @@ impl Phrase {
     /// The bindings that the grammar puts in scope at a cell, the innermost last.
     pub fn scope(&self, grammar: &Grammar, at: usize) -> Vec<usize> {
         let mut bindings = Vec::new();
-        for ancestor in self.ancestors(at) {
-            let Form::Node(head) = self.form(ancestor) else { continue };
+        for (ancestor, cell) in self.0[..at].iter().enumerate() {
+            let (Form::Node(head), true) = (cell.form, at < ancestor + cell.length) else { continue };
             for binder in &grammar.signature.constructor(head).binders {
                 let position = self.children(ancestor).position(|child| self.range(child).contains(&at));
                 if position.is_some_and(|position| position < 32 && binder.scopes >> position & 1 == 1) {

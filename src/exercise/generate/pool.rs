@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bench::{Bench, Refusal};
+use super::bench::{Bench, Refusal, Trial};
 use super::moves::Mover;
 use super::palette::{Choice, Palette};
 use super::phrase::{Form, Phrase};
-use super::{recursion, taste};
+use super::{Wish, recursion, taste};
 use crate::exercise::random::Random;
 use crate::term::{Head, SortId, heads};
 
@@ -24,7 +24,7 @@ pub(super) struct Pool<'l> {
     samples: Vec<Sample<'l>>,
     /// The class that all samples of a production share, if they do.
     classes: FxHashMap<Head, Option<u64>>,
-    /// The productions that were the first to make a small goal run for ever: `fix`, `while`.
+    /// The productions that often make a small goal run for ever: `fix`, `while`.
     recursive: Vec<Head>,
 }
 
@@ -35,54 +35,81 @@ pub(super) struct Sample<'l> {
     /// The whole goal in which the phrase worked.
     pub goal: Phrase,
     pub rules: Vec<&'l str>,
+    steps: usize,
     blemishes: usize,
     weight: usize,
 }
 
+/// A production to find samples of.
+struct Target<'l> {
+    head: Head,
+    sort: SortId,
+    choice: Choice<'l>,
+    /// How many of its tries never finished, and how many did.
+    endless: usize,
+    finite: usize,
+}
+
 impl<'l> Pool<'l> {
     /// It depends on no student's seed, so one pool serves a class.
-    pub fn gather(palette: &Palette<'l>, bench: &mut Bench<'l>, wanted: &[&str]) -> Pool<'l> {
+    pub fn gather(palette: &Palette<'l>, bench: &mut Bench<'l>, wanted: &[&str], is_for_people: bool) -> Pool<'l> {
         let mut random = Random::new(0);
         let mut pool = Pool::default();
-        let targets = targets(palette, bench);
+        let mut targets = targets(palette, bench);
         for round in 0..ROUNDS + EXTRA_ROUNDS {
             let is_lacking = pool.samples.is_empty() || wanted.iter().any(|rule| !pool.has_rule(rule));
             if round >= ROUNDS && !is_lacking {
                 break;
             }
-            for &(head, sort, choice) in &targets {
-                let enough = if matches!(choice, Choice::Production(_, [_, ..])) { FINDS_IN_A_ROUND } else { 1 };
-                if enough == 1 && pool.count(head) > 0 {
-                    continue;
+            for target in &mut targets {
+                let is_constant = !matches!(target.choice, Choice::Production(_, [_, ..]));
+                // People are choosy, so their samples are the best of several.
+                let enough = if is_for_people && !is_constant { FINDS_IN_A_ROUND } else { 1 };
+                if !is_constant || !pool.offers(target.head) {
+                    let found = pool.try_out(palette, bench, target, enough, &mut random);
+                    pool.add(palette, target.head, found);
                 }
-                let (mut found, mut refused) = (Vec::new(), 0);
-                for _ in 0..TRIES_IN_A_ROUND {
-                    let Some((goal, at)) = pool.propose(palette, bench, sort, choice, &mut random) else { continue };
-                    let trial = bench.trial(&goal);
-                    let class =
-                        trial.as_ref().map_err(|refusal| *refusal).and_then(|it| bench.class_if_sensible(&goal, it));
-                    let is_endless = class == Err(Refusal::Endless) || trial.as_ref().is_ok_and(|it| it.has_any_type);
-                    // `let rec f = fun x -> ... in ...` loops only when it is called, which small samples seldom do.
-                    let is_definition = recursion::shape(&goal, at) == (2, 2) && !goal.form(at + 2).is_operand();
-                    if (is_endless || is_definition) && !pool.recurses(&goal) && !goal.is_leaf(at) {
-                        pool.recursive.push(head);
-                    }
-                    refused += usize::from(trial.is_ok() && class.is_err());
-                    let (Ok(trial), Ok(class)) = (trial, class) else { continue };
-                    let class = (bench.subject(&goal) == Some(at)).then_some(class);
-                    let (phrase, blemishes) = (goal.part(at), taste::blemishes(palette, &goal));
-                    found.push(Sample { phrase, class, goal, rules: trial.rules, blemishes, weight: 0 });
-                    if found.len() == enough {
-                        break;
-                    }
-                }
-                if refused > 0 && !bench.is_known_to_companions(head) {
-                    bench.exempt(head);
-                }
-                pool.add(palette, head, found);
             }
         }
+        // Application alone can loop, but no problem does without it.
+        let is_basic = |head| palette.grammar.production(head).is_none_or(|it| it.is_infix || it.pieces.len() == 1);
+        let loops_often = |target: &&Target<'l>| target.endless >= 2 && 3 * target.endless >= target.finite;
+        pool.recursive.extend(targets.iter().filter(loops_often).map(|it| it.head).filter(|&head| !is_basic(head)));
+        // `let rec f = fun x -> ... in ...` loops only when it is called, which small samples seldom do.
+        let is_definition =
+            |it: &&Sample<'l>| recursion::shape(&it.phrase, 0) == (2, 2) && !it.phrase.form(2).is_operand();
+        pool.recursive.extend(pool.samples.iter().filter(is_definition).filter_map(Sample::head));
         pool
+    }
+
+    fn try_out(
+        &self,
+        palette: &Palette<'l>,
+        bench: &mut Bench<'l>,
+        target: &mut Target<'l>,
+        enough: usize,
+        random: &mut Random,
+    ) -> Vec<Sample<'l>> {
+        let mut found = Vec::new();
+        for _ in 0..TRIES_IN_A_ROUND {
+            let Some((goal, at)) = self.propose(palette, bench, target.sort, target.choice, random) else { continue };
+            let trial = bench.trial(&goal);
+            let class = trial.as_ref().map_err(|refusal| *refusal).and_then(|it| bench.class_if_sensible(&goal, it));
+            let is_endless = class == Err(Refusal::Endless) || trial.as_ref().is_ok_and(|it| it.has_any_type);
+            target.endless += usize::from(is_endless);
+            target.finite += usize::from(class.is_ok() && !is_endless);
+            if trial.is_ok() && class.is_err() {
+                bench.exempt_if_unknown(target.head);
+            }
+            let (Ok(Trial { rules, steps, .. }), Ok(class), false) = (trial, class, is_endless) else { continue };
+            let class = (bench.subject(&goal) == Some(at)).then_some(class);
+            let (phrase, blemishes) = (goal.part(at), taste::blemishes(palette, &goal));
+            found.push(Sample { phrase, class, goal, rules, steps, blemishes, weight: 0 });
+            if found.len() == enough {
+                break;
+            }
+        }
+        found
     }
 
     pub fn has_rule(&self, rule: &str) -> bool {
@@ -90,9 +117,10 @@ impl<'l> Pool<'l> {
     }
 
     /// A rule that only a few productions call for, and so says what a goal is about.
-    pub fn theme(&self, avoided: &[String], random: &mut Random) -> Option<&'l str> {
-        let sample = self.pick(&[], random, |sample| !sample.phrase.is_leaf(0))?;
-        let allowed = sample.rules.iter().filter(|rule| !avoided.iter().any(|it| it == *rule));
+    pub fn theme(&self, wish: &Wish, random: &mut Random) -> Option<&'l str> {
+        let room = wish.steps.end().saturating_sub(2 * wish.using.len());
+        let sample = self.pick(&[], random, |sample| !sample.phrase.is_leaf(0) && sample.steps <= room)?;
+        let allowed = sample.rules.iter().filter(|rule| !wish.avoiding.iter().any(|it| it == *rule));
         allowed.min_by_key(|rule| self.samples.iter().filter(|other| other.rules.contains(rule)).count()).copied()
     }
 
@@ -227,8 +255,8 @@ impl Sample<'_> {
 }
 
 /// Each production that a goal can hold, constants first. The types in a program's annotations need no samples.
-fn targets<'l>(palette: &Palette<'l>, bench: &Bench<'l>) -> Vec<(Head, SortId, Choice<'l>)> {
-    let mut targets: Vec<(Head, SortId, Choice<'l>)> = Vec::new();
+fn targets<'l>(palette: &Palette<'l>, bench: &Bench<'l>) -> Vec<Target<'l>> {
+    let mut targets: Vec<Target<'l>> = Vec::new();
     for sort in palette.reachable(&bench.given()).into_iter().filter(|&sort| !palette.is_annotation(sort)) {
         for &choice in palette.choices(sort) {
             let head = match choice {
@@ -236,11 +264,11 @@ fn targets<'l>(palette: &Palette<'l>, bench: &Bench<'l>) -> Vec<(Head, SortId, C
                 Choice::Production(head, _) => head,
                 Choice::Variable(_) | Choice::Collection(_) => continue,
             };
-            if targets.iter().all(|target| target.0 != head) {
-                targets.push((head, sort, choice));
+            if targets.iter().all(|target| target.head != head) {
+                targets.push(Target { head, sort, choice, endless: 0, finite: 0 });
             }
         }
     }
-    targets.sort_by_key(|target| matches!(target.2, Choice::Production(_, [_, ..])));
+    targets.sort_by_key(|target| matches!(target.choice, Choice::Production(_, [_, ..])));
     targets
 }

@@ -1,9 +1,10 @@
-//! Builds a function that calls itself in one branch. Small changes never arrive at one, since every step on the way loops.
+//! Builds a function that calls itself in one branch, or a loop that counts. Small changes never arrive at one, since every step on the way loops.
 
 use super::moves::Mover;
 use super::palette::{Choice, fresh_name, small_number};
 use super::phrase::{Form, Phrase};
 use super::pool::Sample;
+use crate::syntax::keys;
 
 impl Mover<'_> {
     /// A guess at `(fix f is lambda x. if x < 1 then 1 else x * f (x - 1)) 2` in the language's own constructs.
@@ -13,6 +14,11 @@ impl Mover<'_> {
             it.form(0).head().and_then(|head| grammar.production(head)).is_some_and(|it| it.is_juxtaposition())
         };
         let recursion = self.fresh_copy(|it| pool.is_recursive(it.form(0)))?;
+        if let [test, _] = recursion.operands(0).collect::<Vec<_>>()[..]
+            && shape(&recursion, 0) == (0, 1)
+        {
+            return self.counting_loop(&recursion, test);
+        }
         let function = self.fresh_copy(|it| !pool.is_recursive(it.form(0)) && shape(it, 0) == (1, 1))?;
         let call = self.fresh_copy(|it| is_call(it) && shape(it, 0) == (0, 2))?;
         let sort = call.0[0].sort;
@@ -48,19 +54,45 @@ impl Mover<'_> {
         Some(whole)
     }
 
+    /// A guess at `x := 1; while x < 3 do x := x + 1`. `test` is the place of the loop's condition.
+    fn counting_loop(&mut self, repetition: &Phrase, test: usize) -> Option<Phrase> {
+        let sequence = self.fresh_copy(|it| {
+            shape(it, 0) == (0, 2) && it.children(0).count() == 2 && it.0[0].sort == repetition.0[0].sort
+        })?;
+        let assignment = self.fresh_copy(|it| shape(it, 0) == (1, 0) && it.children(0).count() == 2)?;
+        let value = assignment.operands(0).next()?;
+        let counter = Phrase::leaf(Form::Use(assignment.form(1).name()?), assignment.0[value].sort);
+        let assign = |term: &Phrase| {
+            let mut statement = assignment.clone();
+            statement.replace(value, term);
+            statement
+        };
+        let start = assign(&Phrase::leaf(Form::Integer(small_number(self.random) / 2), counter.0[0].sort));
+        let mut whole = repetition.clone();
+        whole.replace(test, &self.operation(&counter)?);
+        let whole = with(&whole, &[], &[&assign(&self.operation(&counter)?)]);
+        Some(with(&sequence, &[], &[&start, &whole]))
+    }
+
     fn fresh_copy(&mut self, fits: impl Fn(&Phrase) -> bool) -> Option<Phrase> {
-        let sample =
-            self.pool.pick(&[], self.random, |sample: &Sample<'_>| sample.class.is_some() && fits(&sample.phrase))?;
+        let sample = self.pool.pick(&[], self.random, |sample: &Sample<'_>| fits(&sample.phrase))?;
         Some(self.refreshed(&sample.phrase))
     }
 
     /// `operand - 1`, `operand < 3` or the like.
     fn operation(&mut self, operand: &Phrase) -> Option<Phrase> {
-        let is_number = |it: &Phrase, at: usize| matches!(it.form(at), Form::Integer(_));
-        let operation = self.fresh_copy(|it| it.0.len() == 3 && is_number(it, 1) && is_number(it, 2))?;
+        let grammar = self.palette.grammar;
+        let is_operator = |it: &Phrase| {
+            let production = it.form(0).head().and_then(|head| grammar.production(head));
+            production.is_some_and(|it| {
+                it.pieces.len() == 3 && it.key_at(1) != keys::NONE && it.argument_sorts().count() == 2
+            }) && it.operands(0).any(|at| matches!(it.form(at), Form::Integer(_)))
+        };
+        let operation = self.fresh_copy(is_operator)?;
         let number = Phrase::leaf(Form::Integer(self.random.between(1, 3) as i64), operation.0[1].sort);
-        let is_call = !operand.is_leaf(0);
-        Some(with(&operation, &[], &if is_call { [&number, operand] } else { [operand, &number] }))
+        let mut operands = if operand.is_leaf(0) { [operand.clone(), number] } else { [number, operand.clone()] };
+        operands.iter_mut().for_each(|it| it.0[0].sort = operation.0[1].sort);
+        Some(Phrase::node(operation.form(0), operation.0[0].sort, operands))
     }
 
     /// Guesses each annotation: the first constant of its sort, or a function from that to itself.

@@ -1,8 +1,8 @@
 //! Counts what a person would not write. It looks at shapes alone, so it serves every language.
 
-use super::palette::Palette;
-use super::phrase::{Form, Phrase};
-use crate::syntax::{Grammar, Production};
+use super::palette::{Choice, Palette};
+use super::phrase::{Form, Name, Phrase};
+use crate::syntax::{Associativity, Grammar, Production, SortKind};
 
 /// The most parts that a type in an annotation has before it gets hard to read.
 const PLAIN_TYPE: usize = 3;
@@ -12,10 +12,7 @@ pub(super) fn idle_binders(palette: &Palette<'_>, goal: &Phrase) -> usize {
     let unused = palette.unused_bindings(goal);
     let is_idle = |at: usize| {
         let mut bindings = goal.children(at).filter(|&it| matches!(goal.form(it), Form::Binding(_))).peekable();
-        let class = bindings.peek().and_then(|&first| goal.form(first).name()).map(|name| name.class);
-        let is_binder = class.is_some_and(|class| {
-            palette.is_scoped(class) || palette.grammar.host(class) == Some(palette.grammar.sort(goal.0[at].sort).root)
-        });
+        let is_binder = bindings.peek().is_some_and(|&first| !is_assignment(palette, goal, first));
         // In `case` and `with`, where each item binds, one may well be left unused.
         let is_item = goal.ancestors(at).next_back().is_some_and(|it| matches!(goal.form(it), Form::Sequence(_)));
         is_binder && !is_item && bindings.all(|binding| unused.contains(&binding))
@@ -26,7 +23,22 @@ pub(super) fn idle_binders(palette: &Palette<'_>, goal: &Phrase) -> usize {
 /// 0 for a goal that nothing is wrong with. One point is a small flaw, and five are a bad one.
 pub(super) fn blemishes(palette: &Palette<'_>, goal: &Phrase) -> usize {
     let local: usize = (0..goal.0.len()).map(|at| blemishes_at(palette, goal, at)).sum();
-    local + repeats(palette, goal) + loose_names(palette, goal) + palette.unused_bindings(goal).len()
+    local + repeats(palette, goal) + loose_names(palette, goal) + unread(palette, goal)
+}
+
+/// Names that nothing uses. A program's last assignment is its result, but some variable should be read.
+fn unread(palette: &Palette<'_>, goal: &Phrase) -> usize {
+    let unused = palette.unused_bindings(goal);
+    let assigns = unused.iter().any(|&binding| is_assignment(palette, goal, binding));
+    let reads = goal.0.iter().any(|cell| matches!(cell.form, Form::Use(_)));
+    unused.len() - usize::from(assigns) + 5 * usize::from(assigns && !reads)
+}
+
+/// Whether a name is introduced by a statement, and not by a construct of the sort in which it is a variable.
+fn is_assignment(palette: &Palette<'_>, goal: &Phrase, binding: usize) -> bool {
+    let (grammar, class) = (palette.grammar, goal.0[binding].sort);
+    let construct = goal.ancestors(binding).next_back().map(|parent| grammar.sort(goal.0[parent].sort).root);
+    !palette.is_scoped(class) && grammar.host(class) != construct
 }
 
 /// Whether a recursive construct is a function that calls itself, or else binds no name, as a loop does.
@@ -37,63 +49,134 @@ pub(super) fn calls_itself(palette: &Palette<'_>, goal: &Phrase, at: usize) -> b
 }
 
 fn blemishes_at(palette: &Palette<'_>, goal: &Phrase, at: usize) -> usize {
-    let grammar = palette.grammar;
-    let Some(production) = production_at(grammar, goal, at) else { return 0 };
+    let Some(production) = production_at(palette.grammar, goal, at) else { return 0 };
     if at > 0 && palette.is_annotation(goal.0[at].sort) {
         return 0;
     }
     let operands: Vec<usize> = goal.operands(at).collect();
-    let is_variable = |it: usize| matches!(goal.form(it), Form::Use(_));
-    let is_truth = |it: usize| grammar.booleans.iter().flatten().any(|&head| goal.form(it) == Form::Node(head));
-    let binds = goal.children(at).any(|child| matches!(goal.form(child), Form::Binding(_)));
-    // An equation between two leaves is solved at a glance.
-    let is_entry = goal.ancestors(at).next_back().is_some_and(|parent| goal.form(parent) == Form::Collection);
-    let mut points = usize::from(is_entry) * (1 + 2 * usize::from(operands.iter().all(|&it| goal.is_leaf(it))));
-    // `(fun x -> ...) 2` deep inside a program, where a person would write `let`.
-    let is_redex =
-        production.is_juxtaposition() && matches!(goal.0.get(at + 2).map(|it| it.form), Some(Form::Binding(_)));
-    points += usize::from(is_redex && !goal.is_leaf(at + 1) && goal.ancestors(at).count() > 1);
-    for (index, &operand) in operands.iter().enumerate() {
-        let is_last = index + 1 == operands.len();
-        // `x = x`, or two branches that are the same.
-        if operands[..index].iter().any(|&earlier| goal.are_alike(earlier, operand)) {
-            points += match palette.is_type(production.sort) {
-                true => usize::from(!is_variable(operand)),
-                false => 3 + 2 * usize::from(!is_variable(operand)),
-            };
+    let binds =
+        goal.children(at).find_map(|child| goal.form(child).name().filter(|&it| goal.form(child) == Form::Binding(it)));
+    let construct = Construct { palette, goal, at, production, operands: &operands, binds };
+    let of_operand = |index: usize| {
+        let of_kind = match palette.is_type(production.sort) {
+            true => construct.nested_type(index),
+            false if is_program(palette, goal, at) => {
+                construct.constant(index) + construct.naming(index) + construct.nesting(index)
+            }
+            false => 0,
+        };
+        of_kind + construct.twin(index)
+    };
+    construct.itself() + (0..operands.len()).map(of_operand).sum::<usize>()
+}
+
+/// One node of a goal. Each method counts one kind of flaw, most of them in the operand with that index.
+struct Construct<'c> {
+    palette: &'c Palette<'c>,
+    goal: &'c Phrase,
+    at: usize,
+    production: &'c Production,
+    operands: &'c [usize],
+    binds: Option<Name>,
+}
+
+impl Construct<'_> {
+    fn itself(&self) -> usize {
+        let (goal, at) = (self.goal, self.at);
+        // An equation between two leaves is solved at a glance.
+        if goal.ancestors(at).next_back().is_some_and(|parent| goal.form(parent) == Form::Collection) {
+            return 1 + 2 * usize::from(self.operands.iter().all(|&it| goal.is_leaf(it)));
         }
-        // `if true then`, `x && true`.
-        if is_truth(operand) && !binds && !production.is_juxtaposition() {
-            points += if index == 0 && !is_last { 4 } else { 1 + usize::from(production.is_infix) };
-        }
-        // `let x = 1 in x`, `let y = x in`, and the identity function.
-        if binds
-            && is_variable(operand)
-            && (is_last || operands.len() == 2)
-            && palette.binding_of(goal, operand).is_some()
-        {
-            points += if operands.len() == 2 && !palette.is_type(goal.0[operands[0]].sort) { 5 } else { 4 };
-        }
-        // `List[List[Int]]`, and types nested deeper than anyone writes them.
-        if palette.is_type(production.sort) && !goal.is_leaf(operand) {
-            let depth = goal.ancestors(operand).filter(|&it| palette.is_type(goal.0[it].sort)).count();
-            points += 3 * usize::from(operands.len() == 1 && goal.form(operand) == goal.form(at))
-                + 2 * depth.saturating_sub(1);
-        }
-        // `let x = 3 in` where the name saves nothing.
-        if binds && !is_last && matches!(goal.form(operand), Form::Integer(_)) {
-            let name = goal.children(at).find_map(|child| goal.form(child).name());
-            points += usize::from(goal.range(at).filter(|&it| name.map(Form::Use) == Some(goal.form(it))).count() == 1);
-        }
-        // `1 + (let ...)`, or an `if` as a condition.
-        if production_at(grammar, goal, operand).is_some_and(is_block) && is_program(palette, goal, at) {
-            points += if production.is_infix || (index == 0 && !is_last) { 3 } else { 0 };
-        }
-        if palette.is_type(goal.0[operand].sort) && is_program(palette, goal, at) {
-            points += goal.0[operand].length.saturating_sub(PLAIN_TYPE);
+        // `(fun x -> ...) 2` deep inside a program, where a person would write `let`.
+        let is_redex = self.production.is_juxtaposition()
+            && !goal.is_leaf(at + 1)
+            && matches!(goal.form(at + 2), Form::Binding(_));
+        usize::from(is_redex && goal.ancestors(at).count() > 1)
+            + 4 * usize::from(is_ascription(self.production) && is_program(self.palette, goal, at))
+    }
+
+    /// `x = x`, or two branches that are the same.
+    fn twin(&self, index: usize) -> usize {
+        let operand = self.operands[index];
+        let is_compound = usize::from(!self.is_variable(operand));
+        match self.operands[..index].iter().any(|&earlier| self.goal.are_alike(earlier, operand)) {
+            false => 0,
+            true if self.palette.is_type(self.production.sort) => is_compound,
+            true => 3 + 2 * is_compound,
         }
     }
-    points + if is_ascription(production) && !palette.is_type(production.sort) { 4 } else { 0 }
+
+    /// `List[List[Int]]`, and types nested deeper than anyone writes them.
+    fn nested_type(&self, index: usize) -> usize {
+        let (goal, operand) = (self.goal, self.operands[index]);
+        let depth = goal.ancestors(operand).filter(|&it| self.palette.is_type(goal.0[it].sort)).count();
+        let is_doubled = self.operands.len() == 1 && goal.form(operand) == goal.form(self.at);
+        if goal.is_leaf(operand) { 0 } else { 3 * usize::from(is_doubled) + 2 * depth.saturating_sub(1) }
+    }
+
+    /// `if true then`, `skip; c`, `⊥ ∧ p`, and an annotation that is hard to read.
+    fn constant(&self, index: usize) -> usize {
+        let (palette, cell, is_last) = (self.palette, self.goal.0[self.operands[index]], self.is_last(index));
+        let choices = palette.choices(cell.sort);
+        let is_atom = |choice: &Choice<'_>| matches!(choice, Choice::Variable(class) if palette.is_free(*class));
+        match cell.form {
+            _ if palette.is_type(cell.sort) => cell.length.saturating_sub(PLAIN_TYPE),
+            Form::Node(head) if palette.grammar.booleans.is_some_and(|truths| truths.contains(&head)) => {
+                if self.binds.is_some() || self.production.is_juxtaposition() {
+                    0
+                } else if index == 0 && !is_last {
+                    4
+                } else {
+                    1 + usize::from(self.production.is_infix)
+                }
+            }
+            Form::Node(_) if cell.length == 1 && choices.iter().all(|it| matches!(it, Choice::Production(..))) => {
+                if self.production.is_infix || !is_last {
+                    5
+                } else {
+                    1
+                }
+            }
+            Form::Node(_) if cell.length == 1 && choices.iter().any(is_atom) => 3,
+            _ => 0,
+        }
+    }
+
+    /// `let x = 1 in x`, `let y = x in`, the identity function, and a number that is named to be used once.
+    fn naming(&self, index: usize) -> usize {
+        let (goal, Some(name)) = (self.goal, self.binds) else { return 0 };
+        match goal.form(self.operands[index]) {
+            Form::Use(_) if self.is_last(index) || self.operands.len() == 2 => 4,
+            Form::Integer(_) if !self.is_last(index) => {
+                usize::from(goal.range(self.at).filter(|&it| goal.form(it) == Form::Use(name)).count() == 1)
+            }
+            _ => 0,
+        }
+    }
+
+    /// `(a; b); c`, `1 + (let ...)`, or an `if` as a condition.
+    fn nesting(&self, index: usize) -> usize {
+        let (goal, production, operand) = (self.goal, self.production, self.operands[index]);
+        let is_first = index == 0 && !self.is_last(index);
+        let is_chain =
+            goal.form(operand) == goal.form(self.at) && production.is_infix && !production.is_juxtaposition();
+        match production.precedence {
+            Some((_, Associativity::Right)) if is_chain && is_first => 4,
+            Some((_, Associativity::Left)) if is_chain && !is_first => 1,
+            _ if production_at(self.palette.grammar, goal, operand).is_some_and(is_block) => {
+                3 * (usize::from(production.is_infix) + usize::from(is_first))
+            }
+            _ => 0,
+        }
+    }
+
+    fn is_last(&self, index: usize) -> bool {
+        index + 1 == self.operands.len()
+    }
+
+    fn is_variable(&self, at: usize) -> bool {
+        matches!(self.goal.form(at), Form::Use(_))
+    }
 }
 
 /// The same number or the same construct, again and again.
@@ -103,12 +186,13 @@ fn repeats(palette: &Palette<'_>, goal: &Phrase) -> usize {
     let is_repeat = |&at: &usize| match goal.form(at) {
         Form::Integer(_) => earlier(at) > allowance,
         Form::Node(_) if palette.is_type(goal.0[at].sort) && !palette.is_annotation(goal.0[at].sort) => {
-            !goal.is_leaf(at) && earlier(at) > 3 + allowance
+            let is_copy = (0..at).any(|it| goal.are_alike(it, at));
+            !goal.is_leaf(at) && (is_copy || earlier(at) >= 2 * goal.children(at).count() + allowance)
         }
         Form::Node(_) => !goal.is_leaf(at) && is_program(palette, goal, at) && earlier(at) > 1 + allowance,
         _ => false,
     };
-    (0..goal.0.len()).filter(is_repeat).count()
+    (0..goal.0.len()).filter(is_repeat).count() * if palette.has_program() { 1 } else { 2 }
 }
 
 /// A free variable that stands only once ties nothing together.
@@ -120,7 +204,7 @@ fn loose_names(palette: &Palette<'_>, goal: &Phrase) -> usize {
 
 fn is_program(palette: &Palette<'_>, goal: &Phrase, at: usize) -> bool {
     let sort = palette.grammar.sort(goal.0[at].sort);
-    at > 0 && !sort.is_type && matches!(sort.kind, crate::syntax::SortKind::Phrase)
+    at > 0 && !sort.is_type && matches!(sort.kind, SortKind::Phrase)
 }
 
 fn production_at<'g>(grammar: &'g Grammar, goal: &Phrase, at: usize) -> Option<&'g Production> {

@@ -75,13 +75,15 @@ fn unsubstituted(ws: &mut Workspace<'_>, before: Term, after: Term) -> Vec<Term>
     };
     let (olds, news) = (entries(before), entries(after));
     let mut states = Vec::new();
-    for &old in olds.iter().filter(|old| !news.contains(old)) {
+    // The first entry is the one that the step works on.
+    for &old in olds.iter().skip(1).filter(|old| !news.contains(old)) {
         let pairs: Vec<(Term, Term)> =
             ws.terms.free_names(old).into_iter().map(|it| (it, ws.terms.unknown(None))).collect();
         let pattern = ws.terms.substitute_all(old, &pairs);
         for &new in news.iter().filter(|new| !olds.contains(new)) {
             let moment = ws.terms.moment();
-            let is_instance = ws.terms.unify(pattern, new);
+            let is_instance = ws.terms.unify(pattern, new)
+                && pairs.iter().filter(|(name, unknown)| ws.terms.follow(*unknown) != *name).count() == 1;
             ws.terms.restore(moment);
             states.extend(is_instance.then(|| replaced(ws, after, new, old)));
         }

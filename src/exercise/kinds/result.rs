@@ -15,6 +15,8 @@ use crate::search::{self, Outcome};
 use crate::syntax::{Definitions, metavariable_token};
 use crate::term::{SortId, Term};
 
+/// A result with up to this many parts fits in a sentence.
+const INLINE_SIZE: usize = 12;
 /// What students write for `stuck`.
 const FAILURES: [&str; 14] = [
     "none",
@@ -98,6 +100,8 @@ impl Behaviour for FindResult {
         let root = task.solve()?.root;
         if root.is_partial {
             page.paragraph(&Sentence::new("The answer is `stuck`, as this shows."));
+        } else if task.ws.terms.size(task.ws.result(root.conclusion)) <= INLINE_SIZE {
+            page.paragraph(&Sentence::new("The answer is ").term(&task.ws, task.ws.result(root.conclusion))?.text("."));
         } else {
             page.paragraph(&Sentence::new("The answer is:"));
             page.line(&task.ws, task.ws.result(root.conclusion))?;

@@ -43,7 +43,8 @@ pub(super) fn items(text: &str) -> Vec<Span> {
     let whole = trimmed(text, Span::new(0, text.len()));
     let is_set = of(text, whole).starts_with('{') && of(text, whole).ends_with('}');
     let inside = if is_set { Span::new(whole.start + 1, whole.end - 1) } else { whole };
-    let listed = lines(&text[..inside.end]).map(|line| Span::new(line.start.max(inside.start), line.end));
+    let listed =
+        lines(&text[..inside.end]).map(|line| trimmed(text, Span::new(line.start.max(inside.start), line.end)));
     listed
         .map(|line| split_number(text, line).map_or_else(|| without_bullet(text, line), |slot| slot.value))
         .flat_map(|line| split_at_commas(text, line))

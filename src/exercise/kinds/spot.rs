@@ -53,14 +53,23 @@ impl Behaviour for Spot {
         if right.steps.len() < 3 {
             return Err(Error::input("this derivation has too few steps to hide a mistake among"));
         }
-        for _ in 0..TRIES {
+        for attempt in 0..TRIES {
             let planted = if ws.system.is_trace() {
                 missteps::plant(ws, &right, slip, random)
             } else {
                 let planted = marking::plant(ws, outcome.root, slip, &mut |bound| random.below(bound));
+                // A premise too many or too few catches the eye, and teaches little.
+                let is_dull = |it: Option<Slip>| match it {
+                    Some(Slip::ExtraPremise) => attempt + 2 < TRIES,
+                    Some(Slip::MissingPremise | Slip::WrongRule) => attempt < 4,
+                    _ => false,
+                };
+                let planted = planted.filter(|planted| slip.is_some() || !is_dull(planted.slip));
                 planted.and_then(|planted| Some((Figure::of(ws, planted.root).ok()?, planted.explanation)))
             };
-            let Some((figure, explanation)) = planted else { continue };
+            // A mistake that cuts the work short leaves too few steps to choose among.
+            let is_long_enough = |figure: &Figure| 2 * figure.steps.len() > right.steps.len() || attempt + 1 == TRIES;
+            let Some((figure, explanation)) = planted.filter(|it| is_long_enough(&it.0)) else { continue };
             // It is judged as the student will get it, so that the mistake is certain to be there, and alone.
             let steps = figure.stored(|term| ws.text(term, true))?;
             if Figure::read(ws, &steps, &Definitions::default())
@@ -105,7 +114,7 @@ impl Behaviour for Spot {
     fn solution(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
         let (figure, flaw) = find(task)?;
         let explanation = task.secret("explanation")?.trim_end_matches('.');
-        let mut text = format!("Step {} is wrong: {explanation}.", number(task, flaw.step));
+        let mut text = format!("Step {} is wrong ({explanation}).", number(task, flaw.step));
         if let Some(premise) = flaw.premise {
             text += &format!(" The answer {}, which is the premise at fault, is accepted too.", number(task, premise));
         }

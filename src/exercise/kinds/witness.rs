@@ -17,7 +17,7 @@ use crate::exercise::spec::Problem;
 use crate::exercise::task::{self, Task};
 use crate::language::System;
 use crate::limits::Limits;
-use crate::marking::{Kind, Report};
+use crate::marking::{Kind, Report, counted};
 use crate::render::Format;
 use crate::search;
 use crate::term::Term;
@@ -27,7 +27,7 @@ use crate::term::Term;
 const PATIENCE: usize = 20_000;
 /// The programs that are tried when the author gives no witness, and how many good ones the shortest is chosen from.
 const GUESSES: usize = 600;
-const FINDS: usize = 5;
+const FINDS: usize = 8;
 
 pub(in crate::exercise) struct Witness;
 
@@ -399,9 +399,5 @@ fn patient(limits: Limits) -> Limits {
 }
 
 fn size([low, high]: [usize; 2]) -> String {
-    if low == high {
-        format!("{low} step{}", if low == 1 { "" } else { "s" })
-    } else {
-        format!("{low} to {high} steps")
-    }
+    if low == high { counted(low, "step") } else { format!("{low} to {high} steps") }
 }

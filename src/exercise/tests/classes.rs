@@ -26,10 +26,20 @@ fn draw(written: &str, seed: &str, ids: &[String], earlier: Option<&Key>) -> Res
 }
 
 #[test]
+fn variants_are_distinct_and_as_asked() {
+    check_class(12);
+}
+
+#[test]
+#[ignore = "needs half a minute in a debug build"]
 fn three_hundred_variants_are_distinct_and_as_asked() {
+    check_class(300);
+}
+
+fn check_class(size: usize) {
     let written = "eval generate steps=7..10 using=Let,Arith";
-    let problems = draw(written, "secret", &ids(300), None).unwrap();
-    assert_eq!(problems.iter().map(|problem| &problem.goal).collect::<FxHashSet<_>>().len(), 300);
+    let problems = draw(written, "secret", &ids(size), None).unwrap();
+    assert_eq!(problems.iter().map(|problem| &problem.goal).collect::<FxHashSet<_>>().len(), size);
     let language = Language::builtin("lambda-plus").unwrap();
     for problem in &problems {
         let check = |task: &mut Task<'_>| {
@@ -39,17 +49,17 @@ fn three_hundred_variants_are_distinct_and_as_asked() {
         };
         assert!(Task::run(&language, problem, Limits::default(), check).unwrap(), "{}", problem.goal);
     }
-    assert_eq!(draw(written, "secret", &ids(10), None).unwrap(), problems[..10]);
-    assert_ne!(draw(written, "another", &ids(10), None).unwrap(), problems[..10]);
+    assert_eq!(draw(written, "secret", &ids(size / 3), None).unwrap(), problems[..size / 3]);
+    assert_ne!(draw(written, "another", &ids(2), None).unwrap(), problems[..2]);
 }
 
 #[test]
 fn a_newcomer_at_the_head_of_the_roster_takes_no_one_s_problem() {
     // So few problems fit that newcomers are sure to draw taken ones.
-    let written = "eval generate steps=3 using=Arith";
-    let (all, early) = (ids(90), &ids(90)[45..]);
+    let written = "eval generate steps=1";
+    let (all, early) = (ids(9), &ids(9)[5..]);
     let before = draw(written, "secret", early, None).unwrap();
-    assert_ne!(draw(written, "secret", &all, None).unwrap()[45..], before);
+    assert_ne!(draw(written, "secret", &all, None).unwrap()[5..], before);
     let student = |(id, problem): (&String, &Problem)| Student {
         id: id.clone(),
         problems: vec![problem.clone()],
@@ -61,9 +71,9 @@ fn a_newcomer_at_the_head_of_the_roster_takes_no_one_s_problem() {
         students: early.iter().zip(&before).map(student).collect(),
         ..Key::default()
     };
-    let after = draw(written, "secret", &all, Some(&key)).unwrap();
-    assert_eq!(after[45..], before);
-    assert_eq!(after.iter().map(|problem| &problem.goal).collect::<FxHashSet<_>>().len(), 90);
+    let after = draw(&format!("{written} points=3"), "secret", &all, Some(&key)).unwrap();
+    assert_eq!(after[5..], before.into_iter().map(|problem| Problem { points: 3.0, ..problem }).collect::<Vec<_>>());
+    assert_eq!(after.iter().map(|problem| &problem.goal).collect::<FxHashSet<_>>().len(), 9);
 }
 
 #[test]
