@@ -60,10 +60,7 @@ pub fn input(language: &str, system: &str, size: usize, seed: u64) -> Input {
             let (left, right) = maker.unifiable(size);
             format!("{left} = {right}")
         }
-        (_, "subtype") => format!(
-            "{0} <= {0} + true",
-            (0..size / 8).fold("0 + suc".into(), |inner: String, _| format!("(suc -> {inner})"))
-        ),
+        (_, "subtype") => format!("{0}0 <= {0}0 + suc", "suc -> ".repeat(3 + size / 8)),
         ("copl", "TypingML4" | "PolyTypingML4") => format!("|- {} : ?", maker.number(size)),
         ("copl", "EvalML2" | "EvalML3" | "EvalML4") => format!("|- {} evalto ?", maker.number(size)),
         _ => maker.number(size),
