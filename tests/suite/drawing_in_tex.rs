@@ -31,7 +31,9 @@ fn inputs() -> Vec<Input> {
             let sized = (0..60).map(|attempt| {
                 programs::input(&language, &system, size - size * attempt / 75 + attempt % 7, attempt as u64)
             });
-            inputs.push(sized.into_iter().find(|input| (5..=500).contains(&input.nodes())).expect(&system));
+            // Every derivation of Exp's `checks` is one step.
+            let least = if system == "checks" { 1 } else { 5 };
+            inputs.push(sized.into_iter().find(|input| (least..=500).contains(&input.nodes())).expect(&system));
         }
     }
     assert!(inputs.len() >= 100);
