@@ -32,7 +32,6 @@ use self::findings::Findings;
 use self::front::Front;
 use self::images::Picture;
 use self::languages::Languages;
-#[allow(unused_imports)]
 pub(crate) use self::languages::language_of;
 use self::problems::Exercise;
 pub(crate) use self::sheet::answer_sheet;

@@ -111,7 +111,9 @@ fn convert(formulas: &[Formula], expanded: &[String], edition: Edition) -> Vec<R
         .collect();
     let converter = LatexToMathML::new(MathCoreConfig::default()).unwrap_or_default();
     let results = stacker::grow(CONVERTER_STACK_BYTES, || converter.convert_all(&snippets));
-    results.into_iter().map(|result| result.map(|converted| converted.mathml)).collect()
+    // A screen reader takes a formula as one thing, and cannot reach the link that `\eqref` puts inside it.
+    let unlinked = |mathml: String| mathml.replace("<a href=", "<span data-equation=").replace("</a>", "</span>");
+    results.into_iter().map(|result| result.map(|converted| unlinked(converted.mathml))).collect()
 }
 
 fn explain(error: &LatexError, formula: &Formula, expanded: &str, macros: &Macros) -> Error {
