@@ -70,7 +70,9 @@ impl Sample {
 }
 
 /// The summands on the right and their states, by head and first argument.
-struct Acceptor<'g>(FxHashMap<(Head, Option<State>), Vec<(State, &'g Summand)>>);
+struct Acceptor<'g>(FxHashMap<(Head, Option<State>), Vec<Transition<'g>>>);
+
+type Transition<'g> = (State, &'g Summand);
 
 impl<'g> Acceptor<'g> {
     fn new(graph: &'g Graph) -> Acceptor<'g> {

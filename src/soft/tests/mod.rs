@@ -135,7 +135,7 @@ fn each_type_that_inference_lists_has_a_derivation_that_the_checker_accepts() {
 fn each_derivation_of_a_subtyping_passes_the_checker() {
     let exp = Language::builtin("exp").unwrap();
     let (mut rules, mut refuted) = (BTreeSet::new(), 0);
-    for seed in seeds(150) {
+    for seed in seeds(600) {
         let mut random = Random::new(seed);
         let (left, other) = (random.regular_type(4, 0, 0), random.regular_type(3, 0, 0));
         // Each `suc` may be on either side of an arrow, so this one may or may not be wider.
