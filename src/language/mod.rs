@@ -64,7 +64,8 @@ impl Language {
 
     /// The same, with an error for each faulty rule. There is at least one.
     pub(crate) fn load_or_list(file_name: &str, text: &str) -> Result<Language, Vec<Error>> {
-        let source = Snippet::whole(file_name, text.trim_start_matches('\u{FEFF}'));
+        // A word processor turns the prime of `e'` into an apostrophe.
+        let source = Snippet::whole(file_name, &text.trim_start_matches('\u{FEFF}').replace(['‘', '’', '′'], "'"));
         let (language, unplaced) =
             read_with_base(&source).and_then(|it| Language::build(it, source)).map_err(|it| vec![it])?;
         // A built-in system that the file does not mention may not suit its additions. That is an error only once it is used.

@@ -209,7 +209,7 @@ impl Pattern {
     pub fn slots(&self, enters_calls: bool) -> Vec<SlotId> {
         match self {
             Pattern::Slot { slot, .. } | Pattern::Element { family: slot, .. } => vec![*slot],
-            Pattern::Call(call, ..) if !enters_calls && !matches!(call, Call::Plug { .. }) => Vec::new(),
+            Pattern::Call(call, ..) if !enters_calls && !matches!(call, Call::Plug { .. } | Call::Append) => Vec::new(),
             _ => self.children().into_iter().flat_map(|child| child.slots(enters_calls)).collect(),
         }
     }

@@ -8,6 +8,7 @@ use crate::syntax::{Grammar, Metavariable};
 use crate::term::SortId;
 
 const MAX_ANCESTORS: usize = 50;
+const MAX_DIRECTIVES: usize = 200;
 const MAX_DEPTH: usize = 1000;
 pub(super) const MAX_RULES: usize = 10_000;
 
@@ -67,6 +68,11 @@ impl Plan {
     fn add(&mut self, grammar: &Grammar, system: &SystemText) -> Result<()> {
         let (mut stuck_cases, mut until) = (Vec::new(), Vec::new());
         let inherited = self.judgments.len();
+        if let Some(extra) = system.directives.iter().filter(|it| it.first_word() != "example").nth(MAX_DIRECTIVES) {
+            return Err(
+                extra.error(format!("a system has at most {MAX_DIRECTIVES} lines beside its rules and examples"))
+            );
+        }
         for line in &system.directives {
             let rest = line.after(line.first_word().len());
             let words = rest.words();

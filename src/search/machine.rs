@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 
 use super::explain::{Explanation, Failure, Snag};
+use super::narrow;
 use super::table::{Question, Row, State, Table};
 use crate::derivation::{Node, Workspace};
 use crate::error::Result;
@@ -33,6 +34,7 @@ pub(super) struct Machine<'w, 'a> {
     steps: usize,
     pub max_depth: usize,
     pub was_cut: bool,
+    pub is_narrow: bool,
     /// A goal that was needed for its own derivation.
     pub looping: Option<Question>,
 }
@@ -88,7 +90,7 @@ pub(super) enum Next<'a> {
 
 impl Question {
     #[inline]
-    fn given(self, terms: &Terms<'_>, number: usize) -> Term {
+    pub(super) fn given(self, terms: &Terms<'_>, number: usize) -> Term {
         if terms.head(self.givens) == heads::SEQUENCE { terms.argument(self.givens, number) } else { self.givens }
     }
 }
@@ -110,6 +112,7 @@ impl<'w, 'a> Machine<'w, 'a> {
             steps: 0,
             max_depth,
             was_cut: false,
+            is_narrow: false,
             looping: None,
         }
     }
@@ -159,10 +162,16 @@ impl<'w, 'a> Machine<'w, 'a> {
 
     /// Asks for the answer with this number.
     #[inline(always)]
-    pub fn ask(&mut self, question: Question, number: u32) -> Next<'a> {
+    pub fn ask(&mut self, mut question: Question, number: u32) -> Next<'a> {
         if self.frames.len() >= self.max_depth {
             self.was_cut = true;
             return Next::Fail;
+        }
+        if self.max_depth != usize::MAX {
+            question.givens = self.ws.terms.resolve(question.givens);
+            if self.is_narrow && narrow::outgrows_assumptions(self.system, &self.ws.terms, question) {
+                return Next::Fail;
+            }
         }
         let mut row = Row::NONE;
         if !self.ws.terms.has_unknown(question.givens) {
@@ -259,6 +268,7 @@ impl<'w, 'a> Machine<'w, 'a> {
         let terms = &self.ws.terms;
         let subject = terms.follow(question.given(terms, judgment.subject_among_givens()));
         let candidates = self.system.candidates(question.judgment as usize, terms.head(subject));
+        let is_guess = self.is_narrow && terms.has_unknown(subject);
         while let Some(&number) = candidates.get(usize::from(self.top().next_candidate)) {
             self.top_mut().rule = number;
             let rule = self.focus();
@@ -279,7 +289,10 @@ impl<'w, 'a> Machine<'w, 'a> {
             if !evaluator.terms.spend(2) {
                 break;
             }
-            if is_match && let Some(cursor) = evaluator.item_from(rule, 0) {
+            if is_match
+                && (!is_guess || narrow::takes_apart(self.system, rule))
+                && let Some(cursor) = evaluator.item_from(rule, 0)
+            {
                 rule.apart.iter().for_each(|apart| evaluator.rename_apart(apart));
                 // A final state is not stepped from.
                 if rule.role == Role::Done || usize::from(frame.next_candidate) == candidates.len() {

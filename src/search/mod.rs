@@ -6,6 +6,7 @@ mod guided;
 mod late;
 mod locate;
 mod machine;
+mod narrow;
 mod table;
 
 use crate::builtin::{BUILTINS, Builtin};
@@ -103,11 +104,26 @@ impl<'a> Attempt<'a> {
     fn run(ws: &mut Workspace<'a>, goal: Term, explains: bool) -> Result<Attempt<'a>> {
         ws.terms.renew_budget();
         let system = ws.system;
+        if let Some(attempt) = system.depth.filter(|_| !explains).and_then(|depth| Attempt::narrow(ws, goal, depth)) {
+            return Ok(attempt);
+        }
         let depths = system.depth.map_or(usize::MAX..=usize::MAX, |depth| 1..=depth);
         for depth in depths {
             ws.reset();
             let mut machine = Machine::new(ws, explains, depth);
-            let attempt = Attempt::answers(&mut machine, goal)?;
+            let attempt = Attempt::answers(&mut machine, goal).map_err(|error| match system.depth {
+                None => error,
+                Some(_) => {
+                    let message = format!(
+                        "there is no derivation within the search depth of {}, and at depth {depth} {}",
+                        depth - 1,
+                        error.message()
+                    );
+                    error
+                        .with_message(message)
+                        .with_hint("the goal may have none; if it has, write it and have `derivant check` judge it")
+                }
+            })?;
             match machine.looping.filter(|_| system.depth.is_none()) {
                 _ if attempt.root.is_some() => return Ok(attempt),
                 Some(question) => {
@@ -129,6 +145,23 @@ impl<'a> Attempt<'a> {
             system.depth.unwrap_or_default()
         ));
         Err(error.with_hint("there may be a deeper one: raise `search depth` in the rule file, or write it and have `derivant check` judge it"))
+    }
+
+    fn narrow(ws: &mut Workspace<'a>, goal: Term, most: usize) -> Option<Attempt<'a>> {
+        let start = ws.terms.moment();
+        for depth in 1..=most {
+            ws.reset();
+            let mut machine = Machine::new(ws, false, depth);
+            machine.is_narrow = true;
+            match Attempt::answers(&mut machine, goal) {
+                Ok(attempt) if attempt.root.is_some() => return Some(attempt),
+                Ok(_) if machine.was_cut => {}
+                _ => break,
+            }
+        }
+        ws.terms.restore(start);
+        ws.terms.renew_budget();
+        None
     }
 
     /// Goes through the answers until one is what the goal asks for.

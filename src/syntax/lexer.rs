@@ -266,7 +266,7 @@ impl<'a> Lexer<'a> {
                 first.len_utf8() + if is_keyword { 0 } else { after.find(|it| !is_tail(it)).unwrap_or(after.len()) };
         }
         if rest[length..].starts_with("-1") && self.metavariable(&rest[..length + 2]).is_some() {
-            length += 2;
+            length = rest.len() - rest[length + 2..].trim_start_matches('\'').len();
         }
         let word = &rest[..length];
         match (keyword(word), self.metavariable(word)) {

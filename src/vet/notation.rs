@@ -5,8 +5,10 @@ use crate::derivation::{Want, Workspace};
 use crate::error::Error;
 use crate::language::Language;
 use crate::language::file::Snippet;
-use crate::syntax::{Definitions, SortKind};
-use crate::term::SortId;
+use crate::syntax::{Definitions, Part, SortKind};
+use crate::term::{SortId, Term};
+
+const MAX_ATOMS: usize = 10;
 
 pub(super) fn warnings(language: &Language, ws: &mut Workspace<'_>, samples: &Samples) -> Vec<Error> {
     let grammar = ws.grammar;
@@ -53,8 +55,27 @@ fn shadowed_names(ws: &Workspace<'_>, sort: SortId, place: &Snippet) -> Option<E
     })
 }
 
+/// Juxtaposition has no symbol of its own, so it is the likeliest to look like another form.
+fn pairs_of_atoms(ws: &mut Workspace<'_>, sort: SortId, samples: &Samples) -> Vec<Term> {
+    let grammar = ws.grammar;
+    let mut pairs = Vec::new();
+    for (head, production) in grammar.productions().filter(|it| it.1.sort == sort && it.1.sugar.is_none()) {
+        let [Part::Hole { sort: left, .. }, Part::Hole { sort: right, .. }] =
+            production.pieces.iter().map(|it| &it.part).collect::<Vec<_>>()[..]
+        else {
+            continue;
+        };
+        let atoms = |sort: SortId| samples.by_sort[usize::from(sort)].iter().copied().take(MAX_ATOMS);
+        for first in atoms(*left) {
+            pairs.extend(atoms(*right).map(|second| ws.terms.node(head, &[first, second])));
+        }
+    }
+    pairs
+}
+
 fn misreading(ws: &mut Workspace<'_>, sort: SortId, samples: &Samples, place: &Snippet) -> Option<Error> {
-    samples.by_sort[usize::from(sort)].iter().find_map(|&term| {
+    let terms = [samples.by_sort[usize::from(sort)].clone(), pairs_of_atoms(ws, sort, samples)].concat();
+    terms.into_iter().find_map(|term| {
         ws.terms.renew_budget();
         let text = ws.text(term, false).ok()?;
         // A text that cannot be read at all breaks some rule of well-formedness, which samples know nothing of.

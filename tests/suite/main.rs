@@ -14,9 +14,11 @@ mod drawing_in_tex;
 mod grade;
 mod manual;
 mod messages;
+mod own_languages;
 #[cfg(feature = "serve")]
 mod practice;
 mod programs;
+mod rule_files;
 #[cfg(feature = "serve")]
 mod serve;
 #[cfg(feature = "serve")]

@@ -323,20 +323,7 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
             {
                 return None;
             }
-            let call = match key {
-                keys::PLUS => Call::Arithmetic(Arithmetic::Add),
-                keys::MINUS => Call::Arithmetic(Arithmetic::Subtract),
-                keys::TIMES => Call::Arithmetic(Arithmetic::Multiply),
-                keys::SLASH => Call::Arithmetic(Arithmetic::Divide),
-                keys::PERCENT => Call::Arithmetic(Arithmetic::Remainder),
-                _ => Call::Comparison(key),
-            };
-            // A constructor is no number, so `nil + cons` is a term of the grammar.
-            let is_constructor = |it: Parsed| matches!(self.parser.get(it.id).kind, PhraseKind::Node(_));
-            if matches!(call, Call::Arithmetic(_)) && (is_constructor(left) || is_constructor(right)) {
-                return None;
-            }
-            left = self.parser.combine(call, start, &[left, right]);
+            left = self.parser.combine(Call::of_operator(key)?, start, &[left, right]);
         }
         Some(left)
     }
@@ -364,6 +351,10 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
                 .primary(at + 1)
                 .filter(|it| self.scope.grammar.booleans.is_some() && !self.is_syntax(*it, self.parser.key(at), false))
                 .map(|it| self.parser.combine(Call::Not, at, &[it])),
+            () if self.parser.key(at) == keys::MINUS && self.parser.lexeme(at + 1).kind != LexemeKind::Number => self
+                .primary(at + 1)
+                .filter(|it| !self.is_syntax(*it, keys::MINUS, false))
+                .map(|it| self.parser.combine(Call::Arithmetic(Arithmetic::Subtract), at, &[it])),
             () if self.parser.key(at) == keys::OPEN => {
                 self.computation(at + 1, 0).filter(|it| self.parser.key(it.end) == keys::CLOSE).map(|mut it| {
                     it.end += 1;

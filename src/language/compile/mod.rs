@@ -12,11 +12,12 @@ use super::file::Snippet;
 use super::pattern::{Function, Index, Message, MessagePart, Pattern, Slot, SlotId};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::syntax::spelling::normal_name;
 use crate::syntax::{
     Call, Grammar, LexemeKind, Metavariable, Parser, Part, PhraseId, PhraseKind, Place, Subscript, Vocabulary, keys,
     lex,
 };
-use crate::term::{Head, SortId};
+use crate::term::{CollectionKind, Head, SortId};
 pub(super) use functions::{add_sugar, compile_functions, declare_functions};
 pub(super) use rule::RuleSetting;
 pub(crate) use schema::schema_tokens;
@@ -84,12 +85,13 @@ impl<'a> Scope<'a> {
     }
 
     pub fn slot(&mut self, name: &str, sort: SortId, count: Option<SlotId>) -> SlotId {
+        let name = normal_name(name).replace('_', "");
         let known = self
             .slots
             .iter()
             .position(|it| !name.is_empty() && it.name == name && it.count.is_some() == count.is_some());
         known.unwrap_or_else(|| {
-            self.slots.push(Slot { name: name.into(), sort, count });
+            self.slots.push(Slot { name, sort, count });
             self.slots.len() - 1
         }) as SlotId
     }
@@ -175,7 +177,7 @@ impl<'a> Scope<'a> {
         let counter = self.families.iter().find(|it| it.0 == read.family).map(|it| it.1);
         let index = match (read.subscript, counter) {
             (Subscript::None, _) | (_, None) => {
-                return Pattern::Slot { slot: self.slot(&word.replace('_', ""), sort, None), sort };
+                return Pattern::Slot { slot: self.slot(word, sort, None), sort };
             }
             (Subscript::Number(number), _) => Index::At(number),
             (Subscript::Letter(letter), _) if self.ellipsis == Some(letter) => Index::Current,
@@ -239,6 +241,11 @@ impl<'a> Scope<'a> {
         let mut elements = parser.children(id).to_vec();
         if !grows_right {
             elements.reverse();
+        }
+        // In a set, `A, Δ` is `Δ, A`, which picks any one entry out.
+        let is_set = collection.kind == CollectionKind::Context && !collection.is_keyed && !collection.is_ordered;
+        if is_set && elements.iter().all(|&it| parser.get(it).kind != PhraseKind::Ellipsis) {
+            elements.sort_by_key(|&it| parser.get(it).sort != sort);
         }
         let (mut whole, mut at) = (Pattern::Node(collection.empty, Vec::new()), 0);
         while let Some(&element) = elements.get(at) {

@@ -11,6 +11,7 @@ use crate::syntax::{Grammar, LexemeKind, Vocabulary, lex};
 use crate::term::{Head, SortId};
 
 const MAX_VARIANTS: usize = 500;
+const MAX_ITEMS: usize = 100;
 
 /// What the rules of one system are read with.
 pub(in crate::language) struct RuleSetting<'a> {
@@ -31,6 +32,9 @@ impl<'a> RuleSetting<'a> {
     /// `carried` are the texts that systems have put before the judgments of the rule since it was written.
     pub fn rule(&self, text: &RuleText, carried: &[String], role: Role) -> Result<Vec<Rule>> {
         let snippets: Vec<&Snippet> = text.items.iter().chain([&text.conclusion]).collect();
+        if text.items.len() > MAX_ITEMS {
+            return Err(text.label.error(format!("a rule has at most {MAX_ITEMS} premises and conditions")));
+        }
         let mut written = None;
         let mut variants = Vec::new();
         for mut scope in self.scopes(&snippets)? {
@@ -140,8 +144,8 @@ impl<'a> RuleSetting<'a> {
             .filter(|it| self.heads.contains(&it.head))
             .map(|it| format!("`{}`", it.form))
             .collect();
-        let advice =
-            error.hint().unwrap_or("two or more spaces separate premises, so one premise has only single spaces");
+        let advice = error.hint().filter(|_| !error.message().contains("the end of the input, but"));
+        let advice = advice.unwrap_or("two or more spaces separate premises, so one premise has only single spaces");
         let hint = format!("a judgment of `{}` has the form {}; {advice}", self.system, crate::error::one_of(&forms));
         error.with_hint(hint)
     }

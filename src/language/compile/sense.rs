@@ -6,7 +6,7 @@ use crate::language::file::Snippet;
 use crate::language::pattern::{Check, Pattern, SlotId, Test};
 use crate::language::rule::{Apart, Claim, ItemKind, Role, Rule};
 use crate::syntax::spelling::normal_name;
-use crate::syntax::{Call, Grammar, SortKind, Vocabulary, lex};
+use crate::syntax::{Call, Grammar, SortKind, Vocabulary, keys, lex};
 use crate::term::{Head, SortId, heads};
 
 impl RuleSetting<'_> {
@@ -215,8 +215,11 @@ pub(crate) fn can_be(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> bool
 /// In `e1 + e2 ⇓ n1 + n2` the second sum cannot be a value as it stands, so it is computed.
 fn compute_operators(grammar: &Grammar, pattern: &mut Pattern, sort: SortId) {
     let Pattern::Node(head, operands) = pattern else { return };
-    let operator =
-        grammar.production(*head).filter(|it| it.pieces.len() == 3 && operands.len() == 2).map(|it| it.key_at(1));
+    let operator = grammar.production(*head).and_then(|it| match (it.pieces.len(), operands.len()) {
+        (3, 2) => Some(it.key_at(1)),
+        (2, 1) => Some(it.key_at(0)).filter(|&key| key == keys::MINUS),
+        _ => None,
+    });
     let Some(call) = operator.and_then(Call::of_operator).filter(|_| !grammar.signature.may_build(*head, sort)) else {
         return;
     };

@@ -72,6 +72,10 @@ impl Evaluator<'_> {
                 self.terms.collect(form.collection, &entries)
             }),
             (Call::Arithmetic(operation), &[left, right]) => self.terms.calculate(operation, left, right),
+            (Call::Arithmetic(operation), &[operand]) => {
+                let zero = self.terms.integer(0);
+                self.terms.calculate(operation, zero, operand)
+            }
             (Call::Comparison(key), &[left, right]) => {
                 self.compare(key, left, right).and_then(|truth| self.boolean(truth))
             }

@@ -120,6 +120,11 @@ impl Evaluator<'_> {
             {
                 self.match_plug(&parts[0], &parts[1], *is_proper, term)
             }
+            Pattern::Call(Call::Append, _, parts)
+                if head != heads::UNKNOWN && self.mode != Mode::Rigid && !self.is_bound(pattern) =>
+            {
+                self.match_parts(&parts[0], &parts[1], term)
+            }
             Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }
                 if self.mode != Mode::Rigid || head != heads::UNKNOWN =>
             {

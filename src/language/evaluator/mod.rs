@@ -3,9 +3,9 @@
 mod building;
 mod calls;
 mod conditions;
-mod frames;
 mod matching;
 mod reading;
+mod splitting;
 mod waits;
 
 use rustc_hash::{FxHashMap, FxHashSet};

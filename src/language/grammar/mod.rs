@@ -22,6 +22,7 @@ pub(super) use words::{Attributes, Word};
 
 /// Far more than a course's language has. It keeps every table small.
 const MAX_PRODUCTIONS: usize = 2000;
+const MAX_SUGARS: usize = 200;
 
 /// A sort with `::=`, and the alternatives of all its declarations.
 struct Declared {
@@ -64,6 +65,9 @@ pub(super) fn build(lines: &[Vec<Snippet>]) -> Result<Syntax> {
             }
             "comment" => grammar.lexicon.comments.push(declarations::comment(line, &rest.words())?),
             "spell" => declarations::spell(&mut grammar, line, &rest.words())?,
+            "sugar" if sugars.len() == MAX_SUGARS => {
+                return Err(line.error(format!("a language has at most {MAX_SUGARS} sugars")));
+            }
             "sugar" => sugars.push(rest),
             "condition" if !has_alternatives => conditions.push(rest),
             "integer" | "natural" | "name" if !has_alternatives => {

@@ -1,9 +1,12 @@
-//! Evaluation contexts: taking a term apart as `E[e]`, and putting it together again.
+//! Patterns that split a term in one of many ways: an evaluation context `E[e]`, and two contexts `Γ, Δ`.
 
 use super::Evaluator;
 use crate::language::pattern::Pattern;
 use crate::syntax::Frames;
 use crate::term::{Arguments, SortId, Term};
+
+/// A longer context is only cut in two, since it has too many subsets.
+const MAX_DEALT: usize = 12;
 
 /// A subterm on the way to a hole, with its parent's position among the others and its own in that parent.
 struct Waypoint {
@@ -14,6 +17,25 @@ struct Waypoint {
 }
 
 impl Evaluator<'_> {
+    /// Picks one way to deal the entries out to two collections. No way brings a hidden entry to light.
+    pub(super) fn match_parts(&mut self, newer: &Pattern, older: &Pattern, term: Term) -> bool {
+        let (Some(collection), (entries, None)) = (self.terms.collection_of(term), self.terms.entries_and_rest(term))
+        else {
+            return false;
+        };
+        let is_dealt = !collection.is_ordered && entries.len() <= MAX_DEALT && matches!(older, Pattern::Slot { .. });
+        let pick = self.picks.among(if is_dealt { 1 << entries.len() } else { entries.len() + 1 });
+        let mut parts = [Vec::new(), Vec::new()];
+        for (at, &entry) in entries.iter().enumerate() {
+            parts[usize::from(if is_dealt { pick >> at & 1 == 0 } else { at >= pick })].push(entry);
+        }
+        self.terms.spend(4 * entries.len());
+        let [first, second] = [&parts[0], &parts[1]].map(|it| self.terms.collect(collection, it));
+        let is_map = collection.is_keyed && !collection.is_ordered;
+        let hides = is_map && parts[0].iter().any(|&it| self.terms.lookup(second, self.terms.key(it)).is_some());
+        !hides && self.matches(newer, first) && self.matches(older, second)
+    }
+
     /// Picks one way to split the term, innermost first, for a context that has no value yet.
     pub(super) fn match_plug(&mut self, context: &Pattern, inner: &Pattern, is_proper: bool, term: Term) -> bool {
         let Pattern::Slot { slot, sort } = *context else { return false };
