@@ -31,7 +31,7 @@ pub(super) struct Machine<'w, 'a> {
     pub failure: Option<Failure<'a>>,
     /// Present only in the second run over a goal that failed, which finds out why.
     pub explanation: Option<Explanation<'a>>,
-    steps: usize,
+    pub steps: usize,
     pub max_depth: usize,
     pub was_cut: bool,
     pub is_narrow: bool,

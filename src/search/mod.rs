@@ -104,13 +104,18 @@ impl<'a> Attempt<'a> {
     fn run(ws: &mut Workspace<'a>, goal: Term, explains: bool) -> Result<Attempt<'a>> {
         ws.terms.renew_budget();
         let system = ws.system;
-        if let Some(attempt) = system.depth.filter(|_| !explains).and_then(|depth| Attempt::narrow(ws, goal, depth)) {
+        // The passes of a bounded search share the one limit on steps.
+        let mut steps = 0;
+        if let Some(attempt) =
+            system.depth.filter(|_| !explains).and_then(|depth| Attempt::narrow(ws, goal, depth, &mut steps))
+        {
             return Ok(attempt);
         }
         let depths = system.depth.map_or(usize::MAX..=usize::MAX, |depth| 1..=depth);
         for depth in depths {
             ws.reset();
             let mut machine = Machine::new(ws, explains, depth);
+            machine.steps = steps;
             let attempt = Attempt::answers(&mut machine, goal).map_err(|error| match system.depth {
                 None => error,
                 Some(_) => {
@@ -124,6 +129,7 @@ impl<'a> Attempt<'a> {
                         .with_hint("the goal may have none; if it has, write it and have `derivant check` judge it")
                 }
             })?;
+            steps = machine.steps;
             match machine.looping.filter(|_| system.depth.is_none()) {
                 _ if attempt.root.is_some() => return Ok(attempt),
                 Some(question) => {
@@ -147,18 +153,22 @@ impl<'a> Attempt<'a> {
         Err(error.with_hint("there may be a deeper one: raise `search depth` in the rule file, or write it and have `derivant check` judge it"))
     }
 
-    fn narrow(ws: &mut Workspace<'a>, goal: Term, most: usize) -> Option<Attempt<'a>> {
+    fn narrow(ws: &mut Workspace<'a>, goal: Term, most: usize, steps: &mut usize) -> Option<Attempt<'a>> {
         let start = ws.terms.moment();
         for depth in 1..=most {
             ws.reset();
             let mut machine = Machine::new(ws, false, depth);
-            machine.is_narrow = true;
-            match Attempt::answers(&mut machine, goal) {
+            (machine.is_narrow, machine.steps) = (true, *steps);
+            let attempt = Attempt::answers(&mut machine, goal);
+            *steps = machine.steps;
+            match attempt {
                 Ok(attempt) if attempt.root.is_some() => return Some(attempt),
                 Ok(_) if machine.was_cut => {}
                 _ => break,
             }
         }
+        // However long this pass took, it leaves the full one some steps.
+        *steps = (*steps).min(ws.terms.limits.steps / 4 * 3);
         ws.terms.restore(start);
         ws.terms.renew_budget();
         None
