@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::compile::schema_tokens;
 use super::file::Snippet;
 use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
+use crate::syntax::spelling::in_ascii;
 use crate::syntax::token::{Class, Token};
 use crate::syntax::{Call, Grammar, Part, Piece};
 use crate::term::{Head, SortId};
@@ -205,5 +206,11 @@ pub(crate) fn is_same_name(left: &str, right: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = char> {
         name.chars().filter(|it| !matches!(it, '-' | '_' | ' ' | '‐'..='—' | '−')).flat_map(char::to_lowercase)
     }
-    left == right || letters(left).eq(letters(right))
+    // `∧I` may be typed `/\I`.
+    let typed = |name: &str| name.chars().map(in_ascii).collect::<String>();
+    if left.is_ascii() && right.is_ascii() {
+        return left == right || letters(left).eq(letters(right));
+    }
+    let (left, right) = (typed(left), typed(right));
+    letters(&left).eq(letters(&right))
 }

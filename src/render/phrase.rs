@@ -54,7 +54,7 @@ pub(super) fn respell_in_ascii(phrase: &mut Phrase) {
                 if let Some(ascii) = text.ascii.take() {
                     text.unicode = ascii;
                 }
-                if text.class == Class::Prose && !text.unicode.is_ascii() {
+                if matches!(text.class, Class::Prose | Class::Rule) && !text.unicode.is_ascii() {
                     text.unicode = text.unicode.chars().map(in_ascii).collect::<String>().into();
                 }
                 let starts_word = |first: char| first.is_alphanumeric() || matches!(first, '_' | '\'');

@@ -259,6 +259,13 @@ impl<'g, 'p> Printer<'g, 'p> {
                 _ if index == 0
                     && production.key_at(1) == keys::TURNSTILE
                     && self.is_unnamed_empty_context(argument) => {}
+                // `-1` would read back as a negative number.
+                _ if index == 1
+                    && production.key_at(0) == keys::MINUS
+                    && self.could_be_signed(argument, production) =>
+                {
+                    self.parenthesised(true, |printer| printer.term(argument, inner));
+                }
                 _ => {
                     let follows_hole = index > 0 && production.key_at(index - 1) == keys::NONE;
                     if follows_hole && terms.collection_of(argument).is_some() {
@@ -287,6 +294,10 @@ impl<'g, 'p> Printer<'g, 'p> {
         production.key_at(1) == keys::TURNSTILE
             && production.argument_sorts().next().is_some_and(is_implicit)
             && self.is_unnamed_empty_context(self.terms.follow(self.terms.argument(term, 0)))
+    }
+
+    fn could_be_signed(&self, term: Term, production: &Production) -> bool {
+        self.grammar.signature.negative_sorts >> production.sort & 1 == 1 && self.digits(term).is_some()
     }
 
     fn is_unnamed_empty_context(&self, term: Term) -> bool {
