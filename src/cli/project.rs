@@ -47,6 +47,7 @@ impl Project {
     }
 
     /// Every file that the last `load` looked for, whether or not it was there.
+    #[cfg_attr(not(feature = "serve"), allow(dead_code))]
     pub fn files_read(&self) -> Vec<PathBuf> {
         self.files_read.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

@@ -23,7 +23,9 @@ use rayon::prelude::*;
 pub(crate) use self::class::{Class, Received};
 pub(crate) use self::gradebook::Gradebook;
 pub(crate) use self::overrides::{EMPTY_OVERRIDES, read_overrides};
-pub(crate) use self::paper::{Mark, Paper, points};
+#[cfg(feature = "serve")]
+pub(crate) use self::paper::points;
+pub(crate) use self::paper::{Mark, Paper};
 pub(crate) use self::results::{Results, Status};
 pub(crate) use self::self_check::self_check;
 pub(crate) use self::summary::summary_page;
