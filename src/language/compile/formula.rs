@@ -323,7 +323,13 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
             {
                 return None;
             }
-            left = self.parser.combine(Call::of_operator(key)?, start, &[left, right]);
+            let call = Call::of_operator(key)?;
+            // A constructor is no number, so `nil + cons` is a term of the grammar.
+            let is_constructor = |it: Parsed| matches!(self.parser.get(it.id).kind, PhraseKind::Node(_));
+            if matches!(call, Call::Arithmetic(_)) && (is_constructor(left) || is_constructor(right)) {
+                return None;
+            }
+            left = self.parser.combine(call, start, &[left, right]);
         }
         Some(left)
     }
