@@ -108,7 +108,9 @@ pub(super) fn in_the_words_of(ws: &mut Workspace<'_>, found: Term, expected: Ter
     for (at, place) in places.iter_mut().enumerate() {
         let own = ws.terms.argument(found, at);
         let (open, own_open) = (ws.terms.open_holes(*place), ws.terms.open_holes(own));
-        if *place != Term::HOLE && ws.terms.unify(open, own_open) {
+        // A `?` that is given stands for something undefined, and one that is to be found for anything.
+        let is_undefined = *place == Term::HOLE && ws.judgment(expected).is_none_or(|form| form.is_given[at]);
+        if !is_undefined && ws.terms.unify(open, own_open) {
             *place = own;
         }
     }

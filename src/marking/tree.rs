@@ -192,8 +192,8 @@ impl<'m, 'a> Marker<'m, 'a> {
             return Ok(None);
         }
         for (premise, finding) in miscopied {
-            let scene = self.scene(index, premises);
-            let problem = self.paper.describe(&scene, diagnosis.instance.as_ref(), finding)?;
+            let scene = Scene { is_miscopied: true, ..self.scene(index, premises) };
+ let problem = self.paper.describe(&scene, diagnosis.instance.as_ref(), finding)?;
             let rule = problem.rule.as_deref().unwrap_or_default();
             let message = format!("this is not the premise that {rule} needs here");
             let line = &mut self.lines[premise];
@@ -252,6 +252,7 @@ impl<'m, 'a> Marker<'m, 'a> {
             conclusion: line.text,
             premises: line.premises.iter().map(|&premise| self.lines[premise].text).collect(),
             name: line.name(),
+ is_miscopied: false,
         }
     }
 
@@ -330,7 +331,8 @@ impl<'m, 'a> Marker<'m, 'a> {
         };
         let message = "this is not what was to be derived";
         let mut problem = self.paper.problem(Kind::Goal, self.lines[root].text.span, message);
-        let wanted = self.paper.compare(&mut problem, self.lines[root].text, found, goal);
+        let wanted = instance::in_the_words_of(&mut self.paper.ws, found, goal);
+        self.paper.compare(&mut problem, self.lines[root].text, found, wanted);
         problem.hint = Some(format!("the goal is `{}`", self.paper.ws.brief(goal, self.paper.ascii)));
         let has_fault = main.iter().any(|&line| !self.lines[line].problems.is_empty());
         if has_fault && ask_the_same(&mut self.paper.ws, goal, found) {

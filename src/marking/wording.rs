@@ -25,6 +25,8 @@ pub(super) struct Scene<'s> {
     pub conclusion: &'s Piece<'s>,
     pub premises: Vec<&'s Piece<'s>>,
     pub name: Option<&'s Piece<'s>>,
+/// A wrong premise is known to be a right one that was copied badly.
+pub is_miscopied: bool,
 }
 
 impl<'a> Paper<'a> {
@@ -72,15 +74,7 @@ impl<'a> Paper<'a> {
                     )
                 }
             }
-            What::Premise { slot, written, expected } => {
-                let found = scene.step.premises[written];
-                let fault = if ask_the_same(&mut self.ws, found, expected) { "does not end as" } else { "is not what" };
-                let message = format!("{follows_not}: its {} premise {fault} the rule needs", ordinal(slot));
-                let mut problem = self.problem(Kind::Premise, span, message);
-                let shown = self.compare(&mut problem, scene.premises[written], found, expected);
-                problem.focus.get_or_insert((scene.premises[written].span, String::new()));
-                Problem { explanation: Some(self.premise_explanation(instance, slot, shown)), ..problem }
-            }
+            What::Premise { slot, written, expected } => self.wrong_premise(scene, instance, slot, written, expected),
             What::Condition(cursor) => self.failed_condition(scene, instance, cursor)?,
             What::NotFresh(stale) => return Ok(self.not_fresh(span, rule, stale)),
             What::Conclusion { expected } => {
@@ -172,6 +166,28 @@ impl<'a> Paper<'a> {
         }
     }
 
+    fn wrong_premise(&mut self, scene: &Scene<'_>, instance: &Instance<'_>, slot: usize, written: usize, expected: Term) -> Problem {
+        let (name, piece, found) = (&instance.rule.name, scene.premises[written], scene.step.premises[written]);
+        let is_result = ask_the_same(&mut self.ws, found, expected);
+        let fault = if is_result { "does not end as" } else { "is not what" };
+        let message = format!("this step does not follow from {name}: its {} premise {fault} the rule needs", ordinal(slot));
+        let mut problem = self.problem(Kind::Premise, scene.conclusion.span, message);
+        // The answer to another question says nothing about the answer to the right one.
+        let [found, expected] = [found, expected].map(|it| if is_result || scene.is_miscopied { it } else { self.ws.question(it) });
+        let shown = self.compare(&mut problem, piece, found, expected);
+        let mut explanation = self.premise_explanation(instance, slot, shown);
+        let (place, label) = problem.focus.get_or_insert((piece.span, String::new()));
+        if is_result && place.end > place.start {
+            let result = self.ws.result(expected);
+            let sort = self.ws.terms.is_unknown(result).then(|| self.ws.terms.unknown_sort(result)).flatten();
+            let wanted = sort.map_or_else(|| format!("`{}`", self.ws.brief(self.ws.result(shown), self.ascii)), |sort| self.ws.grammar.a(sort));
+            explanation.extend(sort.map(|_| format!(", with {wanted} for `?`")));
+            *label = format!("{name} needs {} here", diff::shortened(&wanted, 30));
+            problem.diff.take_if(|_| self.ws.terms.has_hole(shown));
+        }
+        Problem { explanation: Some(explanation), ..problem }
+    }
+
     fn failed_condition(&mut self, scene: &Scene<'_>, instance: &Instance<'_>, cursor: Cursor) -> Result<Problem> {
         let rule = instance.rule;
         let message = format!("this step does not follow from {}: a side condition does not hold", rule.name);
@@ -220,7 +236,7 @@ impl<'a> Paper<'a> {
         }
         let here = diff::shortened(&self.ws.brief(here, self.ascii), 50);
         match values.pop() {
-            None => format!(", which here is `{here}`"),
+            None => format!(", which here must be `{here}`"),
             Some(only) if values.is_empty() => format!("; with {only}, that is `{here}`"),
             Some(last) => format!("; with {} and {last}, that is `{here}`", values.join(", ")),
         }
