@@ -54,7 +54,8 @@ pub(super) fn label(line: &str) -> Option<(&str, &str)> {
     let (digits, rest) = inner.split_at(inner.find(|letter: char| !letter.is_ascii_digit())?);
     let closers: &[char] = if inner.len() < line.len() { &[')', ']'] } else { &['.', ')', ':'] };
     let text = rest.strip_prefix(closers)?;
-    let is_apart = text.starts_with(is_space) || rest.starts_with('.') && !text.starts_with('.');
+    let is_apart =
+        text.is_empty() && rest == ":" || text.starts_with(is_space) || rest.starts_with('.') && !text.starts_with('.');
     ((1..10).contains(&digits.len()) && is_apart).then_some((digits, text))
 }
 

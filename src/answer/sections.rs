@@ -36,14 +36,18 @@ impl Section {
         })
     }
 
-    /// `== Trace ==` or `Trace:`
-    fn headed_by(line: &str) -> Option<Section> {
+    /// The section that the line starts, and the line's heading: `== Trace ==`, `Trace:`, or the start of `Result: Int`.
+    fn headed_by(line: &str) -> Option<(Section, &str)> {
         const LONGEST: usize = 40;
+        if let Some(title) = line.get(.."Result:".len()).filter(|title| *title == "Result:") {
+            return Some((Section::Result, title));
+        }
         let line = Some(line).filter(|line| line.len() < LONGEST).map(trim)?;
         let fenced = line.strip_prefix("==").and_then(|rest| rest.strip_suffix("=="));
-        // Above a typing derivation, a student's `Type:` is only a caption.
-        let plain = line.strip_suffix(':').filter(|title| !title.to_lowercase().starts_with("type"));
-        Section::titled(fenced.or(plain)?.trim_matches('='))
+        // Above a typing derivation, a student's `Type:` is only a caption, and `Step 1:` starts a state.
+        let is_caption = |title: &str| title.to_lowercase().starts_with("type") || title.starts_with("Step");
+        let title = fenced.or_else(|| line.strip_suffix(':').filter(|title| !is_caption(title)))?;
+        Some((Section::titled(title.trim_matches('='))?, line))
     }
 }
 
@@ -60,7 +64,7 @@ impl Sequel {
 
 /// Blanks the headings and every section but the tree.
 pub(super) fn take(text: &mut Cow<'_, str>) -> Sequel {
-    let headings = text.lines().filter_map(|line| Some((Section::headed_by(line)?, span_of(text, line))));
+    let headings = text.lines().filter_map(Section::headed_by).map(|(section, title)| (section, span_of(text, title)));
     let headings: Vec<(Section, Span)> = headings.collect();
     let (mut sequel, mut spans) = (Sequel::default(), Vec::new());
     for (position, &(section, heading)) in headings.iter().enumerate() {

@@ -40,7 +40,7 @@ pub(super) fn is_trace(text: &str, oracle: &dyn Oracle) -> bool {
 
 pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
     let is_highlight = |line: &str| line.chars().all(|letter| is_space(letter) || letter == '^');
-    let mut lines: Vec<&str> = source.lines().filter(|line| !is_highlight(line)).collect();
+    let mut lines: Vec<&str> = source.lines().map(without_step_number).filter(|line| !is_highlight(line)).collect();
     let stuck = lines.iter().position(|line| claims_stuck(line)).map(|position| lines.split_off(position)[0]);
     let rows = match lines.split_first() {
         Some((head, rest)) if is_table_head(head) => table(rest, oracle),
@@ -56,6 +56,12 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> Written<'t> {
     }
     written.roots = (0..written.entries.len()).collect();
     written
+}
+
+/// Drops `Step 1:`.
+fn without_step_number(line: &str) -> &str {
+    let numbered = trim(line).strip_prefix("Step ").and_then(numbered::label);
+    numbered.map_or(line, |(_, rest)| trim(rest))
 }
 
 fn is_table_head(line: &str) -> bool {

@@ -13,7 +13,7 @@ use crate::render::Templates;
 use crate::render::escape::html;
 
 /// A tree that is wider than this many characters is shown as an outline.
-const WIDEST_TREE: usize = 110;
+const WIDEST_TREE: usize = 120;
 /// Browsers stop nesting elements at a depth of some hundreds.
 const DEEPEST_LIST: usize = 60;
 /// Past this many steps, a subtree with no fault in it is only counted.

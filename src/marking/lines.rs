@@ -28,7 +28,8 @@ pub(super) struct Line<'w> {
     pub problems: Vec<Problem>,
 }
 
-pub(super) fn read<'w>(paper: &mut Paper<'_>, written: &'w Written<'w>) -> Result<Vec<Line<'w>>> {
+/// The lines, and which of them are roots.
+pub(super) fn read<'w>(paper: &mut Paper<'_>, written: &'w Written<'w>) -> Result<(Vec<Line<'w>>, Vec<usize>)> {
     let mut lines = Vec::with_capacity(written.entries.len());
     for entry in &written.entries {
         let parsed = paper.judgment(&entry.text.text);
@@ -46,7 +47,9 @@ pub(super) fn read<'w>(paper: &mut Paper<'_>, written: &'w Written<'w>) -> Resul
             cost: 0,
             problems: Vec::new(),
         };
-        if let Some(error) = parsed.err().filter(|_| !entry.text.text.is_empty() || line.name().is_some()) {
+        if let Some(error) =
+            parsed.err().filter(|_| !entry.text.text.is_empty() || !matches!(entry.reason, Reason::Cites(_)))
+        {
             line.blame(Verdict::Unreadable, paper.unreadable(&entry.text, &error, "this judgment"));
         }
         lines.push(line);
@@ -57,11 +60,12 @@ pub(super) fn read<'w>(paper: &mut Paper<'_>, written: &'w Written<'w>) -> Resul
             line.blame(Verdict::Wrong, paper.flaw(flaw));
         }
     }
-    follow_citations(paper, &mut lines);
+    let mut roots = written.roots.clone();
+    follow_citations(paper, &mut lines, &mut roots);
     for parent in 0..lines.len() {
         set_conditions_apart(paper, &mut lines, parent);
     }
-    Ok(lines)
+    Ok((lines, roots))
 }
 
 /// The lines that the roots rest on, each once and after its premises.
@@ -134,7 +138,7 @@ impl<'w> Line<'w> {
 }
 
 /// A citation gives way to what it cites. One that misquotes it stays, as a wrong step with that as its premise.
-fn follow_citations(paper: &mut Paper<'_>, lines: &mut [Line<'_>]) {
+fn follow_citations(paper: &mut Paper<'_>, lines: &mut [Line<'_>], roots: &mut [usize]) {
     let mut stands_for: Vec<usize> = (0..lines.len()).collect();
     for citing in 0..lines.len() {
         let &Reason::Cites(cited) = lines[citing].reason else { continue };
@@ -164,7 +168,7 @@ fn follow_citations(paper: &mut Paper<'_>, lines: &mut [Line<'_>]) {
         let end = chain[chain.len() - 1];
         chain.into_iter().for_each(|link| stands_for[link] = end);
     }
-    lines.iter_mut().flat_map(|line| &mut line.premises).for_each(|premise| *premise = stands_for[*premise]);
+    lines.iter_mut().flat_map(|line| &mut line.premises).chain(roots).for_each(|line| *line = stands_for[*line]);
 }
 
 fn set_conditions_apart(paper: &mut Paper<'_>, lines: &mut [Line<'_>], parent: usize) {

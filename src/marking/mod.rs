@@ -72,7 +72,10 @@ pub(crate) fn mark(question: &Question<'_>, answer: &str) -> Result<Report> {
     let mut ws = Workspace::new(question.system, &arena, question.limits);
     let goal = question.goal.map(|text| ws.parse_goal(text).map_err(|error| error.in_file("<goal>", text)));
     let goal = goal.transpose()?.map(|goal| goal.judgment);
-    let sheet = Sheet::new(answer, &paper::dialect(question.system), &question.limits)?;
+    let mut dialect = paper::dialect(question.system);
+    // A goal that is one step of a trace has a tree.
+    dialect.is_trace &= goal.and_then(|goal| ws.judgment(goal)).is_none_or(|form| form.repeats.is_some());
+    let sheet = Sheet::new(answer, &dialect, &question.limits)?;
     let mut paper = Paper::new(ws, answer);
     let mut unread = Vec::new();
     for definition in &sheet.definitions {

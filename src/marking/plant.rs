@@ -97,7 +97,9 @@ fn plant_at<'a>(
                 (Some(written), format!("{} does not ask for `{}`", rule.name, ws.brief(premises[written], false)))
             }
             What::Premise { written, expected, .. } => {
-                let expected = with_holes(ws, expected);
+                // The wrong premise's result is no part of what the rule needs.
+                let is_result = instance::ask_the_same(ws, expected, premises[written]);
+                let expected = if is_result { with_holes(ws, expected) } else { ws.question(expected) };
                 (
                     Some(written),
                     format!(

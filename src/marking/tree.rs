@@ -33,12 +33,12 @@ pub(super) fn mark<'m>(
     written: &'m answer::Written<'m>,
     goal: Option<Term>,
 ) -> Result<Marked> {
-    let lines = lines::read(paper, written)?;
-    let Some(root) = lines::main_root(paper, &lines, &written.roots, goal) else { return Ok(empty(paper, written)) };
+    let (lines, roots) = lines::read(paper, written)?;
+    let Some(root) = lines::main_root(paper, &lines, &roots, goal) else { return Ok(empty(paper, written)) };
     check::replay(&mut paper.ws, lines[root].term)?;
     let nodes = paper.ws.system.rules().iter().any(Rule::reads_emitted).then(|| vec![None; lines.len()]);
     let mut marker = Marker { paper, lines, notes: Vec::new(), right: FxHashSet::default(), fresh: Vec::new(), nodes };
-    let roots = marker.roots_to_judge(root, &written.roots);
+    let roots = marker.roots_to_judge(root, &roots);
     let order = lines::premises_first(&marker.lines, &roots);
     for &line in &order {
         marker.judge(line)?;
@@ -193,7 +193,7 @@ impl<'m, 'a> Marker<'m, 'a> {
         }
         for (premise, finding) in miscopied {
             let scene = Scene { is_miscopied: true, ..self.scene(index, premises) };
- let problem = self.paper.describe(&scene, diagnosis.instance.as_ref(), finding)?;
+            let problem = self.paper.describe(&scene, diagnosis.instance.as_ref(), finding)?;
             let rule = problem.rule.as_deref().unwrap_or_default();
             let message = format!("this is not the premise that {rule} needs here");
             let line = &mut self.lines[premise];
@@ -252,7 +252,7 @@ impl<'m, 'a> Marker<'m, 'a> {
             conclusion: line.text,
             premises: line.premises.iter().map(|&premise| self.lines[premise].text).collect(),
             name: line.name(),
- is_miscopied: false,
+            is_miscopied: false,
         }
     }
 
@@ -396,9 +396,9 @@ impl<'m, 'a> Marker<'m, 'a> {
         for &index in order {
             let line = &self.lines[index];
             let gap_above = line.premises.iter().any(|&premise| has_gap[premise]);
-            let has_hole = line.term != Term::HOLE && self.paper.ws.terms.has_hole(line.term) && !line.leads_to_stuck;
+            let has_hole = line.term == Term::HOLE || self.paper.ws.terms.has_hole(line.term) && !line.leads_to_stuck;
             let is_open = matches!(line.reason, Reason::Open) || has_hole && !line.claims_something();
-            has_gap[index] = gap_above || is_open || has_hole;
+            has_gap[index] = gap_above || (is_open || has_hole) && line.problems.is_empty();
             let message =
                 if is_open { "this goal is left open" } else { "this step has `?` where something must be written" };
             let line = &mut self.lines[index];

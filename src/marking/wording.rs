@@ -25,8 +25,8 @@ pub(super) struct Scene<'s> {
     pub conclusion: &'s Piece<'s>,
     pub premises: Vec<&'s Piece<'s>>,
     pub name: Option<&'s Piece<'s>>,
-/// A wrong premise is known to be a right one that was copied badly.
-pub is_miscopied: bool,
+    /// A wrong premise is known to be a right one that was copied badly.
+    pub is_miscopied: bool,
 }
 
 impl<'a> Paper<'a> {
@@ -166,21 +166,33 @@ impl<'a> Paper<'a> {
         }
     }
 
-    fn wrong_premise(&mut self, scene: &Scene<'_>, instance: &Instance<'_>, slot: usize, written: usize, expected: Term) -> Problem {
+    fn wrong_premise(
+        &mut self,
+        scene: &Scene<'_>,
+        instance: &Instance<'_>,
+        slot: usize,
+        written: usize,
+        expected: Term,
+    ) -> Problem {
         let (name, piece, found) = (&instance.rule.name, scene.premises[written], scene.step.premises[written]);
         let is_result = ask_the_same(&mut self.ws, found, expected);
         let fault = if is_result { "does not end as" } else { "is not what" };
-        let message = format!("this step does not follow from {name}: its {} premise {fault} the rule needs", ordinal(slot));
+        let message =
+            format!("this step does not follow from {name}: its {} premise {fault} the rule needs", ordinal(slot));
         let mut problem = self.problem(Kind::Premise, scene.conclusion.span, message);
         // The answer to another question says nothing about the answer to the right one.
-        let [found, expected] = [found, expected].map(|it| if is_result || scene.is_miscopied { it } else { self.ws.question(it) });
+        let [found, expected] =
+            [found, expected].map(|it| if is_result || scene.is_miscopied { it } else { self.ws.question(it) });
         let shown = self.compare(&mut problem, piece, found, expected);
         let mut explanation = self.premise_explanation(instance, slot, shown);
         let (place, label) = problem.focus.get_or_insert((piece.span, String::new()));
         if is_result && place.end > place.start {
             let result = self.ws.result(expected);
             let sort = self.ws.terms.is_unknown(result).then(|| self.ws.terms.unknown_sort(result)).flatten();
-            let wanted = sort.map_or_else(|| format!("`{}`", self.ws.brief(self.ws.result(shown), self.ascii)), |sort| self.ws.grammar.a(sort));
+            let wanted = sort.map_or_else(
+                || format!("`{}`", self.ws.brief(self.ws.result(shown), self.ascii)),
+                |sort| self.ws.grammar.a(sort),
+            );
             explanation.extend(sort.map(|_| format!(", with {wanted} for `?`")));
             *label = format!("{name} needs {} here", diff::shortened(&wanted, 30));
             problem.diff.take_if(|_| self.ws.terms.has_hole(shown));
@@ -194,7 +206,7 @@ impl<'a> Paper<'a> {
         let mut problem = self.problem(Kind::SideCondition, scene.conclusion.span, message);
         if let ItemKind::Condition(condition) = &rule.items[cursor.item as usize].kind {
             let shown = conditions::shown(self, instance, cursor, condition, &rule.slots);
-            problem.explanation = Some(format!("{} needs `{shown}`, which is false", rule.name));
+            problem.explanation = Some(format!("{} would need `{shown}` here, which is false", rule.name));
         }
         let rules = namesakes(&self.ws, rule);
         if let Some((right, _)) = instance::conclusion_from(&mut self.ws, &rules, scene.step)? {
