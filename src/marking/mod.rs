@@ -23,15 +23,12 @@ mod wording;
 
 use std::cell::RefCell;
 
-#[allow(unused_imports)]
 pub(crate) use self::diff::token_diff;
 pub(crate) use self::html::prose;
 use self::paper::Paper;
 pub(crate) use self::paper::dialect;
-#[allow(unused_imports)]
-pub(crate) use self::plant::{Planted, plant};
+pub(crate) use self::plant::plant;
 pub(crate) use self::report::counted;
-#[allow(unused_imports)]
 pub use self::report::{Feedback, Kind, Problem, Report, Slip, Step, Verdict};
 pub use crate::answer::Notation;
 use crate::answer::Sheet;
@@ -102,8 +99,21 @@ pub(crate) fn mark(question: &Question<'_>, answer: &str) -> Result<Report> {
     for flaw in written.flaws.iter().filter(|flaw| flaw.is_advice) {
         report.notes.push(paper.flaw(flaw));
     }
+    report.notes.extend(other_system(question, &report));
     report.problems.sort_by_key(|problem| (problem.line, problem.column));
     report.notes.sort_by_key(|note| (note.line, note.column));
     report.notation = Some(written.notation).filter(|_| !written.entries.is_empty());
     Ok(report)
+}
+
+/// A note for an answer that ends in a rule of another system of the language, which most likely was meant.
+fn other_system(question: &Question<'_>, report: &Report) -> Option<Problem> {
+    let root = report.tree.first().filter(|_| !report.valid)?;
+    let name = root.rule.as_deref()?;
+    let has_rule = |system: &System| system.rules().iter().any(|rule| rule.is_called(name));
+    let systems = question.language.systems().into_iter().filter(|_| !has_rule(question.system));
+    let other = systems.filter_map(|(name, _)| question.language.system(name).ok()).find(|system| has_rule(system))?;
+    let message =
+        format!("{name} is a rule of the system {}, but this was checked under {}", other.name, question.system.name);
+    Some(Problem::new(Kind::Advice, root.line, message))
 }
