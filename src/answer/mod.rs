@@ -83,7 +83,7 @@ pub(crate) struct Sheet<'t> {
 enum Body<'t> {
     /// The text, with spaces in place of all that is not a step, so that spans still fit the original.
     Plain(Cow<'t, str>),
-    Latex(Written<'static>),
+    Latex(Box<Written<'static>>),
 }
 
 /// A derivation as it was written. Its steps form a graph without cycles.
@@ -178,7 +178,7 @@ impl<'t> Sheet<'t> {
     pub fn read(&self, oracle: &dyn Oracle) -> Written<'_> {
         let mut written = match &self.body {
             Body::Latex(written) => {
-                let mut written: Written<'_> = written.clone();
+                let mut written: Written<'_> = Written::clone(written);
                 latex::finish(&mut written, oracle);
                 written
             }

@@ -14,6 +14,7 @@ use crate::term::{CollectionKind, Term};
 /// The most steps that are considered as the place of a mistake.
 const MOST_PLACES: usize = 400;
 
+#[cfg_attr(not(test), expect(dead_code, reason = "the tests compare the place and the slip with what marking finds"))]
 pub(crate) struct Planted<'a> {
     pub root: &'a Node<'a>,
     /// The positions of the premises that lead from the root to the step that does not follow from its rule.

@@ -25,7 +25,7 @@ const LEAVES: [&str; 5] = ["hypo", "Hypo", "AxiomC", "Axiom", "AXC"];
 const NESTED: [&str; 7] = ["inferrule", "infer", "Infer", "inference", "frac", "dfrac", "cfrac"];
 
 pub(super) enum Content {
-    Trees(Vec<Definition>, Written<'static>, Sequel),
+    Trees(Vec<Definition>, Box<Written<'static>>, Sequel),
     /// With no tree, the text that the document shows: a trace or numbered lines.
     Text(Piece<'static>),
 }
@@ -79,7 +79,7 @@ pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut
         heading: None,
     };
     reader.scan(&tokens, true);
-    Ok(Content::Trees(reader.definitions, reader.written, sequel))
+    Ok(Content::Trees(reader.definitions, Box::new(reader.written), sequel))
 }
 
 /// Settles what needs the language: which part of a label is a rule's name, and where one condition ends and the next starts.
