@@ -6,7 +6,7 @@ use super::concern::{Concern, ConcernKind, excerpt};
 use super::intake::{File, stem};
 use super::results::rounded;
 use super::sheet::{self, Part, Sheet, Stray};
-use crate::error::{Error, Result, nearest};
+use crate::error::{Error, ErrorKind, Result, nearest};
 use crate::exercise::spec::Problem;
 use crate::marking::Report;
 
@@ -112,7 +112,8 @@ impl<'a> Paper<'a> {
             }
             Err(error) => {
                 let cause = format!("the answer to `{}` could not be marked: {}", problem.id, error.message());
-                let concern = Concern::new(ConcernKind::Limit, Some(&written.file.location), cause);
+                let kind = if error.kind() == ErrorKind::Limit { ConcernKind::Limit } else { ConcernKind::Unreadable };
+                let concern = Concern::new(kind, Some(&written.file.location), cause);
                 self.concerns.push(concern.at_line(written.part.line).doubting([problem.id.as_str()]));
                 None
             }

@@ -162,7 +162,7 @@ fn what_could_be_an_answer_puts_a_missing_one_in_doubt() {
     Case::default().check(
         &files,
         "s1=10 s2=5? s3=5? s4=unmarked s5=0 s6=5? s7=5?",
-        "s1:Unreadable s2:Unreadable s3:Stray s4:Unreadable s5:Empty s6:Limit s7:Limit",
+        "s1:Unreadable s2:Unreadable s3:Stray s4:Unreadable s5:Empty s6:Limit s7:Unreadable",
     );
 }
 
