@@ -11,6 +11,7 @@ mod documents;
 mod drawing;
 mod drawing_in_browser;
 mod drawing_in_tex;
+mod format_1;
 mod grade;
 mod manual;
 mod messages;
