@@ -4,7 +4,8 @@ use crate::support::{derivant, project};
 
 #[test]
 fn a_rule_file_loads() {
-    let run = derivant(&["derive", "eval", "-l", "tests/format-1/pairs.rules", "-f", "result", "-e", "swap (1, 2 + 3)"]);
+    let run =
+        derivant(&["derive", "eval", "-l", "tests/format-1/pairs.rules", "-f", "result", "-e", "swap (1, 2 + 3)"]);
     assert_eq!(run.exits(0).stdout, "(5, 1)\n");
 }
 

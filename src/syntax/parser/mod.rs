@@ -207,11 +207,6 @@ impl<'a> Parser<'a> {
         parsed
     }
 
-    /// A phrase that is known without reading its text.
-    pub fn known(&mut self, term: Term, sort: SortId, start: usize, end: usize) -> Parsed {
-        self.add(PhraseKind::Defined(term), sort, start, end, &[])
-    }
-
     #[inline]
     fn remembered(&mut self, sort: SortId, at: usize, place: Place, may_recur: bool) -> Option<Parsed> {
         let sort = self.grammar.sort(sort).root;
