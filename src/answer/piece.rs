@@ -25,7 +25,7 @@ impl<'t> Piece<'t> {
         Piece { span, ..Piece::default() }
     }
 
-    /// Joins slices of `source` with spaces. A number or a name that was cut, and ends in `\`, is made whole.
+    /// Joins slices of `source` with spaces. A run without spaces that was cut, and ends in `\`, is made whole.
     pub(super) fn joined(source: &str, parts: &[&'t str]) -> Piece<'t> {
         if let [only] = parts {
             return Piece::of(source, only);
@@ -33,8 +33,11 @@ impl<'t> Piece<'t> {
         let mut piece = Piece::default();
         for part in parts.iter().map(|part| trim(part)).filter(|part| !part.is_empty()) {
             let is_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '\'');
-            let was_cut = piece.text.strip_suffix('\\').is_some_and(|head| head.ends_with(is_word));
-            if was_cut && part.starts_with(is_word) {
+            // Before a name, and after a space or what opens a phrase, the `\` is a λ.
+            let was_cut = piece.text.strip_suffix('\\').is_some_and(|head| {
+                !head.is_empty() && !head.ends_with(' ') && !(head.ends_with(['(', '.']) && part.starts_with(is_word))
+            });
+            if was_cut {
                 piece.text.to_mut().pop();
             } else if !piece.text.is_empty() {
                 piece.text.to_mut().push(' ');

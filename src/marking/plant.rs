@@ -117,6 +117,9 @@ fn plant_at<'a>(
             _ => (None, format!("{} gives `{}`", rule.name, ws.brief(site.node.conclusion, false))),
         };
         let root = site.below.iter().rev().try_fold(wrong, |above, &(node, at)| carry(ws, node, at, above))?;
+        // Where the wrong result leaves a later step undetermined, the tree would show `?`.
+        let is_open = |node: &&Node<'_>| ws.terms.has_unknown(node.conclusion) || ws.terms.has_hole(node.conclusion);
+        (root.is_partial || !distinct_nodes(root, |_| true).iter().any(is_open)).then_some(())?;
         let explanation = slip.map_or(fault.clone(), |slip| format!("{}: {fault}", slip.title()));
         Some(Planted { root, path: path.clone(), premise, slip, explanation })
     })

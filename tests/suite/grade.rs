@@ -263,9 +263,9 @@ fn faults_have_the_sheets_lines_and_feedback_can_be_held_back() {
     course.write("s1.txt", slipped());
     let fault = course.grade(&["s1.txt"])["students"][0]["exercises"][0]["problems"][0].clone();
     assert_eq!((&fault["line"], &fault["rule"]), (&json!(5), &json!("Arith")));
-    assert!(course.read("out/feedback/s1.html").contains("Arith needs"));
+    assert!(course.read("out/feedback/s1.html").contains("Arith would need"));
     course.grade(&["s1.txt", "--feedback", "verdict"]);
-    assert!(!course.read("out/feedback/s1.html").contains("Arith needs"));
+    assert!(!course.read("out/feedback/s1.html").contains("Arith would need"));
 }
 
 #[test]

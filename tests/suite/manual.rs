@@ -67,6 +67,12 @@ fn run_examples(page: &str, commands: &mut usize) -> String {
         fs::create_dir_all(copy.parent().unwrap()).unwrap();
         fs::copy(file, copy).unwrap();
     }
+    // A tutorial's blocks, in order, make up the rule files that its examples use.
+    let blocks = page.split("```rulefile\n").skip(1).map(|rest| format!("\n{}", rest.split("```").next().unwrap()));
+    for file in blocks.collect::<String>().split("\nlanguage ").skip(1) {
+        let name = file.split_whitespace().next().unwrap();
+        fs::write(folder.path().join(format!("{name}.rules")), format!("language {file}")).unwrap();
+    }
     let (mut renewed, mut is_in_block, mut is_output) = (String::new(), false, false);
     for line in page.lines() {
         if line.starts_with("```") {

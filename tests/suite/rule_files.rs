@@ -67,7 +67,7 @@ const MISTAKES: &[Slip] = &[
     ("one letter for two sorts", "name x", "name x, n", "already stands for"),
     ("no precedence", "e + e            left 50", "e + e", "is ambiguous"),
     ("a misspelt attribute", "left 50", "lfet 50", "did you mean `left`"),
-    ("a remark after a production", "true | false\n", "true | false    constants\n", "comment with `//`"),
+    ("a remark after a production", "true | false\n", "true | false    literals\n", "comment with `//`"),
     ("a production twice", "n | x | true", "n | true | x | true", "already has a production"),
     ("a cyclic grammar", "Int | Bool", "Int | Bool | K\n  kind K ::= T\n  type T ::= ...", "cyclic"),
     ("a sort with no base case", "  context Γ", "  tree t ::= node(t, t)\n  context Γ", "can never end"),
