@@ -35,7 +35,8 @@ impl<'t> Piece<'t> {
             let is_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '\'');
             // Before a name, and after a space or what opens a phrase, the `\` is a λ.
             let was_cut = piece.text.strip_suffix('\\').is_some_and(|head| {
-                !head.is_empty() && !head.ends_with(' ') && !(head.ends_with(['(', '.']) && part.starts_with(is_word))
+                let opens_phrase = head.ends_with(['(', '.']) && part.starts_with(is_word);
+                !(head.is_empty() || head.ends_with(' ') || opens_phrase)
             });
             if was_cut {
                 piece.text.to_mut().pop();

@@ -6,13 +6,14 @@
 use smallvec::SmallVec;
 
 use super::explain::{Explanation, Failure, Snag};
+use super::frame::{Choice, Frame, NO_CANDIDATE, Next, Retry, Suspended};
 use super::narrow;
 use super::table::{Question, Row, State, Table};
 use crate::derivation::{Node, Workspace};
 use crate::error::Result;
 use crate::language::{Claim, Condition, Cursor, ItemKind, Mark, Picks, Role, Rule, System};
 use crate::limits::Limit;
-use crate::term::{Term, Terms, heads};
+use crate::term::{Term, heads};
 
 pub(super) struct Machine<'w, 'a> {
     pub ws: &'w mut Workspace<'a>,
@@ -37,62 +38,6 @@ pub(super) struct Machine<'w, 'a> {
     pub is_narrow: bool,
     /// A goal that was needed for its own derivation.
     pub looping: Option<Question>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Frame {
-    pub question: Question,
-    pub cursor: Cursor,
-    mark: Mark,
-    row: Row,
-    unknowns: u32,
-    slots: u32,
-    pub premises: u32,
-    choices: u32,
-    /// The next way to match the conclusion: a pick, and a position among the candidates.
-    next_pick: u32,
-    next_candidate: u16,
-    pub rule: u16,
-    /// Whether the goal has had an answer. That it has no further one explains nothing.
-    is_retry: bool,
-}
-
-const NO_CANDIDATE: u16 = u16::MAX;
-
-struct Choice {
-    cursor: Cursor,
-    premises: u32,
-    mark: Mark,
-    slots: SmallVec<[Term; 8]>,
-    retry: Retry,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Retry {
-    Tabled(Question, u32),
-    Suspended(u32),
-    Pick(u32),
-}
-
-struct Suspended<'a> {
-    frame: Frame,
-    premises: Vec<&'a Node<'a>>,
-    choices: Vec<Choice>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Next<'a> {
-    TryRule,
-    Backtrack,
-    Answer(&'a Node<'a>),
-    Fail,
-}
-
-impl Question {
-    #[inline]
-    pub(super) fn given(self, terms: &Terms<'_>, number: usize) -> Term {
-        if terms.head(self.givens) == heads::SEQUENCE { terms.argument(self.givens, number) } else { self.givens }
-    }
 }
 
 impl<'w, 'a> Machine<'w, 'a> {

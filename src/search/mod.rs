@@ -2,6 +2,7 @@
 
 mod explain;
 mod finish;
+mod frame;
 mod guided;
 mod late;
 mod locate;
