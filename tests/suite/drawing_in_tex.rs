@@ -46,7 +46,13 @@ fn parts(fragment: &str) -> (&str, &str) {
 }
 
 fn document(class: &str, package: &str, fragments: &[String], [open, close]: [&str; 2]) -> String {
-    let body: String = fragments.iter().map(|fragment| format!("{open}{}{close}\n", parts(fragment).1)).collect();
+    // Beamer sets a whole frame in one box before it breaks it, and no box of TeX is taller than 16,383 pt.
+    const PIECES_IN_A_FRAME: usize = 60;
+    let framed = |fragment: &String| {
+        let pieces: Vec<&str> = parts(fragment).1.split_inclusive("\\end{dvpiece}\n").collect();
+        pieces.chunks(PIECES_IN_A_FRAME).map(|pieces| format!("{open}{}{close}\n", pieces.concat())).collect::<String>()
+    };
+    let body: String = fragments.iter().map(framed).collect();
     let preamble = format!("{class}\n\\usepackage{{amsmath, amssymb, xcolor, {package}}}\n{}", parts(&fragments[0]).0);
     format!("{preamble}\\begin{{document}}\n{body}\\end{{document}}\n")
 }
