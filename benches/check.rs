@@ -21,7 +21,7 @@ pub fn copl(bench: &Bench) {
     let sum = |n: usize| format!("let rec sum = fun n -> if n < 1 then 0 else n + sum (n - 1) in sum {n}");
     let peer = prolog(bench, "sum", 50_000);
     // Most of the judgments of `fib` stand many times, and none of those of the sum does.
-    let works = [("`fib 15`", fib.to_string()), ("a sum to 1,500", sum(1_500))].map(|(name, program)| {
+    let works = [("`fib 15`", fib.to_string()), ("sum to 1,500", sum(1_500))].map(|(name, program)| {
         let (size, ours) = check(bench, &program);
         compare(&format!("check EvalML3's {name} in braces ({size})"), &ours, "SWI-Prolog on the sum", peer.as_ref());
         ours
