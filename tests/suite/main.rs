@@ -19,7 +19,9 @@ mod own_languages;
 #[cfg(feature = "serve")]
 mod practice;
 mod programs;
+mod released;
 mod rule_files;
+mod scratch;
 #[cfg(feature = "serve")]
 mod serve;
 #[cfg(feature = "serve")]
