@@ -133,7 +133,7 @@ fn a_git_address_reaches_cargo_as_text() {
 fn a_program_for_another_system_is_refused() {
     let course = Course::new();
     course.write("derivant.exe", "MZ");
-    let (code, said) = course.run(&["bundle", "gradescope", "hw.md", "--binary", "derivant.exe"]);
+    let (code, said) = course.attempt(&["bundle", "gradescope", "hw.md", "--binary", "derivant.exe"]);
     assert!(code == 2 && said.contains("not a Linux program") && !course.path("hw-gradescope.zip").exists(), "{said}");
 }
 

@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::{Value, json};
 
 use crate::browser;
+use crate::scratch::Scratch;
 use crate::support::{Run, derivant_in, project};
 
 const FORGOTTEN: &str = "\
@@ -243,8 +244,8 @@ fn a_students_text_stays_text_in_the_page() {
 #[test]
 #[ignore = "needs node and Chromium"]
 fn the_page_links_a_step_to_its_fault() {
-    let folder = tempfile::tempdir().unwrap();
-    derivant_in(folder.path(), &["check", "eval", "-o", "page.html"], FORGOTTEN.as_bytes()).exits(1);
+    let folder = Scratch::new();
+    derivant_in(folder.root(), &["check", "eval", "-o", "page.html"], FORGOTTEN.as_bytes()).exits(1);
     let script = "await page.click('.dv-is-wrong > .dv-by a'); return page.locator(':target .dv-slip').innerText();";
-    assert_eq!(browser::visit(&folder.path().join("page.html").to_string_lossy(), script), "substitution forgotten");
+    assert_eq!(browser::visit(&folder.path("page.html").to_string_lossy(), script), "substitution forgotten");
 }

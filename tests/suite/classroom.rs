@@ -1,12 +1,13 @@
 //! An assignment, and a class that hands in every kind of work, for the tests of grading.
 
-use std::fs;
+use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
-use std::path::{Path, PathBuf};
+use std::ops::Deref;
 use std::process::{Command, Output};
 
 use serde_json::Value;
-use tempfile::TempDir;
+
+use crate::scratch::Scratch;
 
 pub const HOMEWORK: &str = "---\ntitle: Homework 3\nlanguage: lambda-plus\n---\n\
     ```exercise eval id=beta points=12\n(lambda x. x + 1) 2\n```\n\n\
@@ -31,7 +32,15 @@ pub fn slipped() -> String {
 }
 
 /// A scratch folder that holds `hw.md`, built.
-pub struct Course(TempDir);
+pub struct Course(Scratch);
+
+impl Deref for Course {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
 
 impl Course {
     pub fn new() -> Course {
@@ -40,7 +49,7 @@ impl Course {
 
     /// `roster` has each student's id.
     pub fn of(document: &str, roster: &[&str]) -> Course {
-        let course = Course(TempDir::new().unwrap());
+        let course = Course(Scratch::new());
         course.write("hw.md", document);
         if roster.is_empty() {
             course.succeed(&["build", "hw.md"]);
@@ -59,38 +68,28 @@ impl Course {
         Course::of(&format!("---\ntitle: Homework 4\n---\n{exercises}"), roster)
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), content).unwrap();
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
-    }
-
-    pub fn json(&self, name: &str) -> Value {
-        serde_json::from_str(&self.read(name)).unwrap()
+    /// The files under `folder`, but for those in hidden folders, where a run keeps its own work.
+    pub fn visible_files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = self.files(folder);
+        files.retain(|path, _| !path.split('/').rev().skip(1).any(|folder| folder.starts_with('.')));
+        files
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_derivant"));
-        command.args(arguments).current_dir(self.0.path());
+        command.args(arguments).current_dir(self.root());
         command
     }
 
     /// The exit code, and standard output and standard error together.
-    pub fn run(&self, arguments: &[&str]) -> (i32, String) {
+    pub fn attempt(&self, arguments: &[&str]) -> (i32, String) {
         let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
         (status.code().unwrap(), String::from_utf8([stdout, stderr].concat()).unwrap())
     }
 
     #[track_caller]
     pub fn succeed(&self, arguments: &[&str]) -> String {
-        let (code, said) = self.run(arguments);
+        let (code, said) = self.attempt(arguments);
         assert_eq!(code, 0, "{arguments:?}: {said}");
         said
     }
@@ -105,7 +104,8 @@ impl Course {
     /// What `check` gives the slipped tree, in points.
     pub fn slipped_beta(&self) -> f64 {
         self.write("slipped.txt", BETA.replace("⇓ 3", "⇓ 4"));
-        let (_, report) = self.run(&["check", "eval", "slipped.txt", "--goal", "(lambda x. x + 1) 2", "-f", "json"]);
+        let (_, report) =
+            self.attempt(&["check", "eval", "slipped.txt", "--goal", "(lambda x. x + 1) 2", "-f", "json"]);
         let score = serde_json::from_str::<Value>(&report).unwrap()["score"].as_f64().unwrap();
         assert!((4.0 / 6.0..1.0).contains(&score), "one slip in six steps costs at most two of them: {score}");
         (score * 1200.0).round() / 100.0
@@ -119,21 +119,4 @@ pub fn zip<N: AsRef<str>, B: AsRef<[u8]>>(files: impl IntoIterator<Item = (N, B)
         writer.write_all(content.as_ref()).unwrap();
     }
     writer.finish().unwrap().into_inner()
-}
-
-/// Every file under `folder`, but for those in hidden folders, with its content.
-pub fn files_under(folder: &Path) -> Vec<(String, Vec<u8>)> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_path_buf()]);
-    while let Some(next) = folders.pop() {
-        for path in fs::read_dir(next).unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_file() {
-                let name = path.strip_prefix(folder).unwrap().to_string_lossy().replace('\\', "/");
-                files.push((name, fs::read(&path).unwrap()));
-            } else if !path.file_name().unwrap().to_string_lossy().starts_with('.') {
-                folders.push(path);
-            }
-        }
-    }
-    files.sort();
-    files
 }

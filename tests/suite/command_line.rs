@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::json;
 
+use crate::scratch::Scratch;
 use crate::support::{derivant, derivant_in, project};
 
 fn sum(n: usize) -> String {
@@ -98,21 +99,21 @@ fn a_tree_too_large_to_write_offers_other_ways() {
 
 #[test]
 fn extensions_choose_the_language_and_the_format() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a.fun"), "fun x -> x").unwrap();
-    assert_eq!(derivant_in(folder.path(), &["derive", "type", "a.fun", "-o", "a.json"], b"").exits(0).stdout, "");
-    let written: serde_json::Value = serde_json::from_slice(&fs::read(folder.path().join("a.json")).unwrap()).unwrap();
+    let folder = Scratch::new();
+    folder.write("a.fun", "fun x -> x");
+    assert_eq!(folder.derivant(&["derive", "type", "a.fun", "-o", "a.json"]).exits(0).stdout, "");
+    let written = folder.json("a.json");
     assert_eq!((&written["language"], &written["result"]), (&json!("fun"), &json!("'a -> 'a")));
 }
 
 #[test]
 fn a_failed_run_leaves_the_output_as_it_was() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("tree.tex"), "kept").unwrap();
-    derivant_in(folder.path(), &["derive", "eval", "-e", "1 +", "-o", "tree.tex"], b"").exits(2);
-    derivant_in(folder.path(), &["derive", "eval", "-e", &fib(60), "-o", "tree.tex"], b"").exits(3);
-    assert_eq!(fs::read_to_string(folder.path().join("tree.tex")).unwrap(), "kept");
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    let folder = Scratch::new();
+    folder.write("tree.tex", "kept");
+    folder.derivant(&["derive", "eval", "-e", "1 +", "-o", "tree.tex"]).exits(2);
+    folder.derivant(&["derive", "eval", "-e", &fib(60), "-o", "tree.tex"]).exits(3);
+    assert_eq!(folder.read("tree.tex"), "kept");
+    assert_eq!(fs::read_dir(folder.root()).unwrap().count(), 1);
 }
 
 #[test]

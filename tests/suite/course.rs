@@ -2,41 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use crate::documents::{Desk, files_under};
+use crate::scratch::{Scratch, files_under};
 use crate::{browser, support, tex};
 
 /// Builds each document of a folder, which must give no warning, into a folder of its own name.
-fn built(folder: &str) -> (Desk, Vec<String>) {
-    let desk = Desk::with(&[]);
+fn built(folder: &str) -> (Scratch, Vec<String>) {
+    let scratch = Scratch::new();
     let files = files_under(&support::project().join(folder));
-    files.iter().filter(|(path, _)| !path.contains("build/")).for_each(|(path, bytes)| desk.write(path, bytes));
+    files.iter().filter(|(path, _)| !path.contains("build/")).for_each(|(path, bytes)| scratch.write(path, bytes));
     let names: Vec<String> = files.keys().filter_map(|path| path.strip_suffix(".md")).map(String::from).collect();
     for name in &names {
-        assert_eq!(desk.run(&format!("build {name}.md -o {name}")).1, "");
+        assert_eq!(scratch.run(&format!("build {name}.md -o {name}")).stderr, "");
     }
-    (desk, names)
+    (scratch, names)
 }
 
-fn for_each_page(extension: &str, check: impl Fn(&Desk, &str)) {
-    for (desk, names) in [built("exercises"), built("tests/data/documents")] {
+fn for_each_page(extension: &str, check: impl Fn(&Scratch, &str)) {
+    for (scratch, names) in [built("exercises"), built("tests/data/documents")] {
         for page in
             names.iter().flat_map(|name| [format!("{name}/student/handout"), format!("{name}/instructor/solutions")])
         {
-            check(&desk, &format!("{page}.{extension}"));
+            check(&scratch, &format!("{page}.{extension}"));
         }
     }
 }
 
 #[test]
 fn solutions_get_full_marks_and_blank_sheets_get_none() {
-    let (desk, names) = built("exercises");
+    let (scratch, names) = built("exercises");
     let mut kinds = BTreeSet::new();
-    for name in names.iter().filter(|name| desk.path(&format!("{name}/student/answers.txt")).exists()) {
-        let key = desk.json(&format!("{name}/instructor/key.json"));
+    for name in names.iter().filter(|name| scratch.path(&format!("{name}/student/answers.txt")).exists()) {
+        let key = scratch.json(&format!("{name}/instructor/key.json"));
         kinds.extend(key["problems"].as_array().unwrap().iter().map(|problem| problem["kind"].to_string()));
         for (side, share) in [("instructor", 1.0), ("student", 0.0)] {
-            desk.run(&format!("grade {name}/instructor/key.json {name}/{side}/answers.txt -o marks/{name}/{side}"));
-            let student = &desk.json(&format!("marks/{name}/{side}/results.json"))["students"][0];
+            scratch.run(&format!("grade {name}/instructor/key.json {name}/{side}/answers.txt -o marks/{name}/{side}"));
+            let student = &scratch.json(&format!("marks/{name}/{side}/results.json"))["students"][0];
             let most = student["max_score"].as_f64().unwrap();
             assert!(most > 0.0 && student["score"] == share * most, "{name}, {side}: {student:#}");
         }
@@ -47,10 +47,11 @@ fn solutions_get_full_marks_and_blank_sheets_get_none() {
 #[test]
 #[ignore = "needs pdflatex"]
 fn every_page_compiles_with_no_overfull_box() {
-    for_each_page("tex", |desk, path| {
-        let images = desk.path(path).with_file_name("").display().to_string().replace('\\', "/");
-        let source =
-            desk.read(path).replace(r"\begin{document}", &format!(r"\graphicspath{{{{{images}}}}}\begin{{document}}"));
+    for_each_page("tex", |scratch, path| {
+        let images = scratch.path(path).with_file_name("").display().to_string().replace('\\', "/");
+        let source = scratch
+            .read(path)
+            .replace(r"\begin{document}", &format!(r"\graphicspath{{{{{images}}}}}\begin{{document}}"));
         assert!(tex::compile(&source).starts_with(b"%PDF"), "{path}");
     });
 }
@@ -67,7 +68,7 @@ fn every_page_opens_and_fits_the_window() {
             return [...repeated, ...links.filter((id) => !ids.includes(id)), ...(isWide ? ['too wide'] : [])];
         });
         return [...faults, ...(await overlaps())];";
-    for_each_page("html", |desk, path| {
-        assert_eq!(browser::visit(&desk.path(path).display().to_string(), script), serde_json::json!([]), "{path}");
+    for_each_page("html", |scratch, path| {
+        assert_eq!(browser::visit(&scratch.path(path).display().to_string(), script), serde_json::json!([]), "{path}");
     });
 }

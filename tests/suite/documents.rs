@@ -2,88 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::support::derivant_in;
+use crate::scratch::Scratch;
 
 const HOMEWORK: &str = "---\ntitle: Sums\n---\nAdd.\n\n```exercise eval id=sum\n1 + 2\n```\n";
 const GENERATED: &str = "```exercise eval id=own generate steps=8..14 using=Let,App\n```\n";
-
-/// A scratch folder in which the program is run.
-pub struct Desk(TempDir);
-
-impl Desk {
-    pub fn with(files: &[(&str, &str)]) -> Desk {
-        let desk = Desk(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| desk.write(name, text));
-        desk
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), content).unwrap();
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
-    }
-
-    pub fn json(&self, name: &str) -> Value {
-        serde_json::from_str(&self.read(name)).unwrap()
-    }
-
-    /// Every file under a folder, by its path from there.
-    pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
-        files_under(&self.path(folder))
-    }
-
-    /// What a command that must succeed wrote to standard output and to standard error.
-    #[track_caller]
-    pub fn run(&self, line: &str) -> (String, String) {
-        self.expect(0, line)
-    }
-
-    #[track_caller]
-    pub fn refuse(&self, line: &str) -> String {
-        self.expect(2, line).1
-    }
-
-    #[track_caller]
-    fn expect(&self, code: i32, line: &str) -> (String, String) {
-        let run = derivant_in(self.0.path(), &line.split(' ').collect::<Vec<_>>(), b"").exits(code);
-        (run.stdout, run.stderr)
-    }
-}
-
-pub fn files_under(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let mut files = BTreeMap::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        let name = entry.file_name().into_string().unwrap();
-        if entry.path().is_dir() {
-            files.extend(
-                files_under(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
-            );
-        } else {
-            files.insert(name, fs::read(entry.path()).unwrap());
-        }
-    }
-    files
-}
 
 fn roster(numbers: impl IntoIterator<Item = usize>) -> String {
     numbers.into_iter().fold("id\n".to_string(), |roster, number| roster + &format!("student-{number:03}\n"))
 }
 
 /// Each student's goal in the exercise `own`.
-fn variants(desk: &Desk, output: &str) -> BTreeMap<String, String> {
-    let key = desk.json(&format!("{output}/instructor/key.json"));
+fn variants(scratch: &Scratch, output: &str) -> BTreeMap<String, String> {
+    let key = scratch.json(&format!("{output}/instructor/key.json"));
     let goal = |student: &Value| {
         let own = student["problems"].as_array().unwrap().iter().find(|problem| problem["id"] == "own").unwrap();
         (student["id"].as_str().unwrap().to_string(), own["goal"].as_str().unwrap().to_string())
@@ -93,22 +26,25 @@ fn variants(desk: &Desk, output: &str) -> BTreeMap<String, String> {
 
 #[test]
 fn a_starter_builds_in_every_language() {
-    let desk = Desk::with(&[("mine.rules", &Desk::with(&[]).run("rules eval --source").0)]);
+    let scratch = Scratch::with(&[("mine.rules", &Scratch::new().run("rules eval --source").stdout)]);
     for language in ["lambda-plus", "fun", "mini-ml", "copl", "exp", "mine.rules"] {
-        desk.run(&format!("new for-{language} -l {language}"));
-        let (_, warnings) = desk.run(&format!("build for-{language}/homework.md --roster for-{language}/roster.csv"));
+        scratch.run(&format!("new for-{language} -l {language}"));
+        let warnings =
+            scratch.run(&format!("build for-{language}/homework.md --roster for-{language}/roster.csv")).stderr;
         assert_eq!(warnings, "");
-        assert!(desk.read(&format!("for-{language}/build/homework/student/student-01/answers.txt")).contains("\n## "));
+        assert!(
+            scratch.read(&format!("for-{language}/build/homework/student/student-01/answers.txt")).contains("\n## ")
+        );
     }
 }
 
 #[test]
 fn new_overwrites_nothing() {
-    let desk = Desk::with(&[("a/homework.md", "mine"), ("b/roster.csv", "mine")]);
-    assert!(desk.refuse("new a").contains("homework.md is there already"));
-    desk.run("new b");
+    let scratch = Scratch::with(&[("a/homework.md", "mine"), ("b/roster.csv", "mine")]);
+    assert!(scratch.refuse("new a").contains("homework.md is there already"));
+    scratch.run("new b");
     assert_eq!(
-        (desk.files("a").len(), desk.read("a/homework.md"), desk.read("b/roster.csv")),
+        (scratch.files("a").len(), scratch.read("a/homework.md"), scratch.read("b/roster.csv")),
         (1, "mine".into(), "mine".into())
     );
 }
@@ -116,11 +52,11 @@ fn new_overwrites_nothing() {
 #[test]
 fn the_files_are_the_same_however_the_document_was_saved() {
     let text = include_str!("../../src/document/starter/homework.md");
-    let desk = Desk::with(&[("a/hw.md", text), ("b/hw.md", &format!("\u{feff}{}", text.replace('\n', " \r\n")))]);
-    desk.write("c/hw.md", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    let scratch = Scratch::with(&[("a/hw.md", text), ("b/hw.md", &format!("\u{feff}{}", text.replace('\n', " \r\n")))]);
+    scratch.write("c/hw.md", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     let [a, b, c] = ["a", "b", "c"].map(|folder| {
-        desk.run(&format!("build {folder}/hw.md"));
-        desk.files(&format!("{folder}/build/hw/student"))
+        scratch.run(&format!("build {folder}/hw.md"));
+        scratch.files(&format!("{folder}/build/hw/student"))
     });
     assert_eq!(a.keys().collect::<Vec<_>>(), ["answers.txt", "exercises.json", "handout.html", "handout.tex"]);
     assert!(a == b && a == c);
@@ -136,14 +72,14 @@ fn nothing_for_students_holds_a_solution_or_the_seed() {
         ```exercise unify id=states kind=trace\nX0 = Bool, X1 = List[List[X0]]\n```\n\n"
         .to_string()
         + GENERATED;
-    let desk = Desk::with(&[("hw.md", &text), ("class.csv", &roster(1..=2))]);
-    desk.write("hidden.png", include_bytes!("../data/documents/pixel.png"));
+    let scratch = Scratch::with(&[("hw.md", &text), ("class.csv", &roster(1..=2))]);
+    scratch.write("hidden.png", include_bytes!("../data/documents/pixel.png"));
     let secrets = ["hidden-seed", "hidden-comment", "hidden-prose", "hidden-note", "images/hidden", "image/png"];
     let answers = ["12321", "12322", "49284", "49285", "98765", "List[List[Bool]]"];
     for (output, options) in [("shared", ""), ("varied", " --roster class.csv")] {
-        desk.run(&format!("build hw.md -o {output}{options}"));
+        scratch.run(&format!("build hw.md -o {output}{options}"));
         let all_text = |side: &str| -> String {
-            let files = desk.files(&format!("{output}/{side}"));
+            let files = scratch.files(&format!("{output}/{side}"));
             files.iter().map(|(path, bytes)| format!("{path}\n{}", String::from_utf8_lossy(bytes))).collect()
         };
         let (student, instructor) = (all_text("student"), all_text("instructor"));
@@ -156,7 +92,8 @@ fn nothing_for_students_holds_a_solution_or_the_seed() {
         }
     }
     assert!(
-        desk.files("varied/student/student-001")
+        scratch
+            .files("varied/student/student-001")
             .values()
             .all(|bytes| !String::from_utf8_lossy(bytes).contains("student-002"))
     );
@@ -168,8 +105,8 @@ fn every_mistake_is_reported_at_its_line_in_one_run() {
         ```rules eval\nLambda\nAp\n```\n\n> - ```derive eval\n>   let x = 1\n>   in x + )\n>   ```\n\n```derive evl\n1\n```\n\n\
         ```derive eval --depht 2\n1\n```\n\n```derive\n1\n```\n\n```derive eval\nfix f is f\n```\n\n\
         ```exercise eval id=a points=ten\n1\n```\n\n```exercise eval id=b\n(1\n```\n\n```exercise eval id=B\n1\n```\n";
-    let desk = Desk::with(&[("hw.md", text), ("class.csv", "id,name\na,One\na,Two\n")]);
-    let errors = desk.refuse("build hw.md --roster class.csv");
+    let scratch = Scratch::with(&[("hw.md", text), ("class.csv", "id,name\na,One\na,Two\n")]);
+    let errors = scratch.refuse("build hw.md --roster class.csv");
     let places = errors.lines().filter_map(|line| line.trim().strip_prefix("--> "));
     let places = places.collect::<Vec<_>>().join(" ").replace("hw.md:", "");
     let expected = "2:11 4:2 4:18 4:31 4:57 8:1 13:12 16:11 20:16 24:10 29:1 32:23 37:3 40:18 class.csv:3:1";
@@ -177,13 +114,13 @@ fn every_mistake_is_reported_at_its_line_in_one_run() {
     for meant in [r"\alpha", "T-App", "App", "eval", "depth"] {
         assert!(errors.contains(&format!("did you mean `{meant}`?")), "{errors}");
     }
-    assert!(!desk.path("build").exists());
+    assert!(!scratch.path("build").exists());
 }
 
 #[test]
 fn a_stuck_example_and_a_solved_exercise_get_warnings() {
     let text = format!("{HOMEWORK}```derive eval\n1+2\n```\n```derive eval\nx\n```\n```derive eval stuck\ny\n```\n");
-    let (_, warnings) = Desk::with(&[("hw.md", &text)]).run("build hw.md");
+    let warnings = Scratch::with(&[("hw.md", &text)]).run("build hw.md").stderr;
     assert!(warnings.contains("gives away exercise `sum`") && warnings.contains("hw.md:13:1"), "{warnings}");
     assert_eq!(warnings.matches("warning:").count(), 2);
 }
@@ -192,9 +129,9 @@ fn a_stuck_example_and_a_solved_exercise_get_warnings() {
 fn a_block_takes_the_options_of_the_command() {
     let text = "```derive eval -f outline --ascii\n1 + 2\n```\n```derive eval --style numbered\n3 + 4\n```\n\
         ```derive eval depth=1\n5 + 6 * 7\n```\n```trace step -l fun\n8 + 9\n```\n`10 * 10`{result eval}\n";
-    let desk = Desk::with(&[("hw.md", text)]);
-    desk.run("build hw.md -o out");
-    let source = desk.read("out/student/handout.tex");
+    let scratch = Scratch::with(&[("hw.md", text)]);
+    scratch.run("build hw.md -o out");
+    let source = scratch.read("out/student/handout.tex");
     let body = source.split_once(r"\begin{document}").unwrap().1;
     for part in [r"\dvcodeline{1 + 2 =\textgreater{} 3", r"\dvline{", r"\dvfolded{", r"\dvstate{", "100"] {
         assert!(body.contains(part), "{part} in {body}");
@@ -203,97 +140,102 @@ fn a_block_takes_the_options_of_the_command() {
 
 #[test]
 fn a_solution_with_a_negative_operand_is_read_back() {
-    let desk = Desk::with(&[("hw.md", &HOMEWORK.replace("1 + 2", "3 - (3 - 6)"))]);
-    desk.run("build hw.md -o out");
-    desk.write("answer.txt", desk.run("derive eval -f outline -e 3-(3-6)").0);
-    assert!(desk.read("answer.txt").contains("(-3)") && desk.run("check eval answer.txt").0.starts_with("valid"));
+    let scratch = Scratch::with(&[("hw.md", &HOMEWORK.replace("1 + 2", "3 - (3 - 6)"))]);
+    scratch.run("build hw.md -o out");
+    scratch.write("answer.txt", scratch.run("derive eval -f outline -e 3-(3-6)").stdout);
+    assert!(
+        scratch.read("answer.txt").contains("(-3)") && scratch.run("check eval answer.txt").stdout.starts_with("valid")
+    );
 }
 
 #[test]
 fn a_rule_file_beside_the_document_goes_into_the_key() {
     let rules = "language mine extends lambda-plus\n\nsystem eval extends eval\n  rename Arith to Sum\n";
-    let desk =
-        Desk::with(&[("a/mine.rules", rules), ("a/hw.md", &HOMEWORK.replace("title: Sums", "language: mine.rules"))]);
-    desk.run("build a/hw.md -o out");
-    assert!(desk.read("out/instructor/answers.txt").contains("by Sum"));
-    fs::remove_dir_all(desk.path("a")).unwrap();
-    desk.run("grade out/instructor/key.json out/instructor/answers.txt -o marks");
-    assert_eq!(desk.json("marks/results.json")["students"][0]["score"], 10.0);
+    let scratch = Scratch::with(&[
+        ("a/mine.rules", rules),
+        ("a/hw.md", &HOMEWORK.replace("title: Sums", "language: mine.rules")),
+    ]);
+    scratch.run("build a/hw.md -o out");
+    assert!(scratch.read("out/instructor/answers.txt").contains("by Sum"));
+    fs::remove_dir_all(scratch.path("a")).unwrap();
+    scratch.run("grade out/instructor/key.json out/instructor/answers.txt -o marks");
+    assert_eq!(scratch.json("marks/results.json")["students"][0]["score"], 10.0);
 }
 
 #[test]
 fn a_failed_build_leaves_the_last_output() {
-    let desk = Desk::with(&[("hw.md", HOMEWORK), ("look/document/page.tex", "<< missing >>")]);
-    desk.run("build hw.md -o out");
-    let good = desk.files("out");
-    desk.write("hw.md", HOMEWORK.replace("1 + 2", "1 +"));
-    desk.refuse("build hw.md -o out");
-    desk.write("hw.md", HOMEWORK.replace("1 + 2", "3 + 4"));
-    desk.refuse("build hw.md -o out --templates look");
-    assert!(desk.refuse("build hw.md -o out --pdf --tex no-such-tex").contains("install TeX Live"));
-    assert!(good == desk.files("out"));
-    desk.refuse("build hw.md -o new/folder --templates look");
-    assert!(!desk.path("new").exists());
+    let scratch = Scratch::with(&[("hw.md", HOMEWORK), ("look/document/page.tex", "<< missing >>")]);
+    scratch.run("build hw.md -o out");
+    let good = scratch.files("out");
+    scratch.write("hw.md", HOMEWORK.replace("1 + 2", "1 +"));
+    scratch.refuse("build hw.md -o out");
+    scratch.write("hw.md", HOMEWORK.replace("1 + 2", "3 + 4"));
+    scratch.refuse("build hw.md -o out --templates look");
+    assert!(scratch.refuse("build hw.md -o out --pdf --tex no-such-tex").contains("install TeX Live"));
+    assert!(good == scratch.files("out"));
+    scratch.refuse("build hw.md -o new/folder --templates look");
+    assert!(!scratch.path("new").exists());
 }
 
 #[test]
 fn a_move_that_fails_is_undone() {
-    let desk = Desk::with(&[("hw.md", HOMEWORK)]);
-    desk.run("build hw.md -o out");
-    fs::remove_dir_all(desk.path("out/student")).unwrap();
-    desk.write("out/student", "a file where a folder should be");
-    let before = desk.files("out");
-    desk.write("hw.md", HOMEWORK.replace("1 + 2", "3 + 4"));
-    assert!(desk.refuse("build hw.md -o out").contains("cannot write"));
-    assert!(before == desk.files("out"));
+    let scratch = Scratch::with(&[("hw.md", HOMEWORK)]);
+    scratch.run("build hw.md -o out");
+    fs::remove_dir_all(scratch.path("out/student")).unwrap();
+    scratch.write("out/student", "a file where a folder should be");
+    let before = scratch.files("out");
+    scratch.write("hw.md", HOMEWORK.replace("1 + 2", "3 + 4"));
+    assert!(scratch.refuse("build hw.md -o out").contains("cannot write"));
+    assert!(before == scratch.files("out"));
 }
 
 #[test]
 fn a_build_replaces_and_removes_only_its_own_files() {
-    let desk = Desk::with(&[("hw.md", HOMEWORK), ("other.md", "Other"), ("out/student/answers.txt", "mine")]);
-    assert!(desk.refuse("build hw.md -o out").contains("answers.txt is not a file that this build wrote"));
-    assert_eq!(desk.files("out").into_values().collect::<Vec<_>>(), [b"mine"]);
-    fs::rename(desk.path("out/student/answers.txt"), desk.path("out/student/mine.txt")).unwrap();
-    desk.run("build hw.md -o out");
-    assert!(desk.refuse("build other.md -o out").contains("holds the build of hw.md"));
+    let scratch = Scratch::with(&[("hw.md", HOMEWORK), ("other.md", "Other"), ("out/student/answers.txt", "mine")]);
+    assert!(scratch.refuse("build hw.md -o out").contains("answers.txt is not a file that this build wrote"));
+    assert_eq!(scratch.files("out").into_values().collect::<Vec<_>>(), [b"mine"]);
+    fs::rename(scratch.path("out/student/answers.txt"), scratch.path("out/student/mine.txt")).unwrap();
+    scratch.run("build hw.md -o out");
+    assert!(scratch.refuse("build other.md -o out").contains("holds the build of hw.md"));
 
-    desk.write("out/student/handout.tex", "edited");
-    assert!(desk.refuse("build hw.md -o out").contains("handout.tex was edited"));
-    desk.run("build hw.md -o out --force");
+    scratch.write("out/student/handout.tex", "edited");
+    assert!(scratch.refuse("build hw.md -o out").contains("handout.tex was edited"));
+    scratch.run("build hw.md -o out --force");
 
-    desk.write("out/student/answers.txt", "edited");
-    desk.write("hw.md", "No exercise is left.");
-    assert!(desk.run("build hw.md -o out").1.contains("answers.txt is no part of this build"));
-    let left: Vec<String> = desk.files("out/student").into_keys().collect();
+    scratch.write("out/student/answers.txt", "edited");
+    scratch.write("hw.md", "No exercise is left.");
+    assert!(scratch.run("build hw.md -o out").stderr.contains("answers.txt is no part of this build"));
+    let left: Vec<String> = scratch.files("out/student").into_keys().collect();
     assert_eq!(left, ["answers.txt", "handout.html", "handout.tex", "mine.txt"]);
 }
 
 #[test]
 fn two_builds_do_not_share_a_folder() {
-    let desk = Desk::with(&[("hw.md", HOMEWORK), ("out/.derivant/lock", "")]);
-    let lock = fs::File::open(desk.path("out/.derivant/lock")).unwrap();
+    let scratch = Scratch::with(&[("hw.md", HOMEWORK), ("out/.derivant/lock", "")]);
+    let lock = fs::File::open(scratch.path("out/.derivant/lock")).unwrap();
     lock.lock().unwrap();
-    assert!(desk.refuse("build hw.md -o out").contains("another build is writing"));
+    assert!(scratch.refuse("build hw.md -o out").contains("another build is writing"));
 }
 
 #[test]
 #[ignore = "needs a minute in a debug build"]
 fn a_class_of_300_gets_distinct_lasting_problems_of_the_kind_asked_for() {
-    let desk = Desk::with(&[("hw.md", &format!("---\nseed: s\n---\n{GENERATED}")), ("class.csv", &roster(1..=300))]);
-    desk.run("build hw.md --roster class.csv -o out");
-    let first = variants(&desk, "out");
+    let scratch =
+        Scratch::with(&[("hw.md", &format!("---\nseed: s\n---\n{GENERATED}")), ("class.csv", &roster(1..=300))]);
+    scratch.run("build hw.md --roster class.csv -o out");
+    let first = variants(&scratch, "out");
     assert_eq!(first.values().collect::<BTreeSet<_>>().len(), 300);
     for student in first.keys() {
-        let solution = desk.read(&format!("out/instructor/{student}/answers.txt"));
+        let solution = scratch.read(&format!("out/instructor/{student}/answers.txt"));
         let steps = solution.lines().filter(|line| !line.starts_with("//"));
         let rules: Vec<&str> = steps.filter_map(|line| Some(line.rsplit_once(" by ")?.1)).collect();
         assert!((8..=14).contains(&rules.len()) && rules.contains(&"Let") && rules.contains(&"App"), "{solution}");
     }
 
-    desk.write("class.csv", roster((0..=300).rev()));
-    desk.write("hw.md", format!("---\nseed: s\n---\n```exercise eval id=new\n1\n```\n{GENERATED}"));
-    desk.run("build hw.md --roster class.csv -o out");
-    let mut second = variants(&desk, "out");
+    scratch.write("class.csv", roster((0..=300).rev()));
+    scratch.write("hw.md", format!("---\nseed: s\n---\n```exercise eval id=new\n1\n```\n{GENERATED}"));
+    scratch.run("build hw.md --roster class.csv -o out");
+    let mut second = variants(&scratch, "out");
     let added = second.remove("student-000").unwrap();
     assert!(first == second && first.values().all(|goal| *goal != added));
 }
@@ -301,19 +243,19 @@ fn a_class_of_300_gets_distinct_lasting_problems_of_the_kind_asked_for() {
 #[test]
 fn the_seed_is_secret_and_outlives_the_output() {
     let class = roster(1..=4) + "../up\n";
-    let desk = Desk::with(&[("hw.md", GENERATED), ("copy.md", GENERATED), ("class.csv", &class)]);
-    desk.run("build hw.md --roster class.csv -o out");
-    let first = variants(&desk, "out");
-    assert!(desk.path("out/student/%2E.%2Fup/handout.html").exists());
-    assert!(desk.refuse("build hw.md -o out").contains("give --roster again"));
-    fs::remove_dir_all(desk.path("out")).unwrap();
-    desk.run("build hw.md --roster class.csv -o again");
-    desk.run("build copy.md --roster class.csv -o copy");
-    assert!(first == variants(&desk, "again") && first != variants(&desk, "copy"));
+    let scratch = Scratch::with(&[("hw.md", GENERATED), ("copy.md", GENERATED), ("class.csv", &class)]);
+    scratch.run("build hw.md --roster class.csv -o out");
+    let first = variants(&scratch, "out");
+    assert!(scratch.path("out/student/%2E.%2Fup/handout.html").exists());
+    assert!(scratch.refuse("build hw.md -o out").contains("give --roster again"));
+    fs::remove_dir_all(scratch.path("out")).unwrap();
+    scratch.run("build hw.md --roster class.csv -o again");
+    scratch.run("build copy.md --roster class.csv -o copy");
+    assert!(first == variants(&scratch, "again") && first != variants(&scratch, "copy"));
 
-    desk.write("student-002.txt", desk.read("again/instructor/student-002/answers.txt"));
-    desk.run("grade hw.md student-002.txt -o marks");
-    let results = desk.json("marks/results.json");
+    scratch.write("student-002.txt", scratch.read("again/instructor/student-002/answers.txt"));
+    scratch.run("grade hw.md student-002.txt -o marks");
+    let results = scratch.json("marks/results.json");
     let student = results["students"].as_array().unwrap().iter().find(|student| student["id"] == "student-002");
     assert_eq!(student.unwrap()["score"], 10.0);
 }
@@ -322,21 +264,22 @@ fn the_seed_is_secret_and_outlives_the_output() {
 #[ignore = "needs pdflatex"]
 fn pdfs_are_made_with_shell_escape_off() {
     let text = format!("![](pixel.png)\n\n{}", GENERATED.replace("generate", "space=8cm generate"));
-    let desk = Desk::with(&[("hw.md", &text), ("class.csv", "id,name\na_1,Zoë & co\nb,王\n")]);
-    desk.write("pixel.png", include_bytes!("../data/documents/pixel.png"));
-    desk.write("look/document/exercise.tex", r"\ifnum\pdfshellescape=0 off\else\errmessage{shell escape is on}\fi");
-    assert_eq!(desk.run("build hw.md --roster class.csv -o out --pdf").1, "");
-    let files = desk.files("out");
+    let scratch = Scratch::with(&[("hw.md", &text), ("class.csv", "id,name\na_1,Zoë & co\nb,王\n")]);
+    scratch.write("pixel.png", include_bytes!("../data/documents/pixel.png"));
+    scratch.write("look/document/exercise.tex", r"\ifnum\pdfshellescape=0 off\else\errmessage{shell escape is on}\fi");
+    assert_eq!(scratch.run("build hw.md --roster class.csv -o out --pdf").stderr, "");
+    let files = scratch.files("out");
     let pdfs: Vec<&String> =
         files.iter().filter(|(_, bytes)| bytes.starts_with(b"%PDF")).map(|(path, _)| path).collect();
     assert_eq!(pdfs.len(), 6, "{pdfs:?}");
     assert!(files.keys().all(|path| !path.ends_with(".aux") && !path.ends_with(".log")));
-    desk.run("build hw.md -o plain --pdf --templates look");
+    scratch.run("build hw.md -o plain --pdf --templates look");
 
-    desk.write("look/document/exercise.tex", r"\usepackagee");
+    scratch.write("look/document/exercise.tex", r"\usepackagee");
     assert!(
-        desk.refuse("build hw.md --roster class.csv -o out --pdf --templates look")
+        scratch
+            .refuse("build hw.md --roster class.csv -o out --pdf --templates look")
             .contains("Undefined control sequence")
     );
-    assert!(files == desk.files("out"));
+    assert!(files == scratch.files("out"));
 }

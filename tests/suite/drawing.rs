@@ -5,7 +5,8 @@ use std::fs;
 use unicode_width::UnicodeWidthStr;
 
 use crate::programs::{self, FACT_4, FIB_5, Input};
-use crate::support::{derivant, derivant_in};
+use crate::scratch::Scratch;
+use crate::support::derivant;
 
 fn eval(text: &str) -> Input {
     Input::new("lambda-plus", "eval", text)
@@ -147,7 +148,7 @@ fn names_and_titles_stay_text() {
 
 #[test]
 fn the_extension_picks_the_format_and_the_bytes_never_change() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Scratch::new();
     let starts = [
         ("tex", r"\documentclass"),
         ("HTML", "<!DOCTYPE"),
@@ -159,8 +160,8 @@ fn the_extension_picks_the_format_and_the_bytes_never_change() {
     for (extension, start) in starts {
         let name = format!("tree.{extension}");
         let written = || {
-            derivant_in(folder.path(), &["derive", "eval", "-e", FACT_4, "-o", &name], b"").exits(0);
-            fs::read(folder.path().join(&name)).unwrap()
+            folder.derivant(&["derive", "eval", "-e", FACT_4, "-o", &name]).exits(0);
+            folder.bytes(&name)
         };
         let bytes = written();
         assert!(bytes.starts_with(start.as_bytes()) && bytes == written(), "{name}");
@@ -169,21 +170,21 @@ fn the_extension_picks_the_format_and_the_bytes_never_change() {
 
 #[test]
 fn templates_can_be_written_changed_and_used() {
-    let folder = tempfile::tempdir().unwrap();
-    let run = |arguments: &[&str]| derivant_in(folder.path(), arguments, b"");
+    let folder = Scratch::new();
+    let run = |arguments: &[&str]| folder.derivant(arguments);
     let page = || run(&["derive", "eval", "-e", "1", "-f", "html", "--templates", "look"]);
     assert!(page().exits(2).stderr.contains("derivant templates DIR"));
     run(&["templates", "look"]).exits(0);
     assert_eq!(page().exits(0).stdout, run(&["derive", "eval", "-e", "1", "-f", "html"]).stdout);
 
-    fs::write(folder.path().join("look/derivation.html"), "\u{feff}<h1>Mine: {{ title }}</h1>\r\n").unwrap();
-    fs::write(folder.path().join("look/derivaton.css"), "").unwrap();
+    folder.write("look/derivation.html", "\u{feff}<h1>Mine: {{ title }}</h1>\r\n");
+    folder.write("look/derivaton.css", "");
     run(&["templates", "look"]).exits(0);
     let changed = page().exits(0);
     assert_eq!(changed.stdout, "<h1>Mine: Big-step evaluation, by value</h1>\n");
     assert!(changed.stderr.contains("did you mean `derivation.css`?"), "{}", changed.stderr);
 
-    fs::write(folder.path().join("look/derivation.html"), "\n{{ titel }}").unwrap();
+    folder.write("look/derivation.html", "\n{{ titel }}");
     assert!(page().exits(2).stderr.contains("derivation.html:2:4"));
 }
 

@@ -4,14 +4,14 @@ use serde_json::{Value, json};
 
 use crate::browser;
 use crate::programs::{self, FACT_4, FIB_5, Input};
+use crate::scratch::Scratch;
 use crate::support::derivant;
 
 fn visit(page: &str, script: &str) -> Value {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("page.html");
-    std::fs::write(&path, page).unwrap();
+    let folder = Scratch::new();
+    folder.write("page.html", page);
     let shown = "const shown = (selector) => page.locator(`${selector}:visible`).allTextContents();";
-    browser::visit(path.to_str().unwrap(), &format!("{shown}\n{script}"))
+    browser::visit(folder.path("page.html").to_str().unwrap(), &format!("{shown}\n{script}"))
 }
 
 fn page(language: &str, system: &str, text: &str) -> String {

@@ -5,6 +5,7 @@ use std::process::Command;
 use rayon::prelude::*;
 
 use crate::programs::{self, FACT_4, FIB_5, Input};
+use crate::scratch::Scratch;
 use crate::support::derivant;
 use crate::tex;
 
@@ -58,11 +59,11 @@ fn document(class: &str, package: &str, fragments: &[String], [open, close]: [&s
 }
 
 fn text_of(pdf: &[u8]) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("page.pdf"), pdf).unwrap();
+    let folder = Scratch::new();
+    folder.write("page.pdf", pdf);
     let mut reader = Command::new("pdftotext");
     let output =
-        reader.args(["-layout", "page.pdf", "-"]).current_dir(folder.path()).output().expect("pdftotext is on PATH");
+        reader.args(["-layout", "page.pdf", "-"]).current_dir(folder.root()).output().expect("pdftotext is on PATH");
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -134,11 +135,11 @@ fn a_file_stands_alone_and_a_fragment_can_be_pasted_twice() {
 #[test]
 #[ignore = "needs pdftotext"]
 fn the_text_of_a_pdf_can_be_selected_on_every_page() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("tree.pdf");
+    let folder = Scratch::new();
+    let path = folder.path("tree.pdf");
     let input = Input::new("lambda-plus", "eval", &FACT_4.replace("fact", "a_b'"));
     input.derive(&["-o", path.to_str().unwrap(), "--title", TITLE]);
-    let text = text_of(&std::fs::read(path).unwrap());
+    let text = text_of(&folder.bytes("tree.pdf"));
     assert!(text.matches('\u{c}').count() > 1, "{text}");
     for part in [TITLE, "in a_b' 4 ⇓ 24", "PredFalse", "fix a_b' is λn."] {
         assert!(text.contains(part), "{part} is not in {text}");

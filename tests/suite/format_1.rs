@@ -1,5 +1,6 @@
 //! Files as the first release stored them. They are never renewed: a later release must open them as they are.
 
+use crate::scratch::Scratch;
 use crate::support::{derivant, project};
 
 #[test]
@@ -11,8 +12,8 @@ fn a_rule_file_loads() {
 
 #[test]
 fn a_document_builds() {
-    let output = tempfile::tempdir().unwrap();
-    let run = derivant(&["build", "tests/format-1/homework.md", "-o", output.path().to_str().unwrap()]).exits(0);
+    let output = Scratch::new();
+    let run = derivant(&["build", "tests/format-1/homework.md", "-o", output.root().to_str().unwrap()]).exits(0);
     assert!(run.stdout.contains("8 exercises, 30 points"), "{}", run.stdout);
 }
 

@@ -6,7 +6,7 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 
 use crate::browser;
-use crate::classroom::{BETA, Course, HOMEWORK, files_under, right, slipped, zip};
+use crate::classroom::{BETA, Course, HOMEWORK, right, slipped, zip};
 
 struct Work {
     name: &'static str,
@@ -148,7 +148,7 @@ fn each_student_is_marked_against_their_own_variant() {
     assert_eq!(results["missing"], json!(["s3"]));
 
     std::fs::remove_dir_all(course.path("build")).unwrap();
-    let (code, said) = course.run(&["grade", "hw.md", "in"]);
+    let (code, said) = course.attempt(&["grade", "hw.md", "in"]);
     assert!(code == 2 && said.contains("was built with a roster"), "{said}");
 }
 
@@ -189,7 +189,7 @@ fn overrides_outlast_grading_again_and_reach_the_gradebook() {
     assert!(course.read("out/feedback/s1.html").contains("A slip of the &lt;pen&gt;"));
 
     course.write("out/overrides.csv", overrides + "s1,valeu,1\n");
-    let (code, said) = course.run(&["grade", "hw.md", "in", "-o", "out"]);
+    let (code, said) = course.attempt(&["grade", "hw.md", "in", "-o", "out"]);
     assert!(code == 2 && said.contains("overrides.csv:4:4") && said.contains("did you mean `value`?"), "{said}");
 }
 
@@ -210,7 +210,7 @@ fn a_zip_cannot_reach_outside_or_fill_the_memory() {
             "it is a zip that expands to more than its limit of 64 MB"
         ]
     );
-    assert!(!files_under(&course.path("")).iter().any(|(name, _)| name.contains("escaped")));
+    assert!(!course.visible_files("").keys().any(|name| name.contains("escaped")));
 }
 
 fn class_with_odd_names() -> Course {
@@ -229,7 +229,7 @@ fn names_and_answers_stay_text() {
     let course = class_with_odd_names();
     let table = course.read("out/grades.csv");
     assert!(table.contains("\n'=1+1,,20,20,graded,") && table.contains("\n'@a b#c,,,20,unmarked,"), "{table}");
-    let pages: Vec<String> = files_under(&course.path("out/feedback")).into_iter().map(|(name, _)| name).collect();
+    let pages: Vec<String> = course.visible_files("out/feedback").into_keys().collect();
     assert_eq!(pages, ["%3Cscript%3E.html", "%3D1+1.html", "%43ON.html"]);
     for page in ["out/summary.html", "out/feedback/%3Cscript%3E.html"].map(|name| course.read(name)) {
         assert!(page.contains("&lt;script&gt;") && !page.contains("<img") && !page.contains("<script"));
@@ -275,7 +275,7 @@ fn results_are_the_same_bytes_on_any_number_of_cores() {
     let [one, many] = ["1", "7"].map(|threads| {
         let mut command = course.command(&["grade", "hw.md", "in", "-o", threads]);
         assert!(command.env("RAYON_NUM_THREADS", threads).output().unwrap().status.success());
-        files_under(&course.path(threads))
+        course.visible_files(threads)
     });
     assert!(one == many && one.len() > 10);
 }
@@ -285,7 +285,7 @@ fn a_killed_run_leaves_the_last_results_whole() {
     let course = Course::new();
     course.write("s1.txt", right());
     course.grade(&["s1.txt"]);
-    let before = files_under(&course.path("out"));
+    let before = course.visible_files("out");
     course.write("in.zip", zip((0..3_000).map(|number| (format!("t{number}.txt"), slipped()))));
     let mut run = course.command(&["grade", "hw.md", "in.zip", "-o", "out"]).stdout(Stdio::null()).spawn().unwrap();
     let pages = course.path("out/.derivant/work/new/feedback");
@@ -295,7 +295,7 @@ fn a_killed_run_leaves_the_last_results_whole() {
     }
     run.kill().unwrap();
     run.wait().unwrap();
-    assert!(files_under(&course.path("out")) == before);
+    assert!(course.visible_files("out") == before);
 
     course.write("s2.txt", right());
     course.grade(&["s2.txt"]);
@@ -313,7 +313,7 @@ fn marks_edited_in_the_wrong_file_are_not_lost() {
     course.grade(&["s1.txt"]);
     let edited = course.read("out/grades.csv").replace(",20,20,", ",19,20,");
     course.write("out/grades.csv", &edited);
-    let (code, said) = course.run(&["grade", "hw.md", "s1.txt", "-o", "out"]);
+    let (code, said) = course.attempt(&["grade", "hw.md", "s1.txt", "-o", "out"]);
     assert!(code == 2 && said.contains("grades.csv was edited"), "{said}");
     assert_eq!(course.read("out/grades.csv"), edited);
 }
@@ -328,7 +328,7 @@ fn students_check_their_sheet_at_the_level_allowed() {
         course.write("answers.txt", right());
         course.succeed(&["selfcheck", "exercises.json", "answers.txt"]);
         course.write("answers.txt", slipped().replace("answer: 7", "answer: 7 +"));
-        let (code, said) = course.run(&["selfcheck", "exercises.json", "answers.txt"]);
+        let (code, said) = course.attempt(&["selfcheck", "exercises.json", "answers.txt"]);
         assert_eq!(code, 1);
         format!("=== {level}\n{said}")
     });

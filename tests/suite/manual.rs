@@ -4,9 +4,10 @@
 //! `UPDATE_DOCS=1 cargo test manual` writes them anew, which is how the rule sheets in `docs/languages/` are made.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::support::{derivant_in, project};
+use crate::scratch::{Scratch, files_under};
+use crate::support::project;
 
 #[test]
 fn examples_print_what_the_docs_show() {
@@ -49,29 +50,20 @@ fn links_lead_somewhere_and_every_page_has_one() {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs =
-        files_under(&project().join("docs")).into_iter().filter(|it| it.extension().is_some_and(|it| it == "md"));
+    let folder = project().join("docs");
+    let docs = files_under(&folder).into_keys().filter(|it| it.ends_with(".md")).map(|it| folder.join(it));
     docs.chain([project().join("README.md")]).collect()
-}
-
-fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }
 
 /// The page with the output of its examples as it is now. They run beside a copy of `exercises/`.
 fn run_examples(page: &str, commands: &mut usize) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    for file in files_under(&project().join("exercises")) {
-        let copy = folder.path().join(file.strip_prefix(project()).unwrap());
-        fs::create_dir_all(copy.parent().unwrap()).unwrap();
-        fs::copy(file, copy).unwrap();
-    }
+    let folder = Scratch::new();
+    folder.copy_in(&project().join("exercises"), "exercises");
     // A tutorial's blocks, in order, make up the rule files that its examples use.
     let blocks = page.split("```rulefile\n").skip(1).map(|rest| format!("\n{}", rest.split("```").next().unwrap()));
     for file in blocks.collect::<String>().split("\nlanguage ").skip(1) {
         let name = file.split_whitespace().next().unwrap();
-        fs::write(folder.path().join(format!("{name}.rules")), format!("language {file}")).unwrap();
+        folder.write(&format!("{name}.rules"), format!("language {file}"));
     }
     let (mut renewed, mut is_in_block, mut is_output) = (String::new(), false, false);
     for line in page.lines() {
@@ -83,7 +75,7 @@ fn run_examples(page: &str, commands: &mut usize) -> String {
             renewed += &format!("{line}\n");
         }
         if let Some(command) = line.strip_prefix("$ derivant ").filter(|_| is_in_block) {
-            let run = derivant_in(folder.path(), &words(command), b"");
+            let run = folder.derivant(&words(command));
             assert!(run.code != 2 || command.contains("# exit 2"), "{command}: {}", run.stderr);
             run.stdout.lines().chain(run.stderr.lines()).for_each(|line| renewed += &format!("{}\n", line.trim_end()));
             (is_output, *commands) = (true, *commands + 1);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use crate::documents::{Desk, files_under};
+use crate::scratch::Scratch;
 use crate::support::{Run, derivant_in, project};
 
 const FACTORIAL: &str = "<y := 1; while 1 <= x do (y := y * x; x := x - 1), [x |-> 3]>";
@@ -105,20 +105,20 @@ fn a_type_variable_of_the_context_cannot_be_abstracted_again() {
 
 #[test]
 fn each_student_gets_problems_of_their_own_and_is_graded_on_them() {
-    let desk = Desk::with(&[("roster.csv", "id\nstudent-01\nstudent-02\n")]);
-    files_under(&project().join("exercises/languages")).iter().for_each(|(path, bytes)| desk.write(path, bytes));
+    let scratch = Scratch::with(&[("roster.csv", "id\nstudent-01\nstudent-02\n")]);
+    scratch.copy_in(&project().join("exercises/languages"), "");
     for language in ["while", "logic", "system-f"] {
         let document = format!("{language}.md");
-        desk.write(&document, desk.read(&document).replacen("course:", "seed: fixed-for-this-test\ncourse:", 1));
-        desk.run(&format!("build {document} --roster roster.csv -o {language}"));
-        let sheet = |side: &str, id: &str| desk.read(&format!("{language}/{side}/{id}/answers.txt"));
+        scratch.write(&document, scratch.read(&document).replacen("course:", "seed: fixed-for-this-test\ncourse:", 1));
+        scratch.run(&format!("build {document} --roster roster.csv -o {language}"));
+        let sheet = |side: &str, id: &str| scratch.read(&format!("{language}/{side}/{id}/answers.txt"));
         let own = |id: &str| sheet("student", id).split("## yours").nth(1).unwrap().to_string();
         assert_eq!(BTreeSet::from([own("student-01"), own("student-02")]).len(), 2);
         let model = sheet("instructor", "student-01");
-        desk.write("student-01.txt", &model);
-        desk.write("student-02.txt", model.replace("student-01", "student-02"));
-        desk.run(&format!("grade {language}/instructor/key.json student-01.txt student-02.txt -o marks-{language}"));
-        let results = desk.json(&format!("marks-{language}/results.json"));
+        scratch.write("student-01.txt", &model);
+        scratch.write("student-02.txt", model.replace("student-01", "student-02"));
+        scratch.run(&format!("grade {language}/instructor/key.json student-01.txt student-02.txt -o marks-{language}"));
+        let results = scratch.json(&format!("marks-{language}/results.json"));
         let share = |student: &Value| student["score"].as_f64().unwrap() / student["max_score"].as_f64().unwrap();
         let shares: Vec<f64> = results["students"].as_array().unwrap().iter().map(share).collect();
         assert!(shares[0] == 1.0 && shares[1] > 0.5 && shares[1] < 1.0, "{language}: {shares:?}");

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::documents::files_under;
+use crate::scratch::files_under;
 use crate::support::{Run, derivant, derivant_in, project};
 
 /// A sound file. Each mistake is one change to it.

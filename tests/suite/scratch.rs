@@ -68,9 +68,20 @@ impl Scratch {
         self.try_line(line).exits(0)
     }
 
+    /// What a line that must be refused as unreadable says on standard error.
+    #[track_caller]
+    pub fn refuse(&self, line: &str) -> String {
+        self.try_line(line).exits(2).stderr
+    }
+
     /// Runs a line, split at its spaces, whatever comes of it.
     pub fn try_line(&self, line: &str) -> Run {
         self.derivant(&line.split(' ').collect::<Vec<_>>())
+    }
+
+    /// Leaves the folder on disk, to look into after a failure.
+    pub fn keep(self) -> PathBuf {
+        self.0.keep()
     }
 }
 

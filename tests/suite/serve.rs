@@ -1,25 +1,23 @@
 //! `derivant serve`: what it serves, and to whom.
 
-use std::fs;
 use std::net::TcpListener;
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
 use crate::practice::Student;
+use crate::scratch::Scratch;
 use crate::server::Server;
-use crate::support::{derivant, derivant_in, project};
+use crate::support::{derivant, project};
 
 const SLIP: &str = "20 + 22 => 41 by Arith\n  20 => 20 by Int\n  22 => 22 by Int\n";
 
 /// A folder with `hw.md`, built into `out`.
-pub fn assignment(feedback: &str) -> TempDir {
-    let folder = TempDir::new().unwrap();
+pub fn assignment(feedback: &str) -> Scratch {
+    let folder = Scratch::new();
     let exercises = "Type it.\n\n```exercise type id=typing points=6\n(lambda x: Int. x < 1) 2\n```\n\n\
         ```exercise eval id=sum points=3\n20 + 22\n```\n\n```exercise eval id=value kind=result points=1\n111 * 7\n```\n";
-    fs::write(folder.path().join("hw.md"), format!("---\ntitle: Week 1\nfeedback: {feedback}\n---\n{exercises}"))
-        .unwrap();
-    derivant_in(folder.path(), &["build", "hw.md", "-o", "out"], b"").exits(0);
+    folder.write("hw.md", format!("---\ntitle: Week 1\nfeedback: {feedback}\n---\n{exercises}"));
+    folder.derivant(&["build", "hw.md", "-o", "out"]).exits(0);
     folder
 }
 
@@ -64,9 +62,9 @@ fn only_its_own_page_on_this_computer_is_answered() {
 #[test]
 fn no_request_can_name_a_file() {
     let folder = assignment("full");
-    fs::write(folder.path().join("own.rules"), "language own \"Own\" extends fun\n").unwrap();
-    fs::write(folder.path().join("own.css"), "p {}").unwrap();
-    let server = Server::start(folder.path(), &["hw.md"]);
+    folder.write("own.rules", "language own \"Own\" extends fun\n");
+    folder.write("own.css", "p {}");
+    let server = Server::start(folder.root(), &["hw.md"]);
     for path in [
         "/hw.md",
         "/out/instructor/key.json",
@@ -108,14 +106,13 @@ fn a_large_tree_is_folded_and_a_fault_has_its_place() {
 
 #[test]
 fn an_export_is_what_derive_writes() {
-    let (server, folder) = (Server::start(project(), &[]), TempDir::new().unwrap());
+    let (server, folder) = (Server::start(project(), &[]), Scratch::new());
     for format in ["text", "outline", "result", "latex", "html", "svg", "pdf", "json"] {
         let mut request = program("(lambda x. x + 1) 2");
         request["format"] = format.into();
-        derivant_in(folder.path(), &["derive", "eval", "-e", "(lambda x. x + 1) 2", "-f", format, "-o", "out"], b"")
-            .exits(0);
+        folder.derivant(&["derive", "eval", "-e", "(lambda x. x + 1) 2", "-f", format, "-o", "out"]).exits(0);
         let response = server.post("export", request.to_string().as_bytes());
-        assert!(response.body == fs::read(folder.path().join("out")).unwrap(), "{format}: {}", response.text());
+        assert!(response.body == folder.bytes("out"), "{format}: {}", response.text());
     }
 }
 
@@ -123,7 +120,7 @@ fn an_export_is_what_derive_writes() {
 fn an_assignment_gives_no_more_feedback_than_it_allows() {
     let marks = |feedback: &str| {
         let folder = assignment(feedback);
-        let server = Server::start(folder.path(), &["out/student"]);
+        let server = Server::start(folder.root(), &["out/student"]);
         let mark = |text: &str| server.ask("mark", &json!({"task": {"exercise": "sum"}, "text": text}));
         let choose =
             |rule: &str| Student::new(&server, json!({"exercise": "sum"}), "20 + 22 => ? by ?").choose(0, rule).lines();
@@ -159,7 +156,7 @@ fn an_assignment_gives_no_more_feedback_than_it_allows() {
 fn nothing_is_derived_for_a_student_even_from_the_instructors_key() {
     let folder = assignment("full");
     for path in ["out/instructor/key.json", "out/student/answers.txt"] {
-        let server = Server::start(folder.path(), &[path]);
+        let server = Server::start(folder.root(), &[path]);
         let session = server.get("/api/session");
         assert_eq!(session.json()["modes"], json!(["homework"]));
         assert!(
@@ -185,13 +182,13 @@ fn nothing_is_derived_for_a_student_even_from_the_instructors_key() {
 #[test]
 fn a_sheet_gets_the_points_from_grade_that_the_page_showed_and_can_be_opened_again() {
     let folder = assignment("location");
-    let server = Server::start(folder.path(), &["out/student/exercises.json"]);
+    let server = Server::start(folder.root(), &["out/student/exercises.json"]);
     let sheet = server
         .post("sheet", json!({"answers": [["sum", SLIP], ["value", "answer: 777"]]}).to_string().as_bytes())
         .text();
-    fs::write(folder.path().join("student-01.txt"), &sheet).unwrap();
-    derivant_in(folder.path(), &["grade", "out/instructor/key.json", "student-01.txt", "-o", "marks"], b"").exits(0);
-    let results: Value = serde_json::from_slice(&fs::read(folder.path().join("marks/results.json")).unwrap()).unwrap();
+    folder.write("student-01.txt", &sheet);
+    folder.derivant(&["grade", "out/instructor/key.json", "student-01.txt", "-o", "marks"]).exits(0);
+    let results = folder.json("marks/results.json");
     let points = results["students"][0]["exercises"][1]["score"].as_f64().unwrap();
     let shown = server.ask("mark", &json!({"task": {"exercise": "sum"}, "text": SLIP}));
     assert!(
@@ -210,15 +207,14 @@ fn a_sheet_gets_the_points_from_grade_that_the_page_showed_and_can_be_opened_aga
 
 #[test]
 fn a_preview_follows_its_document_and_its_rule_file() {
-    let folder = TempDir::new().unwrap();
-    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    let folder = Scratch::new();
     let rules = |rule: &str| {
         format!(
             "language own \"Own\"\nsyntax\n  integer n\n  expr e ::= n\nsystem eval \"Values\"\n  judgment e ⇓ n  given e\n\n  ----- {rule}\n  n ⇓ n\n"
         )
     };
-    write("notes.md", "---\nlanguage: own.rules\n---\nFirst.\n\n```derive eval\n1\n```\n");
-    let server = Server::start(folder.path(), &["notes.md"]);
+    folder.write("notes.md", "---\nlanguage: own.rules\n---\nFirst.\n\n```derive eval\n1\n```\n");
+    let server = Server::start(folder.root(), &["notes.md"]);
     let state = || (server.get("/api/session").json(), server.get("/preview/handout").text());
     let (missing, _) = state();
     assert!(
@@ -226,16 +222,16 @@ fn a_preview_follows_its_document_and_its_rule_file() {
         "{missing}"
     );
 
-    write("own.rules", &rules("Num"));
+    folder.write("own.rules", rules("Num"));
     let (first, page) = state();
     assert!(first["errors"] == json!([]) && page.contains(">Num<") && !page.contains("<script>"), "{first}");
     assert_eq!(server.get("/api/version").json(), first["version"]);
 
-    write("own.rules", &rules("Literal"));
+    folder.write("own.rules", rules("Literal"));
     assert_ne!(server.get("/api/version").json(), first["version"]);
     assert_eq!(server.ask("rules", &json!({"language": "own", "system": "eval"}))["cards"][0]["name"], "Literal");
 
-    write("notes.md", "---\nlanguage: own.rules\n---\nSecond.\n\n```derive evl\n1\n```\n");
+    folder.write("notes.md", "---\nlanguage: own.rules\n---\nSecond.\n\n```derive evl\n1\n```\n");
     let (broken, page) = state();
     assert!(broken["errors"][0].as_str().unwrap().contains("notes.md:6:") && page.contains("First."), "{broken}");
 }

@@ -1,14 +1,12 @@
 //! The workbench in Chromium. Each visit also fails on a script error, an outside request or a serious axe violation.
 
-use std::fs;
-
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
 use crate::browser;
+use crate::scratch::Scratch;
 use crate::serve::assignment;
 use crate::server::Server;
-use crate::support::{derivant_in, project};
+use crate::support::project;
 
 const HELPERS: &str = r#"
     const idle = async () => {
@@ -55,7 +53,7 @@ fn visit(server: &Server, state: &str, script: &str) -> Value {
 #[ignore = "needs Chromium"]
 fn homework_is_done_with_the_keyboard_alone_and_gets_full_marks() {
     let folder = assignment("hint");
-    let server = Server::start(folder.path(), &["out/student"]);
+    let server = Server::start(folder.root(), &["out/student"]);
     let script = r#"
         await tabTo(".wb-by button");
         await enter("app", "lambda", "rel", "var", "int", "Bool");
@@ -86,9 +84,9 @@ fn homework_is_done_with_the_keyboard_alone_and_gets_full_marks() {
     assert!(seen["slip"]["fault"].as_str().unwrap().contains("T-App"), "{seen:#}");
     assert_eq!(seen["mended"], "Complete and right. 6 of 6 points.");
     assert_eq!((&seen["sheet"][0], &seen["all"]), (&json!("answers.txt"), &json!(["✓", "✓", "✓"])));
-    fs::write(folder.path().join("student-01.txt"), seen["sheet"][1].as_str().unwrap()).unwrap();
-    derivant_in(folder.path(), &["grade", "hw.md", "student-01.txt", "-o", "marks"], b"").exits(0);
-    let results: Value = serde_json::from_slice(&fs::read(folder.path().join("marks/results.json")).unwrap()).unwrap();
+    folder.write("student-01.txt", seen["sheet"][1].as_str().unwrap());
+    folder.derivant(&["grade", "hw.md", "student-01.txt", "-o", "marks"]).exits(0);
+    let results = folder.json("marks/results.json");
     assert_eq!(results["students"][0]["score"].as_f64(), Some(10.0), "{results:#}");
 }
 
@@ -96,7 +94,7 @@ fn homework_is_done_with_the_keyboard_alone_and_gets_full_marks() {
 #[ignore = "needs Chromium"]
 fn a_sheet_that_was_written_elsewhere_is_opened_only_with_consent() {
     let folder = assignment("none");
-    let server = Server::start(folder.path(), &["out/student"]);
+    let server = Server::start(folder.root(), &["out/student"]);
     let script = r###"
         const open = async (value) => {
             const buffer = Buffer.from(`## sum\r\n20 + 22 => ${value} by Arith { 20 => 20 by Int {}; 22 => 22 by Int {} }\r\n`);
@@ -237,12 +235,12 @@ fn what_is_typed_stays_text() {
 #[test]
 #[ignore = "needs Chromium"]
 fn a_preview_follows_edits_and_keeps_its_place() {
-    let folder = TempDir::new().unwrap();
-    let path = folder.path().join("notes.md");
+    let folder = Scratch::new();
+    let path = folder.path("notes.md");
     let filler = "A paragraph.\n\n".repeat(60);
     let source = format!("# Notes\n\n{filler}First version.\n\n```exercise eval id=sum\n1 + 2\n```\n");
-    fs::write(&path, &source).unwrap();
-    let server = Server::start(folder.path(), &["notes.md"]);
+    folder.write("notes.md", &source);
+    let server = Server::start(folder.root(), &["notes.md"]);
     let script = r#"
         const save = (changed) => process.getBuiltinModule("fs").writeFileSync(path, changed);
         const shown = page.frameLocator("iframe:not(.wb-loading)");

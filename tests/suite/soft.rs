@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::scratch::Scratch;
 use crate::support::{Run, derivant_in, project};
 
 const TREES: &str = "constructor leaf; constructor node(left: leaf + node, item: any, right: leaf + node);";
@@ -272,7 +273,7 @@ fn types_that_explode_are_refused_and_deep_ones_are_not() {
 
 #[test]
 fn a_rule_file_can_add_a_primitive() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Scratch::new();
     let file = "language more extends exp
 syntax
   constant k ::= ... | iszero
@@ -285,10 +286,10 @@ function apply(Σ, p, v) = v
   apply(Σ, iszero, 0) = true
   apply(Σ, iszero, n) = false
 ";
-    std::fs::write(folder.path().join("more.rules"), file).unwrap();
+    folder.write("more.rules", file);
     let result = |system, input| {
         let arguments = ["derive", system, "-l", "more.rules", "-f", "result", "--ascii", "-e", input];
-        derivant_in(folder.path(), &arguments, b"").exits(0).stdout
+        folder.derivant(&arguments).exits(0).stdout
     };
     assert_eq!(result("eval", "iszero (pred 1)"), "true\n");
     assert_eq!(result("checks", "iszero nil"), "iszero (check[0 + suc + nil => 0 + suc] nil)\n");
