@@ -36,39 +36,27 @@
 //! None of this touches files, the terminal or the network.
 #![warn(missing_docs)]
 
-mod answer;
 mod api;
-mod builtin;
-mod check;
-mod cli;
-mod derivation;
-mod diagnostic;
-mod document;
-mod error;
-mod exercise;
-mod file_name;
-mod grade;
-mod language;
-mod limits;
-mod marking;
-#[cfg(test)]
-mod properties;
-mod render;
-mod search;
-#[cfg(feature = "serve")]
-mod serve;
-mod soft;
-mod syntax;
-mod table;
-mod term;
-mod text;
-mod vet;
+mod base;
 
-pub use api::{AnswerKey, Derivation, DrawOptions, ExerciseGrade, Fault, Format, Grade, Marks, Node, build};
-pub use error::{Error, ErrorKind, Span};
-pub use language::Language;
-pub use limits::Limits;
+mod draw;
+#[cfg(feature = "serve")]
+mod editor;
+mod engine;
+mod host;
+mod kernel;
+mod languages;
+mod teach;
+#[cfg(test)]
+mod tests;
+
+pub use crate::api::{
+    AnswerKey, Derivation, DrawOptions, ExerciseGrade, Fault, Format, Grade, Language, Marks, Node, build,
+};
+pub use crate::base::error::{Error, ErrorKind, Span};
+
+pub use crate::base::limits::Limits;
 
 /// For the `derivant` program only. It is no part of the library's interface.
 #[doc(hidden)]
-pub use cli::run as run_command_line;
+pub use crate::host::cli::run as run_command_line;

@@ -5,15 +5,15 @@ use std::io::Cursor;
 use std::sync::{Mutex, PoisonError};
 
 use super::Marks;
-use crate::document::build::Sink;
-use crate::document::{Document, Files, language_of};
-use crate::error::{Error, Result};
-use crate::exercise::key::Key;
-use crate::grade::intake::{Upload, all_files};
-use crate::grade::{Paper, answer_limits};
-use crate::language::Language;
-use crate::limits::Limits;
-use crate::render::Templates;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::draw::Templates;
+use crate::engine::loader::Language;
+use crate::teach::document::build::Sink;
+use crate::teach::document::{Document, Files, language_of};
+use crate::teach::exercise::key::Key;
+use crate::teach::gradebook::intake::{Upload, all_files};
+use crate::teach::gradebook::{Submission, answer_limits};
 
 type FileSet = BTreeMap<String, Vec<u8>>;
 
@@ -83,9 +83,9 @@ impl AnswerKey {
         }
         let limits = answer_limits();
         let files = all_files("", Upload::read("answers.txt", Cursor::new(sheet), limits.input_bytes));
-        let mark = |problem: &_, answer: &_| crate::exercise::mark(&self.language, problem, answer, limits);
+        let mark = |problem: &_, answer: &_| crate::teach::exercise::mark(&self.language, problem, answer, limits);
         let owner = student.filter(|_| self.key.has_variants()).map(|it| it.id.as_str());
-        let paper = Paper::mark(&files, &self.key.problems_for(student), owner, &mark);
+        let paper = Submission::mark(&files, &self.key.problems_for(student), owner, &mark);
         let exercises = paper.answers.into_iter().map(|answer| ExerciseGrade {
             id: answer.problem.id.clone(),
             points: answer.points(),

@@ -1,11 +1,12 @@
 //! Deriving and drawing.
 
-use crate::derivation::{Arena, Workspace};
-use crate::error::{Error, Result, Span};
-use crate::language::Language;
-use crate::limits::Limits;
-use crate::render::{self, Drawing, Options, Templates, json};
-use crate::search::{self, Outcome};
+use super::Language;
+use crate::base::error::{Error, Result, Span};
+use crate::base::limits::Limits;
+use crate::draw::write::json;
+use crate::draw::{self, Drawing, Options, Templates};
+use crate::engine::search;
+use crate::kernel::derivation::{Arena, Outcome, Workspace};
 
 /// A derivation, or the partial one of a goal that is stuck. Its texts are in ASCII.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -95,12 +96,12 @@ impl Language {
     /// Derives a goal and draws its derivation, or the partial one, to fit the page. Every format but PDF is UTF-8.
     pub fn draw(&self, system: &str, goal: &str, options: &DrawOptions, limits: Limits) -> Result<Vec<u8>> {
         let format = match options.format {
-            Format::Text => render::Format::Text,
-            Format::Outline => render::Format::Outline,
-            Format::Latex => render::Format::Latex,
-            Format::Html => render::Format::Html,
-            Format::Svg => render::Format::Svg,
-            Format::Pdf => render::Format::Pdf,
+            Format::Text => draw::Format::Text,
+            Format::Outline => draw::Format::Outline,
+            Format::Latex => draw::Format::Latex,
+            Format::Html => draw::Format::Html,
+            Format::Svg => draw::Format::Svg,
+            Format::Pdf => draw::Format::Pdf,
         };
         let width = options.width.as_deref().map(str::parse).transpose();
         let width = width.map_err(|hint: String| Error::input("the width cannot be read").with_hint(hint))?;
@@ -119,7 +120,7 @@ impl Language {
         job: impl for<'a> FnOnce(&mut Workspace<'a>, &Outcome<'a>) -> Result<R>,
     ) -> Result<R> {
         let arena = Arena::default();
-        let mut ws = Workspace::new(self.system(system)?, &arena, limits);
+        let mut ws = Workspace::new(self.0.system(system)?, &arena, limits);
         let outcome = ws.parse_goal(goal).and_then(|goal| search::derive(&mut ws, &goal));
         job(&mut ws, &outcome.map_err(|error| error.in_file("<goal>", goal))?)
     }

@@ -1,9 +1,9 @@
 //! Checking what someone wrote.
 
-use crate::error::Result;
-use crate::language::Language;
-use crate::limits::Limits;
-use crate::marking::{Problem, Question, Report, mark};
+use super::Language;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
+use crate::teach::marking::{self, MarkRequest, Report, mark};
 
 /// The verdict on one answer.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,14 +36,14 @@ impl Language {
     ///
     /// A wrong or unreadable answer is no error. An error is a goal that cannot be read, or a limit.
     pub fn check(&self, system: &str, answer: &str, goal: Option<&str>, limits: Limits) -> Result<Marks> {
-        let question = Question { language: self, system: self.system(system)?, goal, limits };
+        let question = MarkRequest { language: &self.0, system: self.0.system(system)?, goal, limits };
         mark(&question, answer).map(Marks::of).map_err(|error| error.in_file("<answer>", answer))
     }
 }
 
 impl Marks {
     pub(super) fn of(report: Report) -> Marks {
-        let fault = |it: Problem| Fault {
+        let fault = |it: marking::Fault| Fault {
             line: it.line,
             kind: it.kind.name(),
             message: it.message,

@@ -2,8 +2,11 @@
 
 mod course;
 mod derivation;
+mod language;
 mod marks;
 
-pub use course::{AnswerKey, ExerciseGrade, Grade, build};
-pub use derivation::{Derivation, DrawOptions, Format, Node};
-pub use marks::{Fault, Marks};
+pub use self::course::{AnswerKey, ExerciseGrade, Grade, build};
+pub use self::derivation::{Derivation, DrawOptions, Format, Node};
+pub use self::marks::{Fault, Marks};
+
+pub use self::language::Language;

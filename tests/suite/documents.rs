@@ -51,7 +51,7 @@ fn new_overwrites_nothing() {
 
 #[test]
 fn the_files_are_the_same_however_the_document_was_saved() {
-    let text = include_str!("../../src/document/starter/homework.md");
+    let text = include_str!("../../src/teach/document/starter/homework.md");
     let scratch = Scratch::with(&[("a/hw.md", text), ("b/hw.md", &format!("\u{feff}{}", text.replace('\n', " \r\n")))]);
     scratch.write("c/hw.md", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     let [a, b, c] = ["a", "b", "c"].map(|folder| {

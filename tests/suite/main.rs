@@ -13,6 +13,7 @@ mod drawing_in_browser;
 mod drawing_in_tex;
 mod format_1;
 mod grade;
+mod layers;
 mod manual;
 mod messages;
 mod own_languages;

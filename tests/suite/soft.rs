@@ -1,4 +1,4 @@
-//! The language `exp`, as its users meet it. The random tests of its theorems are in `src/soft/tests/`.
+//! The language `exp`, as its users meet it. The random tests of its theorems are in `src/languages/exp/tests/`.
 
 use serde_json::{Value, json};
 

@@ -1,0 +1,3 @@
+//! Requests to replies, with no transport.
+
+pub(crate) mod workbench;

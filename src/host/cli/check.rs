@@ -1,0 +1,75 @@
+//! `derivant check`
+
+use std::path::{Path, PathBuf};
+
+use super::Status;
+use super::options::LanguageOption;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
+use crate::draw::Templates;
+use crate::host::files::io::{self, Input};
+use crate::teach::marking::{self, Feedback, MarkRequest};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  derivant check eval answer.txt --goal '(lambda x. x + 1) 2'\n  \
+    derivant check EvalML3 -l copl 050.txt\n  derivant check type homework.tex --feedback hint -o feedback.html")]
+pub(super) struct Arguments {
+    /// The system of rules; `derivant list` shows them
+    system: String,
+    /// The derivation: an outline, a drawn tree, braces, numbered lines, LaTeX or a trace [default: standard input]
+    file: Option<PathBuf>,
+    /// The derivation itself, in place of a file
+    #[arg(short, long, value_name = "TEXT", conflicts_with = "file", allow_hyphen_values = true)]
+    expression: Option<String>,
+    /// What it must conclude: a program, or a judgment with ? for what is to be found
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    goal: Option<String>,
+    #[command(flatten)]
+    language: LanguageOption,
+    /// How much to give away
+    #[arg(long, value_name = "LEVEL", default_value = "full")]
+    feedback: Feedback,
+    /// [default: by the extension of the output, or else text]
+    #[arg(short, long)]
+    format: Option<Format>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// Each fault over its line
+    Text,
+    Json,
+    /// The answer's own tree, with its faults marked
+    Html,
+}
+
+pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
+    let language = arguments.language.load(arguments.file.as_deref(), limits)?;
+    let system = arguments.language.system(&language, &arguments.system)?;
+    let input = match &arguments.expression {
+        Some(text) => Input { name: "<input>".into(), text: crate::base::decode::decode(text.as_bytes())? },
+        None => Input::read(arguments.file.as_deref(), limits)?,
+    };
+    let question = MarkRequest { language: &language, system, goal: arguments.goal.as_deref(), limits };
+    let report = marking::mark(&question, &input.text).map_err(|error| input.locate(error))?;
+    let report = report.with_feedback(arguments.feedback);
+    let path = arguments.output.as_deref();
+    let output = match arguments.format.unwrap_or_else(|| format_of(path)) {
+        Format::Text => report.to_text(&input.name, &input.text, path.is_none() && io::has_colour(&std::io::stdout())),
+        Format::Json => format!("{:#}\n", report.to_json()),
+        Format::Html => report.to_page(&format!("{}: {}", system.title, input.name), &Templates::default())?,
+    };
+    io::write_output(path, output.as_bytes())?;
+    Ok(if report.valid { Status::Done } else { Status::Refuted })
+}
+
+fn format_of(path: Option<&Path>) -> Format {
+    match path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+        Some("json") => Format::Json,
+        Some("html" | "htm") => Format::Html,
+        _ => Format::Text,
+    }
+}

@@ -1,0 +1,174 @@
+//! `derivant bundle`, which packs an assignment for a service, and `derivant autograde`, which the service then runs.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::assignment::{Allowances, Assignment, is_key};
+use super::uploads::Reader;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::draw::Templates;
+use crate::host::cli::Status;
+use crate::host::cli::build::{Failure, conclude};
+use crate::host::files::io;
+use crate::host::files::project::{Project, read_key};
+use crate::teach::document::Edition;
+use crate::teach::gradebook::services::gradescope::{self, Visibility};
+use crate::teach::gradebook::services::prairielearn::{self, Question};
+use crate::teach::gradebook::services::{KEY_FILE, Program, SETTINGS_FILE, Settings, check_binary};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Service {
+    Gradescope,
+    Prairielearn,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  derivant bundle gradescope homework.md --binary derivant-static")]
+pub(in crate::host::cli) struct BundleArguments {
+    service: Service,
+    /// The assignment
+    #[arg(value_name = "DOC.md")]
+    document: PathBuf,
+    /// The zip to write [default: NAME-SERVICE.zip, beside NAME.md]
+    #[arg(short, long, value_name = "ZIP")]
+    output: Option<PathBuf>,
+    /// A Derivant that runs on x86-64 Linux [default: this one]
+    #[arg(long, value_name = "FILE", conflicts_with = "git")]
+    binary: Option<PathBuf>,
+    /// Do not check that the binary will run on Ubuntu 22.04
+    #[arg(long, conflicts_with = "git")]
+    any_binary: bool,
+    /// Build Derivant from this repository instead
+    #[arg(long, value_name = "URL")]
+    git: Option<String>,
+    /// The commit or tag to build
+    #[arg(long, value_name = "REV", requires = "git")]
+    revision: Option<String>,
+    /// Gradescope: the key of the build that students were given [default: that of the last build]
+    #[arg(long, value_name = "FILE")]
+    key: Option<PathBuf>,
+    /// Gradescope: when students see their marks
+    #[arg(long, value_name = "WHEN")]
+    visibility: Option<Visibility>,
+    /// PrairieLearn: the Docker image to grade in [default: ubuntu:22.04]
+    #[arg(long, value_name = "NAME")]
+    image: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub(in crate::host::cli) struct RunArguments {
+    service: Service,
+    /// The folder that the service laid out: /autograder or /grade
+    folder: PathBuf,
+}
+
+pub(in crate::host::cli) fn bundle(arguments: &BundleArguments, limits: Allowances) -> Result<Status> {
+    conclude(write_bundle(arguments, limits), "packed")
+}
+
+fn write_bundle(arguments: &BundleArguments, limits: Allowances) -> Result<(), Failure> {
+    let (name, zip, next) = match arguments.service {
+        Service::Gradescope => {
+            ("gradescope", for_gradescope(arguments, limits)?, "upload it under Configure Autograder")
+        }
+        Service::Prairielearn => {
+            ("prairielearn", for_prairielearn(arguments, limits)?, "unzip it into a new folder under questions/")
+        }
+    };
+    let beside = || arguments.document.with_file_name(format!("{}-{name}.zip", stem(&arguments.document)));
+    let output = arguments.output.clone().unwrap_or_else(beside);
+    io::write_whole(&output, &zip)?;
+    Ok(io::print(format!("{}: {next}\n", output.display()).as_bytes())?)
+}
+
+fn for_gradescope(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Failure> {
+    if arguments.image.is_some() {
+        return Err(Error::input("--image is only for PrairieLearn").into());
+    }
+    let assignment = Assignment::find(&arguments.document, arguments.key.as_deref(), limits)?;
+    assignment.ensure_room(limits.document)?;
+    let settings = Settings::new(&assignment.key, arguments.visibility, limits.answer);
+    Ok(gradescope::bundle(&assignment.key, &settings, program(arguments)?)?)
+}
+
+/// The question shows the handout itself, so it is made from the document as it stands.
+fn for_prairielearn(arguments: &BundleArguments, limits: Allowances) -> Result<Vec<u8>, Failure> {
+    if arguments.visibility.is_some() || arguments.key.is_some() || is_key(&arguments.document) {
+        return Err(Error::input("a key and --visibility are only for Gradescope")
+            .with_hint("give the Markdown document")
+            .into());
+    }
+    if arguments.git.is_some() && arguments.image.is_none() {
+        let error = Error::input("PrairieLearn builds nothing itself, so --git needs --image");
+        return Err(error
+            .with_hint("give the name under which you will push the image that the bundle's image/ folder builds")
+            .into());
+    }
+    let document = Project::new(&arguments.document, limits.document).load()?;
+    let assignment = Assignment::new(document.key()?, limits.answer)?;
+    assignment.ensure_room(limits.document)?;
+    if document.has_generated() {
+        io::warn(&Error::input("PrairieLearn does not say who a student is, so all get the same generated problems"));
+    }
+    let question = Question {
+        name: &stem(&arguments.document),
+        key: &assignment.key,
+        handout: &document.draw()?.preview(Edition::Handout, &Templates::default())?,
+        blank_sheet: &assignment.blank_sheet()?,
+        image: arguments.image.as_deref().unwrap_or(prairielearn::DEFAULT_IMAGE),
+    };
+    Ok(prairielearn::bundle(&question, &Settings::new(&assignment.key, None, limits.answer), program(arguments)?)?)
+}
+
+fn program(arguments: &BundleArguments) -> Result<Program> {
+    if let Some(url) = &arguments.git {
+        return Ok(Program::Git { url: url.clone(), revision: arguments.revision.clone() });
+    }
+    let path = arguments.binary.clone().map_or_else(std::env::current_exe, Ok);
+    let path =
+        path.map_err(|_| Error::input("this program cannot find its own file").with_hint("name one with --binary"))?;
+    let bytes = fs::read(&path).map_err(|cause| io::failure("read", &path, &cause))?;
+    if !arguments.any_binary {
+        check_binary(&path.display().to_string(), &bytes)?;
+    }
+    Ok(Program::Binary(bytes))
+}
+
+fn stem(document: &Path) -> String {
+    document.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub(in crate::host::cli) fn autograde(arguments: &RunArguments) -> Result<Status> {
+    let root = &arguments.folder;
+    let (ours, theirs) = match arguments.service {
+        Service::Gradescope => (root.join("source"), root.join("submission")),
+        Service::Prairielearn => (root.join("tests"), root.join("student")),
+    };
+    let settings: Settings = read_json(&ours.join(SETTINGS_FILE))?;
+    let assignment = Assignment::new(read_key(&ours.join(KEY_FILE))?, settings.limits)?;
+    let files =
+        if theirs.exists() { Reader::new(settings.limits.input_bytes, []).one_student(&theirs)? } else { Vec::new() };
+    let mark = |problem: &_, answer: &_| assignment.mark(problem, answer);
+    let results = match arguments.service {
+        Service::Gradescope => {
+            let path = root.join("submission_metadata.json");
+            let metadata = if assignment.key.has_variants() && path.exists() { read_json(&path)? } else { Value::Null };
+            gradescope::results(&assignment.key, &settings, &metadata, &files, &mark)
+        }
+        Service::Prairielearn => prairielearn::results(&assignment.key, &files, &mark),
+    };
+    let folder = root.join("results");
+    fs::create_dir_all(&folder).map_err(|cause| io::failure("write", &folder, &cause))?;
+    io::write_whole(&folder.join("results.json"), format!("{results:#}\n").as_bytes())?;
+    Ok(Status::Done)
+}
+
+fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T> {
+    // Gradescope's metadata holds the results of every earlier submission.
+    let limits = Limits { input_bytes: crate::base::limits::MAX_OUTPUT_BYTES, ..Limits::default() };
+    serde_json::from_slice(&io::read_bytes(path, limits)?)
+        .map_err(|cause| Error::input(format!("{}: {cause}", path.display())))
+}

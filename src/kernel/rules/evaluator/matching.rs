@@ -1,0 +1,313 @@
+//! Terms against patterns.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Evaluator;
+use crate::kernel::rules::pattern::{Pattern, SlotId};
+use crate::kernel::syntax::Call;
+use crate::kernel::term::{Collection, CollectionKind, Head, Shape, SortId, Term, heads};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// Gives unknowns the values that make the match succeed.
+    Solve,
+    /// Leaves unknowns alone, and notes if the outcome depends on one. Equations match like this.
+    Rigid,
+    /// Takes the values that it can and passes over what does not fit.
+    Extract(Binders),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Binders {
+    AsWritten,
+    /// Leave a binder and its scope, or the operands of a set, for other places to supply, perhaps in another form.
+    Skipped,
+    /// If the scope is known and its binder is not, pick one of its free names.
+    Picked,
+}
+
+impl Evaluator<'_> {
+    #[inline(always)]
+    pub fn matches(&mut self, pattern: &Pattern, term: Term) -> bool {
+        match pattern {
+            Pattern::Slot { slot, sort } => self.match_slot(self.base + usize::from(*slot), *sort, term),
+            Pattern::Node(head, parts) if self.terms.head(term) == *head && *head != heads::FIELDS => {
+                self.match_arguments(parts, term, usize::MAX)
+            }
+            _ => self.match_compound(pattern, self.terms.follow(term)),
+        }
+    }
+
+    /// Gives metavariables that have no value the ones that the term suggests. It proves nothing.
+    pub fn extract(&mut self, pattern: &Pattern, term: Term, binders: Binders) {
+        self.in_mode(Mode::Extract(binders), |evaluator| evaluator.matches(pattern, term));
+    }
+
+    pub(super) fn in_mode<R>(&mut self, mode: Mode, job: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.mode, mode);
+        let result = job(self);
+        self.mode = outer;
+        result
+    }
+
+    fn is_extracting(&self) -> bool {
+        matches!(self.mode, Mode::Extract(_))
+    }
+
+    #[inline(always)]
+    fn match_slot(&mut self, at: usize, sort: SortId, term: Term) -> bool {
+        if self.slots[at] == Term::NONE && self.terms.has_sort(term, sort) && !self.terms.is_unknown(term) {
+            self.slots[at] = term;
+            return true;
+        }
+        self.match_slot_in_general(at, sort, term)
+    }
+
+    fn match_slot_in_general(&mut self, at: usize, sort: SortId, term: Term) -> bool {
+        let (known, term) = (self.slots[at], self.terms.follow(term));
+        if known != Term::NONE {
+            return self.agree(known, term);
+        }
+        let fits = match self.mode {
+            Mode::Solve => self.terms.fits_sort(term, sort),
+            Mode::Extract(_) => !self.terms.is_unknown(term) && self.terms.has_sort(term, sort),
+            Mode::Rigid if self.terms.has_sort(term, sort) => true,
+            Mode::Rigid if self.terms.is_unknown(term) => {
+                self.is_blocked |= !self.is_forcing;
+                self.is_forcing && self.system.grammar.name_class(sort).is_some()
+            }
+            Mode::Rigid => false,
+        };
+        if fits {
+            self.slots[at] = term;
+        }
+        fits
+    }
+
+    fn agree(&mut self, left: Term, right: Term) -> bool {
+        match self.mode {
+            Mode::Solve => self.terms.unify(left, right),
+            Mode::Extract(_) => true,
+            Mode::Rigid => self.equality(left, right).unwrap_or_else(|_| {
+                self.is_blocked = true;
+                false
+            }),
+        }
+    }
+
+    fn match_by_building(&mut self, pattern: &Pattern, term: Term) -> bool {
+        self.is_extracting() || self.build(pattern).is_some_and(|built| self.agree(built, term))
+    }
+
+    fn match_compound(&mut self, pattern: &Pattern, term: Term) -> bool {
+        let head = self.terms.head(term);
+        match pattern {
+            Pattern::Anything => true,
+            Pattern::Slot { .. } => self.matches(pattern, term),
+            Pattern::Element { family, count, index, sort } => {
+                self.member(*family, *count, *index).is_some_and(|at| self.match_slot(at, *sort, term))
+            }
+            Pattern::Node(own, _) if head == heads::UNKNOWN && self.mode == Mode::Rigid => {
+                let could_match = self
+                    .terms
+                    .unknown_sort(term)
+                    .is_none_or(|sort| self.system.grammar.signature.may_build(*own, sort));
+                self.is_blocked |= could_match && !self.is_forcing;
+                false
+            }
+            Pattern::Call(Call::Plug { is_proper }, _, parts)
+                if head != heads::UNKNOWN && !self.is_bound(&parts[0]) =>
+            {
+                self.match_plug(&parts[0], &parts[1], *is_proper, term)
+            }
+            Pattern::Call(Call::Append, _, parts)
+                if head != heads::UNKNOWN && self.mode != Mode::Rigid && !self.is_bound(pattern) =>
+            {
+                self.match_parts(&parts[0], &parts[1], term)
+            }
+            Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }
+                if self.mode != Mode::Rigid || head != heads::UNKNOWN =>
+            {
+                self.match_by_building(pattern, term)
+            }
+            _ if head == heads::UNKNOWN && self.mode == Mode::Rigid => {
+                self.is_blocked |= !self.is_forcing;
+                false
+            }
+            _ if head == heads::UNKNOWN => self.match_by_building(pattern, term),
+            Pattern::Node(heads::FIELDS, _) if !self.is_extracting() => self.match_by_building(pattern, term),
+            Pattern::Node(own, parts) if self.is_extracting() && self.terms.signature.constructor(*own).is_set => {
+                self.extract_operands(*own, parts, term)
+            }
+            Pattern::Node(own, parts) => *own == head && self.match_arguments(parts, term, usize::MAX),
+            Pattern::Annotated { plain, annotated, position, slot, arguments }
+                if head == *plain || head == *annotated =>
+            {
+                let annotation = if head == *plain { Term::HOLE } else { self.terms.argument(term, *position) };
+                let at = self.base + usize::from(*slot);
+                let known = self.slots[at];
+                if known == Term::NONE {
+                    self.slots[at] = annotation;
+                }
+                (known == Term::NONE || self.agree(known, annotation))
+                    && self.match_arguments(arguments, term, if head == *plain { usize::MAX } else { *position })
+            }
+            Pattern::Each { head: own, count, item } => *own == head && self.match_each(*count, item, term),
+            Pattern::Having { head: own, item, .. } => {
+                *own == head && self.match_having(item, self.terms.argument(term, 0))
+            }
+            Pattern::Extend { collection, entry, rest } => self.match_entry(*collection, entry, rest, term),
+            _ => false,
+        }
+    }
+
+    /// The term's argument at `skipped` has no pattern.
+    fn match_arguments(&mut self, patterns: &[Pattern], term: Term, skipped: usize) -> bool {
+        if self.terms.arguments(term).len() != patterns.len() + usize::from(skipped != usize::MAX) {
+            return false;
+        }
+        if let Mode::Extract(binders) = self.mode {
+            if !self.extract_operands(self.terms.head(term), patterns, term) {
+                self.extract_arguments(patterns, term, skipped, binders);
+            }
+            return true;
+        }
+        let mut patterns = patterns.iter().enumerate();
+        patterns.all(|(at, pattern)| self.matches(pattern, self.terms.argument(term, at + usize::from(at >= skipped))))
+    }
+
+    #[inline(never)]
+    fn extract_arguments(&mut self, patterns: &[Pattern], term: Term, skipped: usize, binders: Binders) {
+        let positions = (0..patterns.len()).map(|at| at + usize::from(at >= skipped));
+        let head = self.terms.head(term);
+        if binders == Binders::Picked && skipped == usize::MAX {
+            self.pick_binder(head, patterns);
+        }
+        let bound = self
+            .system
+            .grammar
+            .signature
+            .constructor(head)
+            .binders
+            .iter()
+            .fold(0u64, |all, it| all | u64::from(it.scopes) | 1 << it.argument);
+        for (pattern, position) in patterns.iter().zip(positions) {
+            if binders != Binders::Skipped || bound >> position.min(63) & 1 == 0 {
+                self.matches(pattern, self.terms.argument(term, position));
+            }
+        }
+    }
+
+    /// A set can be split in many ways, so an operand that is known decides what the other is. False if none does.
+    fn extract_operands(&mut self, operator: Head, operands: &[Pattern], term: Term) -> bool {
+        if !self.terms.signature.constructor(operator).is_set {
+            return false;
+        }
+        match operands.iter().position(|operand| self.is_bound(operand)) {
+            _ if self.mode == Mode::Extract(Binders::Skipped) => true,
+            Some(known) => {
+                let part = self.show(&operands[known]);
+                let rest = self.terms.set_remainder(operator, term, part);
+                self.matches(&operands[1 - known], rest);
+                true
+            }
+            None => false,
+        }
+    }
+
+    fn pick_binder(&mut self, head: Head, patterns: &[Pattern]) {
+        for binder in &self.system.grammar.signature.constructor(head).binders {
+            let scope = &patterns[binder.scopes.trailing_zeros() as usize % patterns.len()];
+            if let Pattern::Slot { slot, sort } = patterns[binder.argument]
+                && self.slot(slot) == Term::NONE
+                && self.is_bound(scope)
+            {
+                let scope = self.show(scope);
+                let mut names = self.terms.free_names(scope);
+                names.retain(|&name| self.terms.has_sort(name, sort));
+                self.slots[self.base + usize::from(slot)] =
+                    names.get(self.picks.among(names.len() + 1)).copied().unwrap_or(Term::NONE);
+            }
+        }
+    }
+
+    fn match_each(&mut self, count: SlotId, item: &Pattern, term: Term) -> bool {
+        let items = self.terms.arguments(term).to_vec();
+        if self.slot(count) == Term::NONE {
+            self.set_count(count, items.len());
+        }
+        if self.count(count) != Some(items.len()) {
+            return false;
+        }
+        let is_labelled = self.terms.head(term) == heads::FIELDS;
+        let by_label: FxHashMap<Term, Term> =
+            items.iter().filter(|_| is_labelled).map(|&it| (self.terms.key(it), it)).collect();
+        let outer = self.index;
+        let all_match = items.iter().enumerate().all(|(at, &in_place)| {
+            self.index = at + 1;
+            let labelled = self.known_key(item).and_then(|label| by_label.get(&label).copied());
+            self.matches(item, labelled.unwrap_or(in_place)) || self.is_extracting()
+        });
+        self.index = outer;
+        all_match
+    }
+
+    /// The label of an item or the key of an entry, if the pattern has it.
+    fn known_key(&mut self, item: &Pattern) -> Option<Term> {
+        let key = if let Pattern::Node(_, parts) = item { parts.first()? } else { item };
+        let key = self.is_bound(key).then(|| self.build(key)).flatten()?;
+        Some(self.terms.key(key)).filter(|&it| self.terms.is_name(it))
+    }
+
+    fn match_having(&mut self, item: &Pattern, list: Term) -> bool {
+        let items = self.terms.arguments(list).to_vec();
+        let found = match self.known_key(item) {
+            Some(label) => items.into_iter().find(|&it| self.terms.key(it) == label),
+            None => items.get(self.picks.among(items.len())).copied(),
+        };
+        found.is_some_and(|found| self.matches(item, found))
+    }
+
+    fn match_entry(&mut self, collection: Collection, entry: &Pattern, rest: &Pattern, term: Term) -> bool {
+        if self.terms.collection_of(term).is_none_or(|it| it.cons != collection.cons) {
+            return false;
+        }
+        if self.is_extracting() && self.is_bound(entry) && self.is_bound(rest) {
+            return true;
+        }
+        let key = if collection.is_keyed && !collection.is_ordered { self.known_key(entry) } else { None };
+        let takes_first = collection.is_ordered
+            || (key.is_none() && self.mode == Mode::Rigid)
+            || (collection.kind == CollectionKind::Worklist && self.picks.in_order);
+        let is_first =
+            |evaluator: &Self| takes_first || key == Some(evaluator.terms.key(evaluator.terms.argument(term, 0)));
+        let (picked, others) = if matches!(self.terms.shape(term), Shape::Cons(_)) && is_first(self) {
+            (self.terms.argument(term, 0), self.terms.argument(term, 1))
+        } else {
+            let mut entries = self.terms.entries(term);
+            self.terms.spend(4 * entries.len());
+            let position = match key {
+                _ if takes_first => Some(0),
+                Some(key) => entries.iter().position(|&it| self.terms.key(it) == key),
+                None => self.pick_visible(collection, &entries),
+            };
+            let Some(position) = position.filter(|&it| it < entries.len()) else { return false };
+            (entries.remove(position), self.terms.collect(collection, &entries))
+        };
+        let entry_matches = self.matches(entry, picked);
+        if self.mode == Mode::Solve && !takes_first && self.is_bound(rest) {
+            // The rest may hold the same key or entry again, which a map or a set does not show.
+            let whole = self.build(rest).map(|rest| self.terms.extend(collection, picked, rest));
+            return entry_matches && whole.is_some_and(|whole| self.terms.unify(whole, term));
+        }
+        (entry_matches || self.is_extracting()) && self.matches(rest, others)
+    }
+
+    /// The position of an entry that no earlier one hides.
+    fn pick_visible(&mut self, collection: Collection, entries: &[Term]) -> Option<usize> {
+        let mut seen = FxHashSet::default();
+        let identity = |entry: Term| if collection.is_keyed { self.terms.key(entry) } else { entry };
+        let visible: Vec<usize> = (0..entries.len()).filter(|&at| seen.insert(identity(entries[at]))).collect();
+        visible.get(self.picks.among(visible.len())).copied()
+    }
+}

@@ -1,0 +1,107 @@
+//! Patterns that split a term in one of many ways: an evaluation context `E[e]`, and two contexts `Γ, Δ`.
+
+use super::Evaluator;
+use crate::kernel::rules::pattern::Pattern;
+use crate::kernel::syntax::Frames;
+use crate::kernel::term::{Arguments, SortId, Term};
+
+/// A longer context is only cut in two, since it has too many subsets.
+const MAX_DEALT: usize = 12;
+
+/// A subterm on the way to a hole, with its parent's position among the others and its own in that parent.
+struct Waypoint {
+    term: Term,
+    parent: usize,
+    position: usize,
+    may_be_hole: bool,
+}
+
+impl Evaluator<'_> {
+    /// Picks one way to deal the entries out to two collections. No way brings a hidden entry to light.
+    pub(super) fn match_parts(&mut self, newer: &Pattern, older: &Pattern, term: Term) -> bool {
+        let (Some(collection), (entries, None)) = (self.terms.collection_of(term), self.terms.entries_and_rest(term))
+        else {
+            return false;
+        };
+        let is_dealt = !collection.is_ordered && entries.len() <= MAX_DEALT && matches!(older, Pattern::Slot { .. });
+        let pick = self.picks.among(if is_dealt { 1 << entries.len() } else { entries.len() + 1 });
+        let mut parts = [Vec::new(), Vec::new()];
+        for (at, &entry) in entries.iter().enumerate() {
+            parts[usize::from(if is_dealt { pick >> at & 1 == 0 } else { at >= pick })].push(entry);
+        }
+        self.terms.spend(4 * entries.len());
+        let [first, second] = [&parts[0], &parts[1]].map(|it| self.terms.collect(collection, it));
+        let is_map = collection.is_keyed && !collection.is_ordered;
+        let hides = is_map && parts[0].iter().any(|&it| self.terms.lookup(second, self.terms.key(it)).is_some());
+        !hides && self.matches(newer, first) && self.matches(older, second)
+    }
+
+    /// Picks one way to split the term, innermost first, for a context that has no value yet.
+    pub(super) fn match_plug(&mut self, context: &Pattern, inner: &Pattern, is_proper: bool, term: Term) -> bool {
+        let Pattern::Slot { slot, sort } = *context else { return false };
+        let Some(frames) = self.system.grammar.frames(sort) else { return false };
+        let way = self.ways_in(frames, term);
+        let could_match = |&at: &usize| match inner {
+            Pattern::Node(head, _) => self.terms.head(way[at].term) == *head,
+            _ => true,
+        };
+        let first = usize::from(is_proper && self.picks.in_order);
+        let holes: Vec<usize> =
+            (first..way.len()).rev().filter(|&at| way[at].may_be_hole).filter(could_match).collect();
+        let Some(&picked) = holes.get(self.picks.among(holes.len())) else { return false };
+        let hole = self.terms.node(frames.hole, &[]);
+        self.slots[self.base + usize::from(slot)] = self.put_at(&way, picked, hole);
+        self.matches(inner, way[picked].term)
+    }
+
+    pub(super) fn plug(&mut self, context: Term, inner: Term) -> Option<Term> {
+        self.system.grammar.evaluation_contexts.iter().find_map(|frames| {
+            let way = self.ways_in(frames, context);
+            let hole = way.iter().position(|it| self.terms.head(it.term) == frames.hole)?;
+            Some(self.put_at(&way, hole, inner))
+        })
+    }
+
+    /// Every subterm that the frames lead to, outermost first, and of two side by side the right one first.
+    fn ways_in(&mut self, frames: &Frames, term: Term) -> Vec<Waypoint> {
+        let mut way = vec![Waypoint { term, parent: 0, position: 0, may_be_hole: true }];
+        let mut at = 0;
+        while at < way.len() && self.terms.spend(frames.frames.len()) {
+            let (terms, term, is_reached) = (&self.terms, way[at].term, way[at].may_be_hole);
+            let mut enter = |parent: usize, position: usize, may_be_hole: bool| {
+                let term = terms.follow(terms.argument(way[parent].term, position));
+                way.push(Waypoint { term, parent, position, may_be_hole });
+                way.len() - 1
+            };
+            for frame in frames.frames.iter().rev().filter(|it| is_reached && it.head == terms.head(term)) {
+                let fits = |(position, (&argument, &sort)): (usize, (&Term, &SortId))| {
+                    position == frame.position || terms.has_sort(terms.follow(argument), sort)
+                };
+                if !terms.arguments(term).iter().zip(&frame.sorts).enumerate().all(fits) {
+                    continue;
+                }
+                let sequence = enter(at, frame.position, !frame.is_sequence);
+                let items = if frame.is_sequence { terms.arguments(terms.argument(term, frame.position)) } else { &[] };
+                let done = items.iter().take_while(|&&it| terms.has_sort(it, frame.sorts[frame.position])).count();
+                for position in (0..items.len().min(done + 1)).rev() {
+                    let item = enter(sequence, position, frame.in_item.is_none());
+                    if let Some(part) = frame.in_item.filter(|&it| it < terms.arguments(items[position]).len()) {
+                        enter(item, part, true);
+                    }
+                }
+            }
+            at += 1;
+        }
+        way
+    }
+
+    fn put_at(&mut self, way: &[Waypoint], mut at: usize, mut term: Term) -> Term {
+        while at > 0 {
+            let parent = way[way[at].parent].term;
+            let mut arguments = Arguments::from_slice(self.terms.arguments(parent));
+            arguments[way[at].position] = term;
+            (term, at) = (self.terms.rebuild(parent, &arguments), way[at].parent);
+        }
+        term
+    }
+}

@@ -1,0 +1,193 @@
+//! Judgments and rules, as the search and the checker use them.
+
+use std::sync::Arc;
+
+use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
+use crate::base::snippet::Snippet;
+use crate::kernel::syntax::spelling::in_ascii;
+use crate::kernel::syntax::token::{Class, Token};
+use crate::kernel::syntax::{Call, Grammar, Part, Piece};
+use crate::kernel::term::{Head, SortId};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Judgment {
+    pub head: Head,
+    /// As declared: `Γ ⊢ e : T`.
+    pub form: String,
+    /// These three have an element for each place.
+    pub metavariables: Vec<String>,
+    pub sorts: Vec<SortId>,
+    pub is_given: Vec<bool>,
+    /// The positions of the given places and of the found ones, which spare the search a test for each place.
+    pub givens: Vec<usize>,
+    pub founds: Vec<usize>,
+    /// The given place that a program goes in.
+    pub subject: usize,
+    /// The found place that `-f result` shows.
+    pub result: Option<usize>,
+    /// How to say it in words. Slot `k` is place `k`.
+    pub reads: Option<Message>,
+    /// For the repetition of a one-step judgment, that judgment.
+    pub repeats: Option<usize>,
+    /// For a one-step judgment, its repetition.
+    pub repetition: Option<usize>,
+    /// For both of those, the form of one state.
+    pub state: Option<Head>,
+    pub stuck_cases: Vec<StuckCase>,
+    /// Its rules, as positions in the system's list, and those that can apply for each head of the subject.
+    pub rules: Vec<u16>,
+    pub rules_by_head: Vec<Vec<u16>>,
+}
+
+/// What to say of goals of some shape when no rule applies.
+#[derive(Clone, Debug)]
+pub(crate) struct StuckCase {
+    pub claim: JudgmentPattern,
+    pub message: Message,
+    pub slots: Vec<Slot>,
+}
+
+/// A judgment with patterns in its places.
+#[derive(Clone, Debug)]
+pub(crate) struct JudgmentPattern {
+    pub judgment: usize,
+    pub places: Vec<Pattern>,
+}
+
+/// One variant of a written rule: `e1 ⊕ e2` has one for each operator.
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub written: Arc<RuleSource>,
+    pub role: Role,
+    pub conclusion: JudgmentPattern,
+    pub items: Vec<Item>,
+    pub slots: Vec<Slot>,
+    /// What to say when a condition fails.
+    pub otherwise: Option<Message>,
+    /// What to say when what it waits for is never known.
+    pub undecided: Option<Message>,
+    pub apart: Vec<Apart>,
+}
+
+/// A name that the conclusion binds in `scopes`, and that must not occur in `avoided`.
+#[derive(Clone, Debug)]
+pub(crate) struct Apart {
+    pub name: SlotId,
+    pub scopes: Vec<SlotId>,
+    pub avoided: Vec<SlotId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Ordinary,
+    /// The two rules that make a trace of a one-step judgment.
+    Step,
+    Done,
+}
+
+/// What the variants of a rule share.
+#[derive(Debug)]
+pub(crate) struct RuleSource {
+    pub name: String,
+    pub case: Option<String>,
+    pub aliases: Vec<String>,
+    pub explanation: String,
+    /// Its conditions are bookkeeping, and are not drawn.
+    pub is_quiet: bool,
+    /// It only describes a step of a built-in system, so a step is judged by running that system.
+    pub is_replayed: bool,
+    /// The system that it is a rule of, which may be one that this system uses.
+    pub system: String,
+    /// Its name in the rule file.
+    pub label: Snippet,
+    pub item_texts: Vec<String>,
+    pub conclusion_text: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Item {
+    pub kind: ItemKind,
+    pub repeat: Option<Repeat>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ItemKind {
+    Premise(JudgmentPattern),
+    Condition(Condition),
+}
+
+/// The items from `first` to `last` stand once for each number up to the one in the slot `count`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Repeat {
+    pub count: SlotId,
+    pub first: usize,
+    pub last: usize,
+}
+
+impl Judgment {
+    /// What makes a goal of its given part, such as `⇓ ?`, if all that is given comes first.
+    pub fn open_ending(&self, grammar: &Grammar) -> Option<String> {
+        let given = self.is_given.iter().position(|it| !it).filter(|&it| !self.is_given[it..].contains(&true))?;
+        let pieces = &grammar.production(self.head)?.pieces;
+        let first_found = (0..pieces.len()).filter(|&at| !matches!(pieces[at].part, Part::Literal(_))).nth(given)?;
+        // The symbol is the last one before the found places that is not an opening bracket.
+        let is_symbol = |piece: &Piece| matches!(&piece.part, Part::Literal(it) if !matches!(&*it.text.unicode, "⟨" | "<" | "(" | "["));
+        let spell =
+            |piece: &Piece| if let Part::Literal(it) = &piece.part { it.text.unicode.to_string() } else { "?".into() };
+        let ending = &pieces[pieces[..first_found].iter().rposition(is_symbol)?..];
+        Some(ending.iter().map(spell).collect::<Vec<_>>().join(" "))
+    }
+}
+
+impl std::ops::Deref for Rule {
+    type Target = RuleSource;
+
+    fn deref(&self) -> &RuleSource {
+        &self.written
+    }
+}
+
+impl Judgment {
+    #[inline]
+    pub fn subject_among_givens(&self) -> usize {
+        self.givens.iter().position(|&place| place == self.subject).unwrap_or_default()
+    }
+}
+
+impl RuleSource {
+    /// Letter case, hyphens and spaces make no difference.
+    pub fn is_called(&self, word: &str) -> bool {
+        [&self.name].into_iter().chain(&self.aliases).any(|name| is_same_name(name, word))
+    }
+}
+
+impl Rule {
+    /// Whether it mentions `emitted`.
+    pub fn reads_emitted(&self) -> bool {
+        fn reads(pattern: &Pattern) -> bool {
+            matches!(pattern, Pattern::Call(Call::Emitted, ..)) || pattern.children().into_iter().any(reads)
+        }
+        let in_item = |item: &Item| match &item.kind {
+            ItemKind::Premise(claim) => claim.places.iter().any(reads),
+            ItemKind::Condition(condition) => condition.check.patterns().into_iter().any(reads),
+        };
+        self.conclusion.places.iter().any(reads) || self.items.iter().any(in_item)
+    }
+
+    pub fn premises(&self) -> impl Iterator<Item = &JudgmentPattern> {
+        self.items.iter().filter_map(|item| if let ItemKind::Premise(claim) = &item.kind { Some(claim) } else { None })
+    }
+}
+
+pub(crate) fn is_same_name(left: &str, right: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|it| !matches!(it, '-' | '_' | ' ' | '‐'..='—' | '−')).flat_map(char::to_lowercase)
+    }
+    // `∧I` may be typed `/\I`.
+    let typed = |name: &str| name.chars().map(in_ascii).collect::<String>();
+    if left.is_ascii() && right.is_ascii() {
+        return left == right || letters(left).eq(letters(right));
+    }
+    let (left, right) = (typed(left), typed(right));
+    letters(&left).eq(letters(&right))
+}

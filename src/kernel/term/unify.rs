@@ -1,0 +1,216 @@
+//! The one equality: up to bound names and the order of unordered parts, solving unknowns on the way.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Collection, CollectionKind, HAS_UNKNOWN, IS_LOOSE, Shape, SortId, Term, Terms, heads};
+use crate::base::limits::deep;
+
+/// Pairs that are known to be equal, so that shared parts are compared once.
+type Settled = FxHashSet<(Term, Term)>;
+
+impl Terms<'_> {
+    /// Makes two terms equal if it can. If it cannot, no unknown gains a value.
+    #[inline]
+    pub fn unify(&mut self, left: Term, right: Term) -> bool {
+        if left == right {
+            return true;
+        }
+        let before = self.moment();
+        let is_equal = self.equate(left, right, &mut Settled::default(), 0);
+        if !is_equal {
+            self.restore(before);
+        }
+        is_equal
+    }
+
+    /// Whether two terms are equal as they stand.
+    pub fn is_equal(&mut self, left: Term, right: Term) -> bool {
+        let before = self.moment();
+        let is_equal = self.unify(left, right) && self.moment() == before;
+        self.restore(before);
+        is_equal
+    }
+
+    /// Whether the term has the sort, narrowing an unknown if that makes it so.
+    #[inline]
+    pub fn fits_sort(&mut self, term: Term, sort: SortId) -> bool {
+        self.has_sort(term, sort) || (self.has_unknown(term) && self.narrow(term, sort))
+    }
+
+    fn narrow(&mut self, term: Term, sort: SortId) -> bool {
+        let term = self.resolve(term);
+        if self.has_sort(term, sort) {
+            return true;
+        }
+        let is_wider =
+            self.is_unknown(term) && self.unknown_sort(term).is_none_or(|it| self.signature.is_subsort(sort, it));
+        if is_wider {
+            let narrower = self.unknown(Some(sort));
+            self.assign(term, narrower);
+        }
+        is_wider
+    }
+
+    /// `depth` counts the binders that have been opened.
+    fn equate(&mut self, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
+        let (left, right) = (self.follow(left), self.follow(right));
+        if left == right {
+            return true;
+        }
+        let flags = self.record(left).flags | self.record(right).flags;
+        if flags & (HAS_UNKNOWN | IS_LOOSE) == 0 || !self.spend(3) {
+            return false;
+        }
+        match (self.is_unknown(left), self.is_unknown(right)) {
+            // The newer points at the older, which keeps chains short.
+            (true, true) => {
+                return self.bind(left.max(right), left.min(right)) || self.bind(left.min(right), left.max(right));
+            }
+            (true, false) => return self.bind(left, right),
+            (false, true) => return self.bind(right, left),
+            (false, false) => {}
+        }
+        let is_worth_remembering = flags & HAS_UNKNOWN != 0 || self.size(left) > 64;
+        if is_worth_remembering && settled.contains(&(left, right)) {
+            return true;
+        }
+        let is_equal = deep(|| self.equate_parts(left, right, settled, depth));
+        if is_equal && is_worth_remembering {
+            settled.insert((left, right));
+        }
+        is_equal
+    }
+
+    fn equate_parts(&mut self, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
+        let head = self.head(left);
+        if let (Some(&collection), Some(other)) =
+            (self.signature.collection(head), self.signature.collection(self.head(right)))
+        {
+            return collection.cons == other.cons && self.equate_collections(collection, left, right, settled, depth);
+        }
+        if let Some(operator) = [head, self.head(right)].into_iter().find(|&it| self.signature.constructor(it).is_set) {
+            return self.equate_sets(operator, [left, right], &mut |terms, a, b| terms.equate(a, b, settled, depth));
+        }
+        let arity = self.arguments(left).len();
+        if head != self.head(right) || arity != self.arguments(right).len() || arity == 0 {
+            return false;
+        }
+        if head == heads::FIELDS {
+            let (lefts, rights) = (self.arguments(left).to_vec(), self.arguments(right).to_vec());
+            return self.equate_by_key(&lefts, &rights, settled, depth);
+        }
+        if self.signature.constructor(head).binders.is_empty() {
+            return self.equate_arguments(left, right, settled, depth);
+        }
+        self.equate_under_binders(left, right, settled, depth)
+    }
+
+    fn equate_arguments(&mut self, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
+        (0..self.arguments(left).len())
+            .all(|position| self.equate(self.argument(left, position), self.argument(right, position), settled, depth))
+    }
+
+    fn equate_under_binders(&mut self, left: Term, right: Term, settled: &mut Settled, depth: usize) -> bool {
+        // Where the binder itself was an unknown, so was its scope, and the values belong inside it.
+        let [left, right] = [left, right]
+            .map(|term| if self.bound(term).iter().all(|it| self.is_name(it.0)) { term } else { self.resolve(term) });
+        let (lefts, rights) = (self.bound_names(left), self.bound_names(right));
+        if lefts.len() != rights.len() {
+            return false;
+        }
+        let is_open = self.has_unknown(left) || self.has_unknown(right);
+        if lefts.iter().chain(&rights).any(|&name| !self.is_name(name)) || (lefts == rights && !is_open) {
+            return self.equate_arguments(left, right, settled, depth);
+        }
+        // No program can spell these names.
+        let shared: Vec<Term> = lefts
+            .iter()
+            .enumerate()
+            .map(|(index, &name)| self.name(self.head(name), &format!("#{depth}.{index}")))
+            .collect();
+        let (left, right) = (self.rename_bound(left, &shared), self.rename_bound(right, &shared));
+        let before = self.moment();
+        self.equate_arguments(left, right, settled, depth + 1)
+            && self
+                .values_since(before)
+                .into_iter()
+                .all(|value| shared.iter().all(|&name| !self.is_free_in(name, value)))
+    }
+
+    fn equate_collections(
+        &mut self,
+        collection: Collection,
+        left: Term,
+        right: Term,
+        settled: &mut Settled,
+        depth: usize,
+    ) -> bool {
+        let are_lists = [left, right].iter().all(|&it| matches!(self.shape(it), Shape::Cons(_)));
+        if are_lists {
+            let share_rest = self.argument(left, 1) == self.argument(right, 1);
+            let share_key =
+                collection.is_keyed && self.key(self.argument(left, 0)) == self.key(self.argument(right, 0));
+            if collection.is_ordered || (share_rest && share_key) {
+                return self.equate_arguments(left, right, settled, depth);
+            }
+        }
+        let ((lefts, left_rest), (rights, right_rest)) = (self.entries_and_rest(left), self.entries_and_rest(right));
+        self.spend(2 * (lefts.len() + rights.len()));
+        if left_rest.is_some() || right_rest.is_some() {
+            return are_lists && self.equate_arguments(left, right, settled, depth);
+        }
+        if collection.is_ordered {
+            return lefts.len() == rights.len()
+                && lefts.iter().zip(&rights).all(|(&a, &b)| self.equate(a, b, settled, depth));
+        }
+        if collection.is_keyed {
+            return self.equate_by_key(&lefts, &rights, settled, depth);
+        }
+        let [lefts, rights] = [lefts, rights].map(|mut entries| {
+            entries.sort_unstable();
+            if collection.kind == CollectionKind::Context {
+                entries.dedup();
+            }
+            entries
+        });
+        lefts == rights || self.equate_in_any_order(&lefts, rights)
+    }
+
+    /// Compares as maps. An entry hides later ones with its key.
+    fn equate_by_key(&mut self, lefts: &[Term], rights: &[Term], settled: &mut Settled, depth: usize) -> bool {
+        let mut unmatched: FxHashMap<Term, Term> = rights.iter().rev().map(|&entry| (self.key(entry), entry)).collect();
+        let mut seen = FxHashSet::default();
+        for &entry in lefts {
+            let key = self.key(entry);
+            if seen.insert(key)
+                && !unmatched.remove(&key).is_some_and(|other| self.equate(entry, other, settled, depth))
+            {
+                return false;
+            }
+        }
+        unmatched.is_empty()
+    }
+
+    fn equate_in_any_order(&mut self, lefts: &[Term], mut rights: Vec<Term>) -> bool {
+        lefts.len() == rights.len()
+            && lefts.iter().all(|&entry| {
+                self.spend(rights.len());
+                let same = rights.iter().position(|&other| other == entry);
+                let partner = same.or_else(|| rights.iter().position(|&other| self.unify(entry, other)));
+                partner.map(|index| rights.remove(index)).is_some()
+            })
+    }
+
+    fn bind(&mut self, unknown: Term, value: Term) -> bool {
+        let fits = match self.unknown_sort(unknown) {
+            None => true,
+            Some(sort) if self.is_unknown(value) => self.unknown_sort(value).is_some() && self.has_sort(value, sort),
+            Some(sort) => self.fits_sort(value, sort),
+        };
+        if !fits || (self.has_unknown(value) && !self.is_unknown(value) && self.unknowns_in(value).contains(&unknown)) {
+            return false;
+        }
+        self.assign(unknown, value);
+        true
+    }
+}

@@ -1,0 +1,152 @@
+//! One line of a drawn tree: its bars with their labels, and its pieces of text.
+
+use crate::teach::answer::Oracle;
+use crate::teach::answer::lines::{advance, is_space, is_usual_label, trim};
+use crate::teach::answer::piece::span_of;
+use crate::teach::answer::reason::is_in_rule_name;
+
+/// The columns from `start` up to `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Columns {
+    pub start: usize,
+    pub end: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cell<'t> {
+    pub text: &'t str,
+    pub columns: Columns,
+    pub kind: Kind<'t>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind<'t> {
+    Text,
+    Bar {
+        label: Option<&'t str>,
+    },
+    /// A dotted bar around the name of a subderivation, or around a count of the steps folded away.
+    Dotted {
+        inside: &'t str,
+    },
+}
+
+impl Columns {
+    pub fn overlap(self, other: Columns) -> usize {
+        self.end.min(other.end).saturating_sub(self.start.max(other.start))
+    }
+
+    pub fn distance(self, other: Columns) -> usize {
+        self.start.max(other.start).saturating_sub(self.end.min(other.end))
+    }
+
+    pub fn union(self, other: Columns) -> Columns {
+        Columns { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+}
+
+/// Cuts a line at its bars and wherever two spaces stand together.
+pub(super) fn cells(line: &str, tab: usize) -> Vec<Cell<'_>> {
+    let mut cells: Vec<Cell<'_>> = Vec::new();
+    let (mut at, mut column) = (0, 0);
+    while let Some(letter) = line[at..].chars().next() {
+        let rest = &line[at..];
+        let is_word_start = at == 0 || line[..at].ends_with(is_space);
+        let (length, kind) = match bar_length(line, at) {
+            Some(length) => (length, Kind::Bar { label: None }),
+            None => dotted(rest).filter(|_| is_word_start).unwrap_or((letter.len_utf8(), Kind::Text)),
+        };
+        let end = rest[..length].chars().fold(column, |column, letter| advance(column, letter, tab));
+        let gap = |last: &Cell<'_>| &line[span_of(line, last.text).end..at];
+        match cells.last_mut() {
+            _ if is_space(letter) => {}
+            Some(last)
+                if (last.kind, kind) == (Kind::Text, Kind::Text)
+                    && (column - last.columns.end < 2 || gap(last) == "\u{3000}") =>
+            {
+                last.text = &line[span_of(line, last.text).start..at + length];
+                last.columns.end = end;
+            }
+            _ => cells.push(Cell { text: &rest[..length], columns: Columns { start: column, end }, kind }),
+        }
+        (at, column) = (at + length, end);
+    }
+    cells
+}
+
+/// Moves each bar's label into the bar. `is_conclusion` says whether some columns lie under a bar of the line above.
+pub(super) fn take_labels<'t>(
+    cells: Vec<Cell<'t>>,
+    is_left: bool,
+    is_conclusion: impl Fn(Columns) -> bool,
+    oracle: &dyn Oracle,
+) -> Vec<Cell<'t>> {
+    let mut taken: Vec<Cell<'t>> = Vec::with_capacity(cells.len());
+    for mut cell in cells {
+        match (taken.last_mut(), cell.kind) {
+            (Some(last), Kind::Bar { .. }) if is_left && last.kind == Kind::Text && is_name(last.text, oracle) => {
+                *last = Cell { kind: Kind::Bar { label: Some(last.text) }, ..cell };
+                continue;
+            }
+            (Some(Cell { kind: Kind::Bar { label: label @ None }, columns, .. }), Kind::Text) if !is_left => {
+                let (word, rest) = cell.text.split_once(is_space).unwrap_or((cell.text, ""));
+                let rest_columns = Columns { start: cell.columns.start + word.chars().count() + 1, ..cell.columns };
+                if !rest.is_empty()
+                    && is_name(word, oracle)
+                    && is_conclusion(rest_columns)
+                    && !is_conclusion(Columns { end: rest_columns.start - 1, ..cell.columns })
+                {
+                    *label = Some(word);
+                    cell = Cell { text: rest, columns: rest_columns, kind: Kind::Text };
+                } else if cell.columns.start - columns.end < 2
+                    || is_name(cell.text, oracle)
+                    || rest.is_empty() && !is_conclusion(cell.columns)
+                {
+                    *label = Some(cell.text);
+                    continue;
+                }
+            }
+            _ => {}
+        }
+        taken.push(cell);
+    }
+    taken
+}
+
+pub(super) fn is_name(text: &str, oracle: &dyn Oracle) -> bool {
+    let name = text.trim_matches(|letter| !is_in_rule_name(letter) && letter != '?');
+    let name = name.strip_prefix("by ").unwrap_or(name);
+    matches!(name, "?" | "stuck") || is_usual_label(name) || oracle.arity(name).is_some()
+}
+
+/// The length of the bar that starts at this byte. `-->`, `==>` and `|--` are none.
+pub(super) fn bar_length(line: &str, at: usize) -> Option<usize> {
+    // A word processor turns two or three hyphens into one dash.
+    let weight = |letter: char| match letter {
+        '-' | '_' | '=' | '─' | '━' | '═' | '‾' | '¯' | '−' | '‐' => 1,
+        '—' | '–' | '―' => 2,
+        _ => 0,
+    };
+    let rest = &line[at..];
+    let first = rest.chars().next().filter(|&first| weight(first) > 0)?;
+    let before = line[..at].chars().next_back();
+    if before
+        .is_some_and(|before| weight(before) > 0 || matches!(before, '|' | '<') || first == '_' && !is_space(before))
+    {
+        return None;
+    }
+    let after = rest.trim_start_matches(|letter| weight(letter) > 0);
+    let run = &rest[..rest.len() - after.len()];
+    let is_in_name = first == '_' && after.starts_with(char::is_lowercase);
+    (run.chars().map(weight).sum::<usize>() >= 3 && !after.starts_with('>') && !is_in_name).then_some(run.len())
+}
+
+fn dotted(text: &str) -> Option<(usize, Kind<'_>)> {
+    const MAX_INSIDE_LENGTH: usize = 60;
+    let dot = text.chars().next().filter(|dot| matches!(dot, '.' | '┄'))?;
+    let opened = text.trim_start_matches(dot);
+    let inner = opened.strip_prefix(' ').filter(|_| text.len() - opened.len() >= 2 * dot.len_utf8())?;
+    let closer = inner[..inner.floor_char_boundary(MAX_INSIDE_LENGTH)].find(&format!(" {dot}{dot}"))?;
+    let after = inner[closer + 1..].trim_start_matches(dot);
+    Some((text.len() - after.len(), Kind::Dotted { inside: trim(&inner[..closer]) }))
+}

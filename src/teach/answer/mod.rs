@@ -1,0 +1,272 @@
+//! Reads the notations in which people write derivations.
+//!
+//! A reader finds the steps, their rules' names and their premises. It leaves each judgment as text, and knows no
+//! language: where the layout alone is ambiguous, it asks an [`Oracle`] whether a piece of text parses. It never gives up on
+//! a bad line, so that a typo spoils one step and no more.
+
+mod braces;
+mod clean;
+mod definitions;
+mod drawn;
+pub(crate) mod latex;
+mod lines;
+mod link;
+mod numbered;
+mod outline;
+mod piece;
+mod reason;
+mod sections;
+mod trace;
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::clean::Comments;
+pub(crate) use self::definitions::Definition;
+pub(crate) use self::piece::Piece;
+use self::sections::Sequel;
+use crate::base::error::{Result, Span};
+use crate::base::limits::{Limit, Limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Notation {
+    Outline,
+    Drawn,
+    Braces,
+    Numbered,
+    Latex,
+    Trace,
+}
+
+/// What the readers must know of a language before any text is parsed.
+#[derive(Default)]
+pub(crate) struct Dialect {
+    pub comments: Comments,
+    /// The TeX of a symbol, and its spelling.
+    pub tex: Vec<(String, String)>,
+    /// Answers are sequences of states.
+    pub is_trace: bool,
+}
+
+/// Answers the readers' questions about the system.
+pub(crate) trait Oracle {
+    fn phrase(&self, text: &str) -> Option<Phrase>;
+
+    fn is_state(&self, text: &str) -> bool;
+
+    /// How many judgments the rule of that name has as premises.
+    fn arity(&self, rule: &str) -> Option<usize>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phrase {
+    Judgment,
+    Condition,
+}
+
+/// An answer without its comments, and with its definitions taken out, which an [`Oracle`] needs before it can parse.
+pub(crate) struct Sheet<'t> {
+    pub definitions: Vec<Definition>,
+    #[cfg_attr(not(feature = "serve"), allow(dead_code))]
+    pub comments: Vec<Span>,
+    body: Body<'t>,
+    flaws: Vec<Flaw>,
+    is_trace: bool,
+    /// The text that LaTeX with no tree shows. It is read in place of the answer.
+    shown: Option<Piece<'static>>,
+    sequel: Sequel,
+}
+
+enum Body<'t> {
+    /// The text, with spaces in place of all that is not a step, so that spans still fit the original.
+    Plain(Cow<'t, str>),
+    Latex(Box<ParsedAnswer<'static>>),
+}
+
+/// A derivation as it was written. Its steps form a graph without cycles.
+#[derive(Clone, Debug)]
+pub(crate) struct ParsedAnswer<'t> {
+    pub notation: Notation,
+    pub entries: Vec<Entry<'t>>,
+    /// The entries that are nobody's premise. In a trace, the states in order.
+    pub roots: Vec<usize>,
+    pub flaws: Vec<Flaw>,
+    /// The sections that follow the tree of an inference.
+    pub trace: Option<Box<ParsedAnswer<'t>>>,
+    pub result: Option<Piece<'t>>,
+    /// The name of each named subderivation, and its root.
+    labels: Vec<(String, usize)>,
+}
+
+/// A step, a side condition or a state.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry<'t> {
+    pub text: Piece<'t>,
+    pub reason: Reason<'t>,
+    pub premises: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Reason<'t> {
+    Rule(Piece<'t>),
+    Open,
+    Stuck,
+    /// The entry stands for another one. Its text, if it has any, repeats that one's conclusion.
+    Cites(usize),
+    /// A side condition, or a step that lacks its rule.
+    None,
+}
+
+/// Something wrong with the form of an answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Flaw {
+    pub span: Span,
+    pub message: String,
+    pub hint: Option<&'static str>,
+    /// The entry that it spoils.
+    pub entry: Option<usize>,
+    /// The meaning is clear all the same.
+    pub is_advice: bool,
+}
+
+impl<'t> Sheet<'t> {
+    pub fn new(text: &'t str, dialect: &Dialect, limits: &Limits) -> Result<Sheet<'t>> {
+        if text.len() > limits.input_bytes {
+            return Err(limits.exceeded(Limit::Input));
+        }
+        let mut flaws = Vec::new();
+        let mut text = Cow::Borrowed(text);
+        clean::keep_fenced(&mut text, &mut flaws);
+        let (mut shown, mut comments) = (None, Vec::new());
+        if !latex::is_latex(&text) {
+            comments = clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
+        } else {
+            match latex::read(&text, dialect, limits, &mut flaws)? {
+                latex::Content::Trees(definitions, written, sequel) => {
+                    let definitions = definitions::in_order_of_use(definitions, limits)?;
+                    return Ok(Sheet {
+                        definitions,
+                        comments,
+                        body: Body::Latex(written),
+                        flaws,
+                        is_trace: false,
+                        shown,
+                        sequel,
+                    });
+                }
+                latex::Content::Text(piece) => {
+                    text = Cow::Owned(piece.text.to_string());
+                    shown = Some(piece);
+                }
+            }
+        }
+        let mut definitions = definitions::take(&mut text);
+        let sequel = sections::take(&mut text);
+        if let Some(shown) = &shown {
+            for definition in &mut definitions {
+                definition.name_span = shown.locate(definition.name_span);
+                definition.body.relocate(shown);
+            }
+        }
+        let definitions = definitions::in_order_of_use(definitions, limits)?;
+        Ok(Sheet { definitions, comments, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown, sequel })
+    }
+
+    pub fn read(&self, oracle: &dyn Oracle) -> ParsedAnswer<'_> {
+        let mut written = match &self.body {
+            Body::Latex(written) => {
+                let mut written: ParsedAnswer<'_> = ParsedAnswer::clone(written);
+                latex::finish(&mut written, oracle);
+                written
+            }
+            Body::Plain(text) => match self.notation(text, oracle) {
+                Notation::Braces => braces::read(text, oracle),
+                Notation::Drawn => drawn::read(text, oracle),
+                Notation::Numbered => numbered::read(text, oracle),
+                Notation::Trace => trace::read(text, oracle),
+                Notation::Outline | Notation::Latex => outline::read(text, oracle),
+            },
+        };
+        if written.notation != Notation::Trace {
+            link::resolve(&mut written, oracle);
+        }
+        written.result.clone_from(&self.sequel.result);
+        written.trace = self.sequel.trace.as_ref().map(|text| {
+            let mut trace = trace::read(&text.text, oracle);
+            trace.relocate(text);
+            Box::new(trace)
+        });
+        if let Some(shown) = &self.shown {
+            written.relocate(shown);
+        }
+        written.flaws.extend(self.flaws.iter().cloned());
+        written
+    }
+
+    fn notation(&self, text: &str, oracle: &dyn Oracle) -> Notation {
+        if braces::is_braces(text, self.is_trace) {
+            Notation::Braces
+        } else if self.is_trace && trace::is_trace(text, oracle) {
+            Notation::Trace
+        } else if drawn::is_drawn(text) {
+            Notation::Drawn
+        } else if numbered::is_numbered(text) {
+            Notation::Numbered
+        } else {
+            Notation::Outline
+        }
+    }
+}
+
+impl<'t> ParsedAnswer<'t> {
+    fn new(notation: Notation) -> ParsedAnswer<'t> {
+        ParsedAnswer {
+            notation,
+            entries: Vec::new(),
+            roots: Vec::new(),
+            flaws: Vec::new(),
+            labels: Vec::new(),
+            trace: None,
+            result: None,
+        }
+    }
+
+    fn add(&mut self, text: Piece<'t>, reason: Reason<'t>, premises: Vec<usize>) -> usize {
+        self.entries.push(Entry { text, reason, premises });
+        self.entries.len() - 1
+    }
+
+    /// Moves every place from the text of `outer` to the answer that it came from.
+    fn relocate(&mut self, outer: &Piece<'_>) {
+        for entry in &mut self.entries {
+            entry.text.relocate(outer);
+            if let Reason::Rule(name) = &mut entry.reason {
+                name.relocate(outer);
+            }
+        }
+        self.flaws.iter_mut().for_each(|flaw| flaw.span = outer.locate(flaw.span));
+        self.trace.iter_mut().for_each(|trace| trace.relocate(outer));
+        self.result.iter_mut().for_each(|result| result.relocate(outer));
+    }
+}
+
+impl Flaw {
+    fn new(span: Span, message: impl Into<String>) -> Flaw {
+        Flaw { span, message: message.into(), hint: None, entry: None, is_advice: false }
+    }
+
+    pub fn advice(span: Span, message: impl Into<String>) -> Flaw {
+        Flaw { is_advice: true, ..Flaw::new(span, message) }
+    }
+
+    fn with_hint(self, hint: &'static str) -> Flaw {
+        Flaw { hint: Some(hint), ..self }
+    }
+
+    fn spoiling(self, entry: usize) -> Flaw {
+        Flaw { entry: Some(entry), ..self }
+    }
+}

@@ -1,0 +1,164 @@
+//! The outline: a conclusion first, and its premises indented below it.
+
+use super::lines::{columns, heading, inline_heading, is_blank, is_space, is_stuck_reason, margin, tab_width, trim};
+use super::piece::Piece;
+use super::reason::{self, Justification};
+use super::{Notation, Oracle, ParsedAnswer, Phrase, Reason};
+
+struct Line<'t> {
+    indent: usize,
+    text: &'t str,
+    /// What follows `by`.
+    reason: Option<&'t str>,
+    label: Option<&'t str>,
+}
+
+pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t> {
+    let lines = lines(source);
+    let mut written = ParsedAnswer::new(Notation::Outline);
+    let mut ancestors: Vec<(usize, usize)> = Vec::new();
+    let mut next = 0;
+    while let Some(line) = lines.get(next) {
+        let (text, justification, length) = step(source, &lines[next..], oracle);
+        next += length;
+        let remark = justification.remark.filter(|remark| oracle.phrase(&remark.text) == Some(Phrase::Condition));
+        let premises = remark.map(|remark| written.add(remark, Reason::None, Vec::new())).into_iter().collect();
+        let entry = written.add(text, justification.reason, premises);
+        if let Some(label) = line.label {
+            written.labels.push((label.to_string(), entry));
+        }
+        ancestors.truncate(ancestors.partition_point(|&(indent, _)| indent < line.indent));
+        // A heading on a line of its own starts a new tree, however that is indented.
+        if line.label.is_some_and(|label| !is_on_same_line(source, label, line.text)) {
+            ancestors.clear();
+        }
+        match ancestors.last() {
+            Some(&(_, parent)) => written.entries[parent].premises.push(entry),
+            None => written.roots.push(entry),
+        }
+        ancestors.push((line.indent, entry));
+    }
+    written
+}
+
+fn lines(source: &str) -> Vec<Line<'_>> {
+    let is_rule_off = |line: &str| trim(line).len() >= 3 && trim(line).chars().all(|letter| "-=_*─".contains(letter));
+    let all: Vec<&str> =
+        source.lines().filter(|line| !is_blank(line) && !is_stuck_reason(line) && !is_rule_off(line)).collect();
+    // A judgment may go on with `- 1` or `* x`, so those are bullets only where every indented line has one.
+    let has_dash = |line: &&str| trim(line).starts_with("- ") || trim(line).starts_with("* ");
+    let has_bullets = all.iter().any(has_dash) && all.iter().all(|line| margin(line).is_empty() || has_dash(line));
+    let margins: Vec<&str> = all.iter().map(|line| decorated_margin(line, has_bullets)).collect();
+    let tab = tab_width(&margins);
+    let mut lines = Vec::with_capacity(all.len());
+    let mut label = None;
+    for (line, margin) in all.into_iter().zip(margins) {
+        let mut content = &line[margin.len()..];
+        if let Some(name) = heading(content).filter(|_| margin.is_empty() && ends_a_step(lines.last())) {
+            label = Some(name);
+            continue;
+        } else if let Some((name, rest)) = inline_heading(content) {
+            (label, content) = (Some(name), rest);
+        }
+        let (text, reason) =
+            reason::split_at_by(content).map_or((content, None), |(text, reason)| (text, Some(reason)));
+        if !is_blank(content) {
+            lines.push(Line { indent: columns(margin, tab), text, reason, label: label.take() });
+        }
+    }
+    lines
+}
+
+fn ends_a_step(line: Option<&Line<'_>>) -> bool {
+    line.is_none_or(|line| line.reason.is_some() || line.indent > 0)
+}
+
+/// The margin, with the bullets of a list or the branches of a directory tree.
+fn decorated_margin(line: &str, has_bullets: bool) -> &str {
+    let mut rest = line.trim_start_matches(|letter| is_space(letter) || "│├└┃┣┗".contains(letter));
+    if rest.len() < line.trim_start_matches(is_space).len() {
+        rest = rest.trim_start_matches(['─', '━']);
+    }
+    let bullet = |letter: char| matches!(letter, '◦' | '▪') || has_bullets && matches!(letter, '-' | '*');
+    if let Some(item) = rest.strip_prefix(bullet).filter(|item| item.starts_with(is_space)) {
+        rest = item;
+    }
+    &line[..line.len() - rest.trim_start_matches(is_space).len()]
+}
+
+fn is_on_same_line(source: &str, first: &str, second: &str) -> bool {
+    let (first, second) = (super::piece::span_of(source, first), super::piece::span_of(source, second));
+    !source[first.end..second.start].contains('\n')
+}
+
+/// The step that starts at the first of `lines`, and how many lines it takes.
+fn step<'t>(source: &'t str, lines: &[Line<'t>], oracle: &dyn Oracle) -> (Piece<'t>, Justification<'t>, usize) {
+    let first = &lines[0];
+    let justify = |reason: Option<&'t str>| match reason {
+        Some(reason) => reason::read(&Piece::of(source, reason), Some(oracle)),
+        None => Justification { reason: Reason::None, remark: None },
+    };
+    let joined = |length: usize| {
+        let parts: Vec<&str> = lines[..length].iter().map(|line| line.text).collect();
+        Piece::joined(source, &parts)
+    };
+    let length = if first.reason.is_some() { 1 } else { extent(lines, &joined, oracle) };
+    let last = &lines[length - 1];
+    if length > 1 || last.reason.is_some() {
+        return (joined(length), justify(last.reason), length);
+    }
+    let text = reason::without_number(joined(1), oracle);
+    // `1 => 1   (Int)` could end in an application, but not with that much space in it.
+    let is_apart = |&(judgment, _): &(&str, &str)| {
+        let gap = &source[super::piece::span_of(source, judgment).end..];
+        gap.starts_with("  ") || gap.starts_with('\t') || oracle.phrase(&text.text).is_none()
+    };
+    match reason::split_at_bare_name(first.text, oracle).filter(is_apart) {
+        Some((judgment, name)) => (Piece::of(source, judgment), justify(Some(name)), 1),
+        None => (text, justify(None), 1),
+    }
+}
+
+/// How many lines belong to a first line without `by`. It is a side condition, a step that lacks its rule, or the start of a
+/// long judgment.
+fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &dyn Oracle) -> usize {
+    // Each of many lines of prose starts a run, so one that is not indented must be short.
+    const MAX_JUDGMENT_LENGTH: usize = 50_000;
+    const MAX_FLUSH_JUDGMENT_LENGTH: usize = 6;
+    let first = &lines[0];
+    let Some(second) = lines.get(1).filter(|line| line.label.is_none()) else { return 1 };
+    if is_blank(second.text) {
+        return 2;
+    }
+    let has_bare_name = |line: &Line<'_>| {
+        reason::split_at_bare_name(line.text, oracle).is_some_and(|(judgment, _)| oracle.phrase(judgment).is_some())
+    };
+    let alone = oracle.phrase(trim(first.text));
+    let is_deeper = second.indent > first.indent;
+    if second.indent < first.indent
+        || alone == Some(Phrase::Condition) && !is_deeper
+        || alone.is_none() && has_bare_name(first)
+    {
+        return 1;
+    }
+    // The run ends with a `by`, or before a line that is further left than a continuation would be.
+    let least = first.indent + usize::from(is_deeper);
+    let mut length = 2;
+    while lines[length - 1].reason.is_none()
+        && length < if is_deeper { MAX_JUDGMENT_LENGTH } else { MAX_FLUSH_JUDGMENT_LENGTH }
+        && lines.get(length).is_some_and(|line| line.label.is_none() && (line.indent >= least || is_blank(line.text)))
+    {
+        length += 1;
+    }
+    let lacks_rule = alone == Some(Phrase::Judgment) && lines[length - 1].reason.is_none();
+    if lacks_rule || alone.is_some() && !is_deeper && oracle.phrase(trim(second.text)).is_some() {
+        return 1;
+    } else if oracle.phrase(&joined(length).text).is_some() {
+        return length;
+    }
+    // Nothing parses. If the last line is no step by itself either, the typo is in one long judgment.
+    let last = &lines[length - 1];
+    let is_one_step =
+        alone.is_none() && oracle.phrase(trim(last.text)).is_none() && (is_deeper || last.reason.is_some());
+    if is_one_step { length } else { 1 }
+}

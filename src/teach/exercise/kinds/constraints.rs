@@ -1,0 +1,216 @@
+//! `constraints`: what a program's derivation emits, in any order and with any fresh names.
+
+use super::pairing::{self, Pairing};
+use super::script::Script;
+use super::{Behaviour, remarks, slots};
+use crate::base::error::{Error, Result, Span};
+use crate::base::limits::Limits;
+use crate::base::random::Random;
+use crate::kernel::derivation::{Arena, Constraint, Node, Outcome, System, Want, Workspace};
+use crate::kernel::syntax::Definitions;
+use crate::kernel::term::{Head, Term};
+use crate::teach::exercise::content::{Page, Sentence};
+use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::spec::Problem;
+use crate::teach::exercise::task::Task;
+use crate::teach::generate::{Request, compare};
+use crate::teach::marking::{Kind, Report};
+
+const MAX_EXPECTED: usize = 50;
+const MAX_WRITTEN: usize = 5 * MAX_EXPECTED;
+/// With fewer, a generated problem is not worth setting.
+const FEWEST_GENERATED: usize = 3;
+
+pub(super) struct Constraints;
+
+impl Behaviour for Constraints {
+    fn check(&self, setter: &Setter<'_>) -> Result<()> {
+        if emits(setter.system) {
+            return Ok(());
+        }
+        let error = Error::input(format!("the rules of `{}` emit no constraints", setter.system.name));
+        Err(match setter.systems_where(emits) {
+            Some(systems) => error.with_hint(format!("use the system {systems}")),
+            None => error.with_hint("a rule emits one with a premise such as `emit T1 = T2`"),
+        })
+    }
+
+    fn adjust(&self, _: &Setter<'_>, wish: &mut Request) -> Result<()> {
+        wish.require_derivation("a `constraints` exercise")
+    }
+
+    fn pose<'a>(
+        &self,
+        setter: &Setter<'_>,
+        ws: &mut Workspace<'a>,
+        outcome: &Outcome<'a>,
+        _: &mut Problem,
+        _: &mut Random,
+    ) -> Result<()> {
+        if let Some(stuck) = &outcome.stuck {
+            let error = Error::input(format!("this goal is stuck: {}", ws.sentence(stuck.reason, false)));
+            return Err(
+                error.with_hint("for constraints that have no solution, use a system that emits them and stops there")
+            );
+        }
+        match Expected::of(ws, outcome.root)?.needed.len() {
+            0 => Err(Error::input("this goal emits no constraints")),
+            count if count > MAX_EXPECTED => {
+                Err(Error::input(format!("this goal emits {count} constraints, and the most is {MAX_EXPECTED}")))
+            }
+            count if count < FEWEST_GENERATED && setter.spec.varies() => {
+                let error = Error::input(format!("no problem was found that emits {FEWEST_GENERATED} constraints"));
+                Err(error.with_hint("allow more steps"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
+        Ok(Sentence::new(&format!(
+            "List the constraints that the rules of `{}` emit for this goal, without solving them. \
+             Their order does not matter, nor do the names of fresh variables.",
+            task.problem.system
+        )))
+    }
+
+    fn statement(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        page.paragraph(&self.task(task)?);
+        let goal = task.goal()?;
+        page.line(&task.ws, goal)
+    }
+
+    fn solution(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        let root = task.solve()?.root;
+        page.derivation(&mut task.ws, root)
+    }
+
+    fn blank(&self, task: &mut Task<'_>) -> Result<String> {
+        Ok(remarks(&[&task.problem.goal, "Write one constraint on each line."]))
+    }
+
+    fn model(&self, task: &mut Task<'_>) -> Result<String> {
+        let root = task.solve()?.root;
+        let lines = task.ws.constraints(root).into_iter().map(|it| Ok(task.ws.text(it.term, true)? + "\n"));
+        Ok(remarks(&[&task.problem.goal]) + &lines.collect::<Result<String>>()?)
+    }
+
+    fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
+        let mut script = Script::new(answer, task.ws.system);
+        let items = slots::items(&script.text);
+        if items.is_empty() {
+            script.leave_blank("write one constraint on each line");
+            return Ok(script.finish(0.0));
+        }
+        if items.len() > MAX_WRITTEN {
+            script.fault(
+                Kind::Structure,
+                items[MAX_WRITTEN],
+                format!("an answer has at most {MAX_WRITTEN} constraints"),
+            );
+            return Ok(script.finish(0.0));
+        }
+        let (goal, root) = (task.goal()?, task.solve()?.root);
+        let ws = &mut task.ws;
+        let expected = Expected::of(ws, root)?;
+        let mut written: Vec<(Term, Span)> = Vec::new();
+        for &span in &items {
+            match expected.read(ws, script.at(span)) {
+                Ok(term)
+                    if written.iter().map(|it| &it.0).chain(&expected.trivial).any(|&it| is_same(ws, it, term)) => {}
+                Ok(term) => written.push((term, span)),
+                Err(error) => script.unreadable(error, span)?,
+            }
+        }
+        let unreadable = script.report.problems.len();
+        let fixed = compare::type_variables(ws, goal);
+        let needed: Vec<Term> = expected.needed.iter().map(|it| it.term).collect();
+        let pairing = pairing::pair(ws, &needed, &written.iter().map(|it| it.0).collect::<Vec<_>>(), &fixed);
+        ws.terms.within_limits()?;
+        for (_, &(term, span)) in
+            written.iter().enumerate().filter(|(index, _)| !pairing.partners.contains(&Some(*index)))
+        {
+            script.fault(Kind::SideCondition, span, "no rule emits this constraint here").found =
+                Some(ws.brief(term, false));
+        }
+        report_missing(ws, &mut script, &expected, &pairing, items[items.len() - 1]);
+        script.report.steps = items.len();
+        let pairs = pairing.partners.iter().flatten().count();
+        Ok(script.finish(pairs as f64 / needed.len().max(written.len() + unreadable) as f64))
+    }
+}
+
+/// The constraints as a set.
+struct Expected<'a> {
+    needed: Vec<Constraint<'a>>,
+    /// Equations such as `Int = Int`, which a student may write or leave out. They are needed if there are no others.
+    trivial: Vec<Term>,
+    forms: Vec<Head>,
+}
+
+impl<'a> Expected<'a> {
+    fn of(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Expected<'a>> {
+        let mut all: Vec<Constraint<'a>> = Vec::new();
+        for constraint in ws.constraints(root) {
+            if ws.terms.spend(all.len()) && !all.iter().any(|earlier| is_same(ws, earlier.term, constraint.term)) {
+                all.push(constraint);
+            }
+        }
+        ws.terms.within_limits()?;
+        let mut forms: Vec<Head> = all.iter().map(|it| ws.terms.head(it.term)).collect();
+        forms.dedup();
+        let is_trivial = |it: &Constraint<'a>| pairing::sides(ws, it.term).is_some_and(|[left, right]| left == right);
+        let (trivial, needed): (Vec<_>, Vec<_>) = all.into_iter().partition(is_trivial);
+        Ok(match needed.is_empty() {
+            true => Expected { needed: trivial, trivial: Vec::new(), forms },
+            false => Expected { needed, trivial: trivial.iter().map(|it| it.term).collect(), forms },
+        })
+    }
+
+    fn read(&self, ws: &mut Workspace<'_>, text: &str) -> Result<Term> {
+        let mut result = Err(Error::input("this is not a constraint"));
+        for &head in &self.forms {
+            result =
+                result.or_else(|_| ws.parse(text.trim_end_matches('.'), Want::Form(head), &Definitions::default()));
+        }
+        compare::whole(ws, result?)
+    }
+}
+
+fn emits(system: &System) -> bool {
+    Workspace::new(system, &Arena::default(), Limits::default()).has_constraints()
+}
+
+fn is_same(ws: &Workspace<'_>, one: Term, other: Term) -> bool {
+    let is_flipped = |([left, right], flipped): ([Term; 2], [Term; 2])| [right, left] == flipped;
+    one == other || pairing::sides(ws, one).zip(pairing::sides(ws, other)).is_some_and(is_flipped)
+}
+
+fn report_missing<'a>(
+    ws: &mut Workspace<'a>,
+    script: &mut Script<'_>,
+    expected: &Expected<'a>,
+    pairing: &Pairing,
+    end: Span,
+) {
+    // The missing constraints are shown in the student's names, with names that the student has not used for the rest.
+    let mut renaming = pairing.renaming.clone();
+    for (Constraint { term, origin }, _) in expected.needed.iter().zip(&pairing.partners).filter(|(_, it)| it.is_none())
+    {
+        for name in compare::type_variables(ws, *term) {
+            let is_taken = renaming.iter().any(|pair| pair.1 == name) && renaming.iter().all(|pair| pair.0 != name);
+            if let Some(class) = ws.grammar.sort_of_head(ws.terms.head(name)).filter(|_| is_taken) {
+                renaming.iter().for_each(|pair| ws.reserve_names(pair.1));
+                renaming.push((name, ws.fresh_name(class)));
+            }
+        }
+        let renamed = ws.terms.substitute_all(*term, &renaming);
+        let (text, rule) = (ws.brief(renamed, false), origin.rule().map(|rule| rule.name.clone()));
+        let subject = ws.brief(ws.subject(origin.conclusion).unwrap_or(origin.conclusion), false);
+        let name = rule.as_deref().unwrap_or("a rule");
+        let fault = script.fault(Kind::MissingPremise, end, "a constraint is missing");
+        fault.hint = Some(format!("look again at what {name} emits for `{subject}`"));
+        fault.explanation = Some(format!("it emits `{text}`"));
+        (fault.expected, fault.rule) = (Some(text), rule);
+    }
+}

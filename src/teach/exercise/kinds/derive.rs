@@ -1,0 +1,90 @@
+//! `derive` and `trace`: the whole derivation, in any notation.
+
+use super::{Behaviour, remarks};
+use crate::base::error::{Error, Result};
+use crate::draw::{Drawing, Format, Options};
+use crate::kernel::term::Term;
+use crate::teach::exercise::content::{Page, Sentence};
+use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::spec::Kind;
+use crate::teach::exercise::task::Task;
+use crate::teach::marking::{self, MarkRequest, Report};
+
+pub(super) struct Derive;
+
+impl Behaviour for Derive {
+    fn check(&self, setter: &Setter<'_>) -> Result<()> {
+        if setter.spec.kind == Kind::Derive || setter.system.is_trace() {
+            return Ok(());
+        }
+        let error = Error::input(format!("`{}` makes trees, not traces", setter.system.name));
+        Err(error.with_hint(match setter.systems_where(|system| system.is_trace()) {
+            Some(systems) => format!("use `kind=derive`, or the system {systems}"),
+            None => "use `kind=derive`".into(),
+        }))
+    }
+
+    fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
+        let (goal, system) = (task.goal()?, &task.problem.system);
+        let text = if first_state(task, goal).is_some() {
+            format!("Apply the rules of `{system}` to this, one step at a time, until no rule applies.")
+        } else {
+            let finding =
+                if task.ws.terms.has_hole(goal) { ", and find what stands for the question mark" } else { "" };
+            format!(
+                "Derive this judgment with the rules of `{system}`{finding}. \
+                 If it has no derivation, give the partial one that shows where it is stuck."
+            )
+        };
+        Ok(Sentence::new(&text))
+    }
+
+    fn statement(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        page.paragraph(&self.task(task)?);
+        let goal = task.goal()?;
+        let shown = first_state(task, goal).unwrap_or(goal);
+        page.line(&task.ws, shown)
+    }
+
+    fn solution(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        let root = task.solve()?.root;
+        page.derivation(&mut task.ws, root)
+    }
+
+    fn blank(&self, task: &mut Task<'_>) -> Result<String> {
+        let goal = task.goal()?;
+        Ok(match first_state(task, goal) {
+            Some(state) => {
+                let lines = [
+                    "Write each state on a line of its own, below this first one. You may add `by RULE` to it.",
+                    "If the last state is stuck, end with a line `by stuck`.",
+                ];
+                remarks(&lines) + &task.ws.text(state, true)? + "\n"
+            }
+            None => {
+                let lines = [
+                    "Write each step as `JUDGMENT by RULE`, with its premises indented below it.",
+                    "Where no rule applies, write `JUDGMENT by stuck`.",
+                ];
+                remarks(&lines) + &task.ws.text(goal, true)? + "    by ?\n"
+            }
+        })
+    }
+
+    fn model(&self, task: &mut Task<'_>) -> Result<String> {
+        let root = task.solve()?.root;
+        let options = Options { format: Format::Outline, ascii: true, ..Options::default() };
+        Drawing::derivation(&mut task.ws, root, &options)?.fragment(&task.ws, &options)
+    }
+
+    fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
+        let (system, limits) = (task.ws.system, task.ws.limits());
+        marking::mark(&MarkRequest { language: task.language, system, goal: Some(&task.problem.goal), limits }, answer)
+    }
+}
+
+/// Where the trace starts, if the goal is one.
+fn first_state(task: &mut Task<'_>, goal: Term) -> Option<Term> {
+    task.ws.judgment(goal)?.repeats?;
+    Some(task.ws.states(goal)?.0)
+}

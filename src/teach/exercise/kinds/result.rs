@@ -1,0 +1,240 @@
+//! `result`: the value, type or substitution alone.
+
+use super::script::Script;
+use super::{Behaviour, remarks, slots};
+use crate::base::error::{Error, Result};
+use crate::base::random::Random;
+use crate::engine::search;
+use crate::kernel::derivation::{Goal, Node, Outcome, Want, Workspace};
+use crate::kernel::syntax::{Definitions, metavariable_token};
+use crate::kernel::term::{SortId, Term};
+use crate::teach::exercise::content::{Page, Sentence};
+use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::spec::Problem;
+use crate::teach::exercise::task::Task;
+use crate::teach::generate::compare::{self, Likeness};
+use crate::teach::marking::{Kind, Report, token_diff};
+
+/// A result with up to this many parts fits in a sentence.
+const INLINE_SIZE: usize = 12;
+/// What students write for `stuck`.
+const FAILURES: [&str; 14] = [
+    "none",
+    "error",
+    "type error",
+    "fail",
+    "fails",
+    "failure",
+    "ill typed",
+    "untypable",
+    "untypeable",
+    "no type",
+    "no value",
+    "no unifier",
+    "no solution",
+    "no derivation",
+];
+
+pub(super) struct FindResult;
+
+impl Behaviour for FindResult {
+    fn check(&self, setter: &Setter<'_>) -> Result<()> {
+        let error = || Error::input(format!("the judgment of `{}` finds no result", setter.system.name));
+        setter.system.main_judgment().result.map(drop).ok_or_else(|| error().with_hint("use `kind=derive`"))
+    }
+
+    fn pose<'a>(
+        &self,
+        _: &Setter<'_>,
+        ws: &mut Workspace<'a>,
+        outcome: &Outcome<'a>,
+        problem: &mut Problem,
+        _: &mut Random,
+    ) -> Result<()> {
+        let main = ws.system.main_judgment();
+        if ws.terms.head(outcome.root.conclusion) != main.head {
+            return Err(Error::input(format!("a `result` exercise is about the judgment `{}`", main.form)));
+        }
+        // An author who writes the result in the goal must not thereby publish it.
+        let question = ws.question(outcome.root.conclusion);
+        let written = ws.parse_goal(&problem.goal)?.judgment;
+        if written != question && ws.question(written) != written {
+            return Err(Error::input("this goal gives its result away").with_hint("write `?` for what is to be found"));
+        }
+        Ok(())
+    }
+
+    fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
+        let (ws, sort) = (&task.ws, sort(task)?);
+        let main = ws.system.main_judgment();
+        let is_general = ws.grammar.sort(sort).is_type || compare::is_substitution(ws, sort);
+        let noun = format!(
+            "{}{}",
+            if ws.system.is_trace() && !is_general { "final " } else { "" },
+            ws.grammar.sort(sort).description
+        );
+        let name = main.result.map(|place| metavariable_token(&main.metavariables[place]));
+        Ok(Sentence::new(&format!("Give the {noun} ")).formula(name.into_iter().collect()).text(&format!(
+            " for which the rules of `{}` derive this{}. If there is none, answer `stuck`.",
+            task.problem.system,
+            if is_general { " (the most general one, if there are several)" } else { "" }
+        )))
+    }
+
+    fn statement(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        page.paragraph(&self.task(task)?);
+        let judgment = with_metavariables(task)?;
+        page.line(&task.ws, judgment)
+    }
+
+    fn summary(&self, task: &mut Task<'_>) -> Result<String> {
+        let judgment = with_metavariables(task)?;
+        Ok(format!("{} {}", self.task(task)?.written(crate::draw::Format::Text, false), task.ws.text(judgment, false)?))
+    }
+
+    fn solution(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        let root = task.solve()?.root;
+        if root.is_partial {
+            page.paragraph(&Sentence::new("The answer is `stuck`, as this shows."));
+        } else if task.ws.terms.size(task.ws.result(root.conclusion)) <= INLINE_SIZE {
+            page.paragraph(&Sentence::new("The answer is ").term(&task.ws, task.ws.result(root.conclusion))?.text("."));
+        } else {
+            page.paragraph(&Sentence::new("The answer is:"));
+            page.line(&task.ws, task.ws.result(root.conclusion))?;
+        }
+        // A result may well be asked for because its tree is too large to draw.
+        if root.size <= super::figure::MAX_STEPS as u32 || root.is_partial {
+            page.derivation(&mut task.ws, root)?;
+        }
+        Ok(())
+    }
+
+    fn blank(&self, task: &mut Task<'_>) -> Result<String> {
+        let noun = &task.ws.grammar.sort(sort(task)?).description;
+        Ok(remarks(&[&task.problem.goal, &format!("Write the {noun} alone, or `stuck`.")]) + "answer: \n")
+    }
+
+    fn model(&self, task: &mut Task<'_>) -> Result<String> {
+        let root = task.solve()?.root;
+        let text = expected_text(&task.ws, root, true)?;
+        Ok(format!("{}answer: {}\n", remarks(&[&task.problem.goal]), if text.is_empty() { "{}" } else { &text }))
+    }
+
+    fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
+        let mut script = Script::new(answer, task.ws.system);
+        let Some(span) = script.single("answer") else { return Ok(script.finish(0.0)) };
+        let (outcome, sort) = (task.solve()?, sort(task)?);
+        let (ws, root) = (&mut task.ws, outcome.root);
+        let found = match read(ws, script.at(span), sort, root.conclusion) {
+            Ok(found) => found,
+            Err(error) => return script.unreadable(error, span).map(|()| script.finish(0.0)),
+        };
+        let noun = &ws.grammar.sort(sort).description;
+        let message = match found {
+            None if root.is_partial => return Ok(script.finish(1.0)),
+            Some(found) if !root.is_partial => match judge(ws, root, found, sort)? {
+                Likeness::Same => return Ok(script.finish(1.0)),
+                Likeness::Instance => format!("this {noun} is not the most general one"),
+                Likeness::Different => format!("this is not the right {noun}"),
+            },
+            // Whether the goal is stuck is the whole answer, so the message does not say.
+            _ => "this is not the right answer".into(),
+        };
+        let expected = if root.is_partial { "stuck".into() } else { ws.brief(ws.result(root.conclusion), false) };
+        let found_text = found.map_or("stuck".into(), |found| ws.brief(found, false));
+        let reason = outcome.stuck.map(|stuck| format!("there is no derivation: {}", ws.sentence(stuck.reason, false)));
+        let is_chained = found.is_some_and(|found| is_chained(ws, found, sort));
+        let fault = script.fault(Kind::Conclusion, span, message);
+        fault.hint = is_chained.then(|| "a variable that is solved must not stand on the right of any entry".into());
+        fault.diff = (found.is_some() && reason.is_none()).then(|| token_diff(&found_text, &expected));
+        (fault.expected, fault.found, fault.explanation) = (Some(expected), Some(found_text), reason);
+        Ok(script.finish(0.0))
+    }
+}
+
+fn sort(task: &Task<'_>) -> Result<SortId> {
+    compare::result_sort(&task.ws).ok_or_else(|| task.outdated("its judgment finds no result"))
+}
+
+fn expected_text<'a>(ws: &Workspace<'a>, root: &'a Node<'a>, ascii: bool) -> Result<String> {
+    if root.is_partial { Ok("stuck".into()) } else { ws.text(ws.result(root.conclusion), ascii) }
+}
+
+/// The goal with each found place under its name, so that the task can say which one it asks for.
+fn with_metavariables(task: &mut Task<'_>) -> Result<Term> {
+    let (goal, main) = (task.goal()?, task.ws.system.main_judgment());
+    let mut places = task.ws.terms.arguments(goal).to_vec();
+    for (place, name) in places.iter_mut().zip(&main.metavariables).filter(|(place, _)| **place == Term::HOLE) {
+        *place = task.ws.terms.metavariable(name);
+    }
+    Ok(task.ws.terms.rebuild(goal, &places))
+}
+
+/// None for `stuck`.
+fn read(ws: &mut Workspace<'_>, text: &str, sort: SortId, conclusion: Term) -> Result<Option<Term>> {
+    let words = text.trim_end_matches(['.', '!']).to_lowercase().replace('-', " ");
+    let after_stuck = words.strip_prefix("stuck").map(str::trim_start);
+    if after_stuck
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with([':', '(', ',']) || rest.starts_with("because"))
+    {
+        return Ok(None);
+    }
+    let term = compare::read(ws, text, sort);
+    if FAILURES.contains(&words.as_str())
+        && !term.as_ref().is_ok_and(|&it| ws.terms.size(it) == 1 && !ws.terms.is_name(it))
+    {
+        return Ok(None);
+    }
+    let otherwise = |ws: &mut Workspace<'_>| {
+        if compare::is_substitution(ws, sort) {
+            return compare::read(ws, &as_substitution(text), sort).ok();
+        }
+        compare::read(ws, text.strip_suffix(['.', ';'])?, sort).ok()
+    };
+    term.or_else(|error| otherwise(ws).or_else(|| from_judgment(ws, text, conclusion)).ok_or(error)).map(Some)
+}
+
+/// A unifier that is written as equations, or on several lines.
+fn as_substitution(text: &str) -> String {
+    let text = text.strip_prefix('[').and_then(|inside| inside.strip_suffix(']')).unwrap_or(text);
+    let entry = |span| {
+        let entry = slots::of(text, span);
+        if entry.contains(":=") { entry.to_string() } else { entry.replacen('=', ":=", 1) }
+    };
+    slots::items(text).into_iter().map(entry).collect::<Vec<_>>().join(", ")
+}
+
+/// The result of an answer that repeats the whole judgment.
+fn from_judgment(ws: &mut Workspace<'_>, text: &str, conclusion: Term) -> Option<Term> {
+    let judgment = ws.parse(text, Want::Judgment, &Definitions::default()).ok()?;
+    let (asked, answered, result) = (ws.question(conclusion), ws.question(judgment), ws.result(judgment));
+    (ws.terms.is_equal(asked, answered) && !ws.terms.has_hole(result)).then_some(result)
+}
+
+fn judge<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>, found: Term, sort: SortId) -> Result<Likeness> {
+    let likeness = compare::with_result(ws, root.conclusion, found);
+    ws.terms.within_limits()?;
+    // Rules that leave a choice may allow another value.
+    let is_value = !ws.grammar.sort(sort).is_type && !compare::is_substitution(ws, sort);
+    let is_other_value = likeness == Likeness::Different && is_value && derives_result(ws, root.conclusion, found);
+    Ok(if is_other_value { Likeness::Same } else { likeness })
+}
+
+/// Whether the goal behind `judgment` has a derivation with this result.
+pub(super) fn derives_result(ws: &mut Workspace<'_>, judgment: Term, result: Term) -> bool {
+    let Some(place) = ws.judgment(judgment).and_then(|form| form.result) else { return false };
+    let question = ws.question(judgment);
+    let mut places = ws.terms.arguments(question).to_vec();
+    places[place] = result;
+    let goal = Goal::from(ws.terms.rebuild(question, &places));
+    search::derive(ws, &goal).is_ok_and(|outcome| outcome.stuck.is_none())
+}
+
+/// `X := Y, Y := Int`, where the second entry was not applied to the first.
+fn is_chained(ws: &mut Workspace<'_>, found: Term, sort: SortId) -> bool {
+    let entries = if compare::is_substitution(ws, sort) { ws.terms.entries(found) } else { Vec::new() };
+    entries.into_iter().any(|entry| {
+        let value = ws.terms.value(entry);
+        ws.terms.apply(found, value) != value
+    })
+}

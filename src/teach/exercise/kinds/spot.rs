@@ -1,0 +1,196 @@
+//! `spot`: a tree or a trace with one planted mistake.
+
+use serde::{Deserialize, Serialize};
+
+use super::figure::{Figure, Flaw, StoredStep};
+use super::script::Script;
+use super::{Behaviour, missteps, plant, remarks};
+use crate::base::error::{Error, Result};
+use crate::base::random::Random;
+use crate::kernel::derivation::{Outcome, Workspace};
+use crate::kernel::syntax::Definitions;
+use crate::teach::exercise::content::{Page, Sentence};
+use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::spec::Problem;
+use crate::teach::exercise::task::{self, Task};
+use crate::teach::generate::Request;
+use crate::teach::marking::{self, Kind, Report, Slip};
+
+/// The plantings that are tried before a goal counts as having no room for a mistake.
+const TRIES: usize = 12;
+
+pub(super) struct Spot;
+
+#[derive(Serialize, Deserialize)]
+struct Given {
+    steps: Vec<StoredStep>,
+}
+
+impl Behaviour for Spot {
+    fn options(&self) -> &'static [&'static str] {
+        &["mistake"]
+    }
+
+    fn check(&self, setter: &Setter<'_>) -> Result<()> {
+        wanted_slip(setter).map(drop)
+    }
+
+    fn adjust(&self, setter: &Setter<'_>, wish: &mut Request) -> Result<()> {
+        wish.shadowing |= wanted_slip(setter)? == Some(Slip::ShadowedVariable);
+        wish.require_derivation("a `spot` exercise")
+    }
+
+    fn pose<'a>(
+        &self,
+        setter: &Setter<'_>,
+        ws: &mut Workspace<'a>,
+        outcome: &Outcome<'a>,
+        problem: &mut Problem,
+        random: &mut Random,
+    ) -> Result<()> {
+        let (right, slip) = (Figure::of_outcome(ws, outcome)?, wanted_slip(setter)?);
+        if right.steps.len() < 3 {
+            return Err(Error::input("this derivation has too few steps to hide a mistake among"));
+        }
+        for attempt in 0..TRIES {
+            let planted = if ws.system.is_trace() {
+                missteps::plant(ws, &right, slip, random)
+            } else {
+                let planted = plant::plant(ws, outcome.root, slip, &mut |bound| random.below(bound));
+                // A premise too many or too few catches the eye, and teaches little.
+                let is_dull = |it: Option<Slip>| match it {
+                    Some(Slip::ExtraPremise) => attempt + 2 < TRIES,
+                    Some(Slip::MissingPremise | Slip::WrongRule) => attempt < 4,
+                    _ => false,
+                };
+                let planted = planted.filter(|planted| slip.is_some() || !is_dull(planted.slip));
+                planted.and_then(|planted| Some((Figure::of(ws, planted.root).ok()?, planted.explanation)))
+            };
+            // A mistake that cuts the work short leaves too few steps to choose among.
+            let is_long_enough = |figure: &Figure| 2 * figure.steps.len() > right.steps.len() || attempt + 1 == TRIES;
+            let Some((figure, explanation)) = planted.filter(|it| is_long_enough(&it.0)) else { continue };
+            // It is judged as the student will get it, so that the mistake is certain to be there, and alone.
+            let steps = figure.stored(|term| ws.text(term, true))?;
+            if Figure::read(ws, &steps, &Definitions::default())
+                .and_then(|it| it.flaws(ws))
+                .is_ok_and(|it| it.len() == 1)
+            {
+                let written = ws.parse_goal(&problem.goal)?.judgment;
+                let question = ws.question(written);
+                (problem.goal, problem.given) = (ws.text(question, true)?, task::fields(&Given { steps }));
+                problem.secret.insert("explanation".into(), explanation.into());
+                return Ok(());
+            }
+        }
+        Err(match slip {
+            Some(slip) => {
+                Error::input(format!("no step of this derivation has room for the mistake `{}`", slip.name()))
+                    .with_hint("take a goal in which that mistake could be made, or remove `mistake`")
+            }
+            None => Error::input("no step of this derivation has room for a plausible mistake")
+                .with_hint("take a larger goal"),
+        })
+    }
+
+    fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
+        let system = &task.problem.system;
+        Ok(Sentence::new(&match task.ws.system.is_trace() {
+            true => format!(
+                "In this trace by the rules of `{system}`, exactly one state does not follow from the one before it by the rule named. Give its number."
+            ),
+            false => format!(
+                "In this derivation by the rules of `{system}`, exactly one step does not follow from its premises by the rule named. Give its number."
+            ),
+        }))
+    }
+
+    fn statement(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        page.paragraph(&self.task(task)?);
+        let figure = read(task)?;
+        page.figure(&task.ws, &figure.drawing(task.ws.system.is_trace(), |at, step| step.number = Some(at + 1)))
+    }
+
+    fn solution(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        let (figure, flaw) = find(task)?;
+        let explanation = task.secret("explanation")?.trim_end_matches('.');
+        let mut text = format!("Step {} is wrong ({explanation}).", number(task, flaw.step));
+        if let Some(premise) = flaw.premise {
+            text += &format!(" The answer {}, which is the premise at fault, is accepted too.", number(task, premise));
+        }
+        page.paragraph(&Sentence::new(&text));
+        let drawing = figure.drawing(task.ws.system.is_trace(), |at, step| {
+            (step.number, step.is_wrong) = (Some(at + 1), at == flaw.step);
+        });
+        page.figure(&task.ws, &drawing)?;
+        page.paragraph(&Sentence::new("Without the mistake:"));
+        let root = task.solve()?.root;
+        page.derivation(&mut task.ws, root)
+    }
+
+    fn blank(&self, _: &mut Task<'_>) -> Result<String> {
+        Ok(remarks(&["Write the number of the step that is wrong in the handout's figure."]) + "step: \n")
+    }
+
+    fn model(&self, task: &mut Task<'_>) -> Result<String> {
+        let (_, flaw) = find(task)?;
+        Ok(format!("step: {}\n", number(task, flaw.step)))
+    }
+
+    fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
+        let mut script = Script::new(answer, task.ws.system);
+        let Some(span) = script.single("step") else { return Ok(script.finish(0.0)) };
+        let (figure, flaw) = find(task)?;
+        let Some(chosen) = chosen_number(script.at(span)) else {
+            let hint = "write one number, and put `//` before any reason";
+            script.fault(Kind::Syntax, span, "this is not the number of one step").hint = Some(hint.into());
+            return Ok(script.finish(0.0));
+        };
+        match (0..figure.steps.len()).find(|&at| number(task, at) == chosen) {
+            Some(at) if at == flaw.step || Some(at) == flaw.premise => {}
+            Some(_) => {
+                let (right, rule) =
+                    (number(task, flaw.step), figure.steps[flaw.step].rule.as_deref().unwrap_or("its rule"));
+                let fault = script.fault(Kind::Conclusion, span, format!("step {chosen} follows by its rule"));
+                fault.hint = Some("a step that only carries an earlier mistake on is not wrong itself".into());
+                fault.explanation = Some(format!("step {right} does not follow by {rule}"));
+                (fault.expected, fault.found) = (Some(right.to_string()), Some(chosen.to_string()));
+            }
+            None => _ = script.fault(Kind::Structure, span, format!("there is no step {chosen}")),
+        }
+        Ok(script.finish(0.0))
+    }
+}
+
+fn wanted_slip(setter: &Setter<'_>) -> Result<Option<Slip>> {
+    let setting = setter.spec.options.get("mistake");
+    setting.map(|it| it.text()?.parse().map_err(|error: Error| error.at(it.span))).transpose()
+}
+
+fn read(task: &mut Task<'_>) -> Result<Figure> {
+    let Given { steps } = task.given()?;
+    Figure::read(&mut task.ws, &steps, &Definitions::default()).map_err(|error| task.outdated(error.message()))
+}
+
+/// The checker finds the mistake anew, so no published file has to say where it is.
+fn find(task: &mut Task<'_>) -> Result<(Figure, Flaw)> {
+    let figure = read(task)?;
+    match figure.flaws(&mut task.ws)?[..] {
+        [flaw] => Ok((figure, flaw)),
+        _ => Err(task.outdated("its figure no longer has exactly one mistake")),
+    }
+}
+
+/// A trace's first state has the number 0.
+fn number(task: &Task<'_>, step: usize) -> usize {
+    step + usize::from(!task.ws.system.is_trace())
+}
+
+/// Reads `4`, `(4)`, `step 4` and `4, because ...`, but not `4 or 5`.
+fn chosen_number(text: &str) -> Option<usize> {
+    const LEADS: [&str; 7] = ["", "answer", "step", "state", "line", "number", "no"];
+    let is_filler = |word: &str| LEADS.iter().any(|lead| word.eq_ignore_ascii_case(lead));
+    let mut words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !is_filler(word));
+    let chosen = words.next()?.parse().ok()?;
+    let next = words.find(|word| !matches!(*word, "or" | "and"));
+    next.is_none_or(|word| word.parse::<usize>().is_err()).then_some(chosen)
+}

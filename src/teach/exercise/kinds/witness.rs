@@ -1,0 +1,403 @@
+//! `witness`: a program that has some property.
+
+use serde::{Deserialize, Serialize};
+
+use super::result::derives_result;
+use super::script::Script;
+use super::{Behaviour, remarks};
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::base::random::Random;
+use crate::base::wording::counted;
+use crate::draw::Format;
+use crate::engine::search;
+use crate::kernel::derivation::{Arena, Goal, Node, System, Workspace};
+use crate::kernel::term::Term;
+use crate::teach::exercise::content::{Page, Sentence};
+use crate::teach::exercise::setter::{CLIMBS, Setter};
+use crate::teach::exercise::spec::Problem;
+use crate::teach::exercise::task::{self, Task};
+use crate::teach::generate::compare::{self, Likeness};
+use crate::teach::generate::measure::Measure;
+use crate::teach::generate::{Generator, Outcome, Request};
+use crate::teach::marking::{Kind, Report};
+
+/// A program that takes more rule applications than this counts as one that never finishes. It is fixed, and not the
+/// grader's limit, so that a witness has one mark wherever it is checked.
+const PATIENCE: usize = 20_000;
+/// The programs that are tried when the author gives no witness, and how many good ones the shortest is chosen from.
+const GUESSES: usize = 600;
+const FINDS: usize = 8;
+
+pub(in crate::teach::exercise) struct Witness;
+
+/// All of these must hold.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+struct Property {
+    /// A type, a value or `stuck`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    result: Option<String>,
+    /// A system under which it behaves otherwise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    differs: Option<String>,
+    /// A system under which its derivation is larger.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    smaller: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    using: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    avoiding: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    steps: Option<[usize; 2]>,
+}
+
+/// What one system makes of a program.
+struct Run {
+    ending: Ending,
+    steps: usize,
+    rules: Vec<String>,
+    has_wanted_result: bool,
+}
+
+#[derive(PartialEq, Eq)]
+enum Ending {
+    /// The result as it is shown, and in a form that ignores names. There is no such form for a function.
+    Result(String, Option<String>),
+    Stuck,
+    Endless,
+    Undecided,
+}
+
+impl Behaviour for Witness {
+    fn options(&self) -> &'static [&'static str] {
+        &["result", "differs", "smaller", "using", "avoiding", "steps"]
+    }
+
+    fn check(&self, setter: &Setter<'_>) -> Result<()> {
+        let property = Property::wanted(setter)?;
+        if setter.spec.varies()
+            && (property.result.is_some() || property.differs.is_some() || property.smaller.is_some())
+        {
+            let error = Error::input("with `generate`, each student is asked for a result of their own");
+            return Err(error.with_hint("remove `generate`, or else `result`, `differs` and `smaller`"));
+        }
+        if setter.spec.varies() && setter.system.main_judgment().result.is_none() {
+            return Err(Error::input(format!("the judgment of `{}` finds no result to draw", setter.system.name)));
+        }
+        if !setter.spec.varies() && property == Property::default() {
+            let error = Error::input("this exercise does not say what a witness must do");
+            return Err(error.with_hint("add `result=`, `differs=`, `smaller=`, `using=` or `steps=`"));
+        }
+        Ok(())
+    }
+
+    fn adjust(&self, _: &Setter<'_>, wish: &mut Request) -> Result<()> {
+        wish.is_about_result = true;
+        wish.require_derivation("a generated `witness` exercise")
+    }
+
+    fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
+        let property: Property = task.given()?;
+        let (ws, system) = (&mut task.ws, &task.problem.system);
+        let main = ws.system.main_judgment();
+        let mut clauses = Vec::new();
+        match (property.result.as_deref(), compare::result_sort(ws)) {
+            (Some("stuck"), _) => clauses.push(Sentence::new("is stuck")),
+            (Some(text), Some(sort)) => {
+                let (term, sort) = (compare::read(ws, text, sort)?, ws.grammar.sort(sort));
+                let verb = if sort.is_type { format!("has the {} ", sort.description) } else { "gives ".into() };
+                clauses.push(Sentence::new(&verb).term(ws, term)?);
+            }
+            _ => {}
+        }
+        clauses
+            .extend(property.differs.iter().map(|it| Sentence::new(&format!("behaves otherwise than under `{it}`"))));
+        clauses
+            .extend(property.smaller.iter().map(|it| Sentence::new(&format!("takes fewer steps than under `{it}`"))));
+        let names = |rules: &[String]| rules.iter().map(|rule| Sentence::default().rule(rule)).collect();
+        for (verb, rules, conjunction) in
+            [("uses ", &property.using, "and"), ("does not use ", &property.avoiding, "or")]
+        {
+            clauses.extend(
+                (!rules.is_empty()).then(|| Sentence::new(verb).then(Sentence::joined(names(rules), conjunction))),
+            );
+        }
+        clauses.extend(property.steps.map(|steps| Sentence::new(&format!("takes {}", size(steps)))));
+        let subject = ws.grammar.a(main.sorts[main.subject]);
+        let note = match property.differs {
+            Some(_) => {
+                " Getting stuck and never finishing count as behaviours; two results that are both functions count as the same."
+            }
+            None => "",
+        };
+        Ok(Sentence::new(&format!("Write {subject} that, under the rules of `{system}`, "))
+            .then(Sentence::joined(clauses, "and"))
+            .text(&format!(".{note}")))
+    }
+
+    fn statement(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        self.task(task).map(|sentence| page.paragraph(&sentence))
+    }
+
+    fn summary(&self, task: &mut Task<'_>) -> Result<String> {
+        Ok(self.task(task)?.written(Format::Text, false))
+    }
+
+    fn solution(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
+        let (property, program) = (task.given::<Property>()?, task.secret("witness")?);
+        let goal = read(&mut task.ws, program)?;
+        page.paragraph(&Sentence::new("One of many answers is:"));
+        let shown = task.ws.subject(goal).filter(|&subject| task.ws.goal_for(subject) == goal).unwrap_or(goal);
+        page.line(&task.ws, shown)?;
+        let other = property.differs.as_ref().or(property.smaller.as_ref());
+        for name in [&task.problem.system].into_iter().chain(other) {
+            let arena = Arena::default();
+            let mut ws = Workspace::new(task.language.system(name)?, &arena, patient(task.ws.limits()));
+            let (run, root) = Run::of(&mut ws, program, None)?;
+            if other.is_some() {
+                page.paragraph(&Sentence::new(&format!("Under `{name}` it {}.", run.in_words())));
+            }
+            if let Some(root) = root.filter(|root| root.size as usize <= super::figure::MAX_STEPS) {
+                page.derivation(&mut ws, root)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn blank(&self, task: &mut Task<'_>) -> Result<String> {
+        Ok(remarks(&[&self.task(task)?.written(Format::Text, true).replace(". ", ".\n// ")]) + "answer: \n")
+    }
+
+    fn model(&self, task: &mut Task<'_>) -> Result<String> {
+        Ok(format!("answer: {}\n", task.secret("witness")?))
+    }
+
+    fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
+        let mut script = Script::new(answer, task.ws.system);
+        let Some(span) = script.single("answer") else { return Ok(script.finish(0.0)) };
+        let program = match read(&mut task.ws, script.at(span)).and_then(|goal| program_text(&mut task.ws, goal)) {
+            Ok(program) => program,
+            Err(error) => return script.unreadable(error, span).map(|()| script.finish(0.0)),
+        };
+        for (message, explanation) in task.given::<Property>()?.failures(task, &program)? {
+            script.fault(Kind::Goal, span, message).explanation = Some(explanation);
+        }
+        Ok(script.finish(0.0))
+    }
+}
+
+/// Completes a problem whose goal is the author's witness, and takes the witness out of it.
+pub(in crate::teach::exercise) fn pose(setter: &Setter<'_>, mut problem: Problem) -> Result<Problem> {
+    let mut property = Property::wanted(setter)?;
+    let program = Task::run(setter.language, &problem, setter.limits, |task| {
+        let goal = read(&mut task.ws, &problem.goal)?;
+        let program = program_text(&mut task.ws, goal)?;
+        if setter.spec.varies() {
+            let root = task.solve()?.root;
+            property.result = Some(task.ws.text(task.ws.result(root.conclusion), true)?);
+        }
+        match property.failures(task, &program)?.pop() {
+            Some((message, explanation)) => {
+                Err(Error::input(format!("the witness fails: {message}")).with_hint(explanation))
+            }
+            None => Ok(program),
+        }
+    })?;
+    problem.given = task::fields(&property);
+    problem.secret.insert("witness".into(), program.into());
+    problem.goal = Task::run(setter.language, &problem, setter.limits, |task| {
+        Ok(Witness.task(task)?.written(Format::Text, true))
+    })?;
+    Ok(problem)
+}
+
+/// Looks for a witness, to show that there is one and to have a solution.
+pub(in crate::teach::exercise) fn search(setter: &Setter<'_>) -> Result<Problem> {
+    let property = Property::wanted(setter)?;
+    let mut random = Random::new(0);
+    let mut wish = Request::read(&setter.spec.options, setter.system)?;
+    if property.steps.is_none() {
+        wish.steps = 1..=6 + 4 * wish.using.len();
+    }
+    let other = property.differs.as_ref().or(property.smaller.as_ref());
+    let mut found: Vec<Problem> = Vec::new();
+    if other.is_none() {
+        let generator = Generator::for_people(setter.language, setter.system, &wish);
+        found.extend(generator.find(&wish, CLIMBS, &mut random, &mut |text, random| setter.pose(text, random)));
+    }
+    if found.is_empty() {
+        let systems = [setter.system, other.map_or(Ok(setter.system), |name| setter.language.system(name))?];
+        let generators = systems.map(Generator::new);
+        for guess in 0..GUESSES {
+            let (generator, steps) = (&generators[guess % 2], random.between(3, (*wish.steps.end()).max(10)));
+            let text = if guess % 4 < 2 {
+                generator.goal(steps, &mut random)
+            } else {
+                generator.near_miss(steps, &mut random)
+            };
+            found.extend(text.and_then(|text| setter.pose(&text, &mut random).ok()));
+            if found.len() == FINDS {
+                break;
+            }
+        }
+    }
+    let length = |problem: &Problem| problem.secret.get("witness").and_then(|it| it.as_str()).map(str::len);
+    found.into_iter().min_by_key(length).ok_or_else(|| {
+        Error::input("no witness was found")
+            .at(setter.spec.header())
+            .with_hint("write one in the block: it is kept for the solutions")
+    })
+}
+
+impl Property {
+    fn wanted(setter: &Setter<'_>) -> Result<Property> {
+        let options = &setter.spec.options;
+        let Request { using, avoiding, result, outcome, .. } = Request::read(options, setter.system)?;
+        let other = |name: &str| {
+            let Some(setting) = options.get(name) else { return Ok(None) };
+            let other = setter.language.system(setting.text()?).map_err(|error| error.or_at(setting.span))?;
+            let subject = |system: &System| system.main_judgment().sorts[system.main_judgment().subject];
+            if other.name == setter.system.name || subject(other) != subject(setter.system) {
+                return Err(setting.needs("another system that takes the same programs"));
+            }
+            Ok(Some(other.name.clone()))
+        };
+        Ok(Property {
+            result: if outcome == Outcome::Stuck { Some("stuck".into()) } else { result },
+            differs: other("differs")?,
+            smaller: other("smaller")?,
+            using,
+            avoiding,
+            steps: options.range("steps")?.map(|steps| [*steps.start(), *steps.end()]),
+        })
+    }
+
+    /// For each part that does not hold: what is wrong, and what the program does instead.
+    fn failures(&self, task: &Task<'_>, program: &str) -> Result<Vec<(String, String)>> {
+        let run = |name: &str, wanted: Option<&str>| {
+            let arena = Arena::default();
+            let mut ws = Workspace::new(task.language.system(name)?, &arena, patient(task.ws.limits()));
+            Run::of(&mut ws, program, wanted).map(|(run, _)| run)
+        };
+        let (system, wants_stuck) = (&task.problem.system, self.result.as_deref() == Some("stuck"));
+        let own = run(system, self.result.as_deref().filter(|_| !wants_stuck))?;
+        let does = format!("under `{system}` it {}", own.in_words());
+        let is_derived = matches!(own.ending, Ending::Result(..));
+        let mut failures = Vec::new();
+        let mut require = |holds: bool, message: String, explanation: &str| {
+            failures.extend((!holds).then(|| (message, explanation.to_string())));
+        };
+        match &self.result {
+            Some(_) if wants_stuck => require(own.ending == Ending::Stuck, "it is not stuck".into(), &does),
+            Some(result) => require(own.has_wanted_result, format!("its result is not `{result}`"), &does),
+            None if self.differs.is_none() => require(is_derived, "it has no derivation".into(), &does),
+            None => {}
+        }
+        for (name, is_about_size) in [(&self.differs, false), (&self.smaller, true)] {
+            let Some(name) = name else { continue };
+            let other = run(name, None)?;
+            let both = format!("{does}, and under `{name}` it {}", other.in_words());
+            if is_about_size {
+                let is_smaller = is_derived && matches!(other.ending, Ending::Result(..)) && own.steps < other.steps;
+                require(is_smaller, format!("it does not take fewer steps than under `{name}`"), &both);
+            } else {
+                require(
+                    own.ending.differs_from(&other.ending),
+                    format!("it does not behave otherwise under `{name}`"),
+                    &both,
+                );
+            }
+        }
+        let uses = format!("it uses {}", if own.rules.is_empty() { "no rule".into() } else { own.rules.join(", ") });
+        self.using.iter().for_each(|rule| require(own.rules.contains(rule), format!("it does not use {rule}"), &uses));
+        self.avoiding.iter().for_each(|rule| require(!own.rules.contains(rule), format!("it uses {rule}"), &uses));
+        if let Some([low, high]) = self.steps {
+            require((low..=high).contains(&own.steps), format!("it does not take {}", size([low, high])), &does);
+        }
+        Ok(failures)
+    }
+}
+
+impl Run {
+    fn of<'a>(ws: &mut Workspace<'a>, program: &str, wanted: Option<&str>) -> Result<(Run, Option<&'a Node<'a>>)> {
+        let goal = read(ws, program)?;
+        let Ok(outcome) = search::derive(ws, &Goal::from(goal)) else {
+            let can_give_up = ws.system.guide.is_some() || ws.system.depth.is_some();
+            let ending = if can_give_up { Ending::Undecided } else { Ending::Endless };
+            return Ok((Run { ending, steps: 0, rules: Vec::new(), has_wanted_result: false }, None));
+        };
+        let (root, Measure { steps, rules }) = (outcome.root, Measure::of(ws, outcome.root));
+        let result = ws.result(root.conclusion);
+        let ending = match root.is_partial {
+            true => Ending::Stuck,
+            false => Ending::Result(ws.brief(result, false), compare::observable(ws, result)),
+        };
+        let has_wanted_result = match wanted.zip(compare::result_sort(ws)).filter(|_| !root.is_partial) {
+            Some((text, sort)) => {
+                let wanted = compare::read(ws, text, sort)?;
+                match compare::with_result(ws, root.conclusion, wanted) {
+                    Likeness::Same => true,
+                    // A program has every instance of its most general type, even where the system finds only that one.
+                    Likeness::Instance => ws.grammar.sort(sort).is_type,
+                    Likeness::Different => derives_result(ws, goal, wanted),
+                }
+            }
+            None => false,
+        };
+        Ok((Run { ending, steps, rules: rules.into_iter().map(String::from).collect(), has_wanted_result }, Some(root)))
+    }
+
+    fn in_words(&self) -> String {
+        let steps = size([self.steps; 2]);
+        match &self.ending {
+            Ending::Result(result, _) => format!("gives `{result}` in {steps}"),
+            Ending::Stuck => "is stuck".into(),
+            Ending::Endless => "does not finish".into(),
+            Ending::Undecided => "cannot be decided".into(),
+        }
+    }
+}
+
+impl Ending {
+    fn differs_from(&self, other: &Ending) -> bool {
+        match (self, other) {
+            (Ending::Undecided, _) | (_, Ending::Undecided) => false,
+            (Ending::Result(_, own), Ending::Result(_, other)) => own != other,
+            _ => self != other,
+        }
+    }
+}
+
+/// The goal about a program. It may not bring a context of its own, which could assume what is to be shown.
+fn read(ws: &mut Workspace<'_>, text: &str) -> Result<Term> {
+    let (judgment, main) = (ws.parse_goal(text)?.judgment, ws.system.main_judgment());
+    let is_bare = |(place, &term): (usize, &Term)| {
+        let is_context = place != main.subject && main.is_given[place] && ws.terms.collection_of(term).is_some();
+        !is_context || ws.terms.arguments(term).is_empty()
+    };
+    if ws.terms.head(judgment) != main.head || !ws.terms.arguments(judgment).iter().enumerate().all(is_bare) {
+        return Err(Error::input(format!(
+            "a witness is {} alone, with no context",
+            ws.grammar.a(main.sorts[main.subject])
+        )));
+    }
+    let question = ws.question(judgment);
+    if let Some(subject) = ws.subject(question) {
+        compare::whole(ws, subject)?;
+    }
+    Ok(question)
+}
+
+/// The subject alone if that says it all, so that another system can read it.
+fn program_text(ws: &mut Workspace<'_>, goal: Term) -> Result<String> {
+    let subject = ws.subject(goal).filter(|&subject| ws.goal_for(subject) == goal);
+    ws.text(subject.unwrap_or(goal), true)
+}
+
+fn patient(limits: Limits) -> Limits {
+    Limits { steps: PATIENCE, digits: 1000, ..limits }
+}
+
+fn size([low, high]: [usize; 2]) -> String {
+    if low == high { counted(low, "step") } else { format!("{low} to {high} steps") }
+}

@@ -1,0 +1,182 @@
+//! The list of a class's students, as a spreadsheet or a course site saves it.
+
+use std::collections::HashMap;
+
+use super::csv::{Row, Table};
+use crate::base::error::{Error, Result, unknown_name};
+use crate::base::file_name::file_name;
+use crate::teach::exercise::key::Student;
+
+const MAX_STUDENTS: usize = 20_000;
+const EMAILS: [&str; 3] = ["email", "email address", "mail"];
+/// The best id comes first. Moodle's `Identifier` comes late, since it differs from one assignment to the next.
+const IDS: [&str; 19] = [
+    "id",
+    "student id",
+    "user id",
+    "sid",
+    "id number",
+    "student number",
+    "sis user id",
+    "sis login id",
+    "username",
+    "login",
+    "login id",
+    "netid",
+    "uid",
+    "user",
+    "email",
+    "email address",
+    "mail",
+    "identifier",
+    "github username",
+];
+const NAMES: [&str; 4] = ["name", "full name", "student name", "student"];
+const GIVEN_NAMES: [&str; 3] = ["first name", "given name", "forename"];
+const FAMILY_NAMES: [&str; 3] = ["last name", "surname", "family name"];
+/// Rows of a Canvas gradebook that are no students.
+const NOT_STUDENTS: [&str; 3] = ["Points Possible", "Student, Test", "Test Student"];
+
+pub(crate) struct Roster {
+    pub students: Vec<Student>,
+    pub warnings: Vec<Error>,
+}
+
+struct Columns {
+    id: usize,
+    aliases: Vec<usize>,
+    name: Vec<usize>,
+    email: Option<usize>,
+}
+
+impl Roster {
+    /// `id_column` is the heading of the column of ids, where it is none of the usual ones.
+    pub fn read(name: &str, bytes: &[u8], id_column: Option<&str>) -> Result<Roster, Vec<Error>> {
+        let mut roster = Roster::with_headings(name, bytes, id_column)?;
+        let is_guessed = std::str::from_utf8(bytes).is_err() && !bytes.contains(&0);
+        let texts = roster.students.iter().flat_map(|student| student.name.iter().chain([&student.id]));
+        if let Some(text) = texts.filter(|_| is_guessed).find(|text| !text.is_ascii()) {
+            let warning = Error::input(format!("{name} is not in UTF-8; read as Windows-1252, it has `{text}`"));
+            roster.warnings.push(warning.with_hint("if that is wrong, save the file as \"CSV UTF-8\""));
+        }
+        Ok(roster)
+    }
+
+    fn with_headings(name: &str, bytes: &[u8], id_column: Option<&str>) -> Result<Roster, Vec<Error>> {
+        let wanted: Vec<&str> =
+            id_column.map_or_else(|| IDS.into_iter().chain(NAMES).collect(), |heading| vec![heading]);
+        let table = Table::read(name, bytes, |row, _| row.column(&wanted).is_some()).map_err(|error| vec![error])?;
+        let Some(table) = table else { return Roster::without_headings(name, bytes, id_column) };
+        let is_used = |column: &usize| table.rows.iter().any(|row| !row.cell(*column).is_empty());
+        let find = |headings: &[&str]| -> Vec<usize> {
+            headings.iter().filter_map(|heading| table.header.column(&[*heading])).filter(is_used).collect()
+        };
+        let first = |headings: &[&str]| find(headings).first().copied();
+        let id = first(&wanted).ok_or_else(|| vec![Error::input(format!("{name} lists no students"))])?;
+        let parts = || first(&GIVEN_NAMES).into_iter().chain(first(&FAMILY_NAMES)).collect();
+        let name = first(&NAMES).filter(|&column| column != id).map_or_else(parts, |column| vec![column]);
+        let columns = Columns { id, aliases: find(&IDS), name, email: first(&EMAILS) };
+        let mut roster = Roster::of(&table, table.rows.iter(), &columns)?;
+        if id_column.is_none() && columns.aliases.is_empty() && table.header.cells.len() > 1 {
+            let warning = Error::input("no column is headed `id`, so the students' names are their ids");
+            roster.warnings.push(table.blame(&table.header, id, warning.with_hint("choose another with --id-column")));
+        }
+        Ok(roster)
+    }
+
+    /// A bare list of ids is a roster too.
+    fn without_headings(name: &str, bytes: &[u8], id_column: Option<&str>) -> Result<Roster, Vec<Error>> {
+        let table = Table::read(name, bytes, |_, _| true).map_err(|error| vec![error])?;
+        let table = table.ok_or_else(|| vec![Error::input(format!("{name} lists no students"))])?;
+        let headings: Vec<&str> = table.header.cells.iter().map(String::as_str).collect();
+        let rows = || std::iter::once(&table.header).chain(&table.rows);
+        let error = match id_column {
+            Some(heading) => unknown_name("column", heading, &headings),
+            None if rows().any(|row| row.cells.iter().skip(1).any(|cell| !cell.is_empty())) => {
+                Error::input("no column of this roster holds ids")
+                    .with_hint("head one of them `id`, or name it with --id-column")
+            }
+            None => {
+                let mut roster =
+                    Roster::of(&table, rows(), &Columns { id: 0, aliases: Vec::new(), name: Vec::new(), email: None })?;
+                let warning = Error::input("this roster has no heading `id`, so its first line is taken for a student");
+                roster.warnings.push(table.blame(&table.header, 0, warning));
+                return Ok(roster);
+            }
+        };
+        Err(vec![table.blame(&table.header, 0, error)])
+    }
+
+    fn of<'a>(table: &Table, rows: impl Iterator<Item = &'a Row>, columns: &Columns) -> Result<Roster, Vec<Error>> {
+        let mut students: Vec<Student> = Vec::new();
+        let mut folders: HashMap<String, usize> = HashMap::new();
+        let mut errors = Vec::new();
+        for row in rows.filter(|row| is_student(row, columns)) {
+            let student = columns.student(row);
+            let folder = file_name(&student.id).to_lowercase();
+            let fault = match folders.get(&folder).map(|&index| &students[index]) {
+                // A student in two sections is listed twice.
+                Some(earlier) if *earlier == student => continue,
+                Some(earlier) => Some(Error::input(format!("an earlier row has the id `{}` too", earlier.id))),
+                None => id_fault(&student.id, students.len()),
+            };
+            match fault {
+                Some(fault) => errors.push(table.blame(row, columns.id, fault)),
+                None => {
+                    folders.insert(folder, students.len());
+                    students.push(student);
+                }
+            }
+            if errors.len() >= 20 || (students.len() == MAX_STUDENTS && !errors.is_empty()) {
+                break;
+            }
+        }
+        if students.is_empty() && errors.is_empty() {
+            errors.push(Error::input(format!("{} lists no students", table.name())));
+        }
+        if errors.is_empty() { Ok(Roster { students, warnings: Vec::new() }) } else { Err(errors) }
+    }
+}
+
+impl Columns {
+    fn student(&self, row: &Row) -> Student {
+        let cell = |column: usize| whole(row.cell(column)).split_whitespace().collect::<Vec<_>>().join(" ");
+        let filled = |text: String| Some(text).filter(|text| !text.is_empty());
+        let (id, email) = (cell(self.id), self.email.map(cell).and_then(filled));
+        let mut aliases: Vec<String> = self.aliases.iter().filter_map(|&column| filled(cell(column))).collect();
+        aliases.retain(|alias| *alias != id && Some(alias) != email.as_ref());
+        aliases.dedup();
+        let name = self.name.iter().filter_map(|&column| filled(cell(column))).collect::<Vec<_>>().join(" ");
+        Student { id, name: filled(name), email, aliases, problems: Vec::new() }
+    }
+}
+
+/// Canvas also puts a row of notes on its assignments, with no name and no id, under the headings.
+fn is_student(row: &Row, columns: &Columns) -> bool {
+    let mut identity = columns.name.iter().chain(&columns.aliases).chain([&columns.id]).map(|&column| row.cell(column));
+    !NOT_STUDENTS.contains(&row.cell(0)) && identity.any(|cell| cell.contains(char::is_alphanumeric))
+}
+
+/// A program that took a column for numbers writes `1001` as `1001.0`.
+fn whole(cell: &str) -> &str {
+    cell.strip_suffix(".0").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(cell)
+}
+
+fn id_fault(id: &str, earlier_students: usize) -> Option<Error> {
+    let is_rounded = id.split_once("E+").is_some_and(|(digits, _)| digits.replace(',', ".").parse::<f64>().is_ok());
+    let (message, hint) = if id.is_empty() {
+        ("this student has no id".to_string(), "fill it in, or choose another column with --id-column")
+    } else if is_rounded {
+        ("a spreadsheet has rounded this id".to_string(), "format the column as text, and save the file again")
+    } else if crate::teach::document::build::is_reserved(&file_name(id)) {
+        (
+            format!("`{id}` cannot be an id, since a build writes a file of that name"),
+            "choose another column with --id-column",
+        )
+    } else if earlier_students >= MAX_STUDENTS {
+        (format!("the roster has more than the limit of {MAX_STUDENTS} students"), "split it, and build each part")
+    } else {
+        return None;
+    };
+    Some(Error::input(message).with_hint(hint))
+}

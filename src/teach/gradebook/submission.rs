@@ -1,0 +1,300 @@
+//! One student's files, sorted into answers and marked.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::concern::{Concern, ConcernKind, excerpt};
+use super::intake::{File, stem};
+use super::results::rounded;
+use super::sheet::{self, Part, Sheet, Stray};
+use crate::base::error::{Error, ErrorKind, Result, nearest};
+use crate::teach::exercise::spec::Problem;
+use crate::teach::marking::Report;
+
+/// Of the different answers to one exercise, only this many are looked at, from the last back.
+const MAX_VERSIONS: usize = 8;
+/// A student's strays and unreadable files past this many are counted, not listed.
+const MAX_LISTED: usize = 20;
+/// What `build` gave the student beside the sheet, which comes back when they zip the folder.
+const HANDED_OUT: [&str; 4] = ["handout.html", "handout.tex", "handout.pdf", "exercises.json"];
+/// What lies beside the filled sheet with which an instructor tries the grading.
+const SOLUTIONS: [&str; 4] = ["solutions.html", "solutions.tex", "solutions.pdf", "key.json"];
+
+/// Marks one answer to one problem.
+pub(crate) type MarkAnswer<'a> = &'a (dyn Fn(&Problem, &str) -> Result<Report> + Sync);
+
+pub(crate) struct Submission<'a> {
+    /// One for each problem, in the document's order.
+    pub answers: Vec<Answer<'a>>,
+    pub strays: Vec<(&'a File, Stray<'a>)>,
+    pub concerns: Vec<Concern>,
+    /// False if no file is a sheet, so that there is nothing to give a mark for.
+    pub is_readable: bool,
+}
+
+pub(crate) struct Answer<'a> {
+    pub problem: &'a Problem,
+    /// `None` if no heading names the exercise.
+    pub written: Option<WrittenAnswer<'a>>,
+    /// With the sheet's own line numbers. `None` if nothing is written, or it could not be marked.
+    pub report: Option<Report>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct WrittenAnswer<'a> {
+    pub file: &'a File,
+    pub part: Part<'a>,
+}
+
+/// Two different attempts at one exercise.
+struct Conflict<'a> {
+    id: &'a str,
+    last: WrittenAnswer<'a>,
+    earlier: WrittenAnswer<'a>,
+}
+
+impl<'a> Submission<'a> {
+    /// `owner` is the id that the sheet should have been made for, where students have problems of their own.
+    pub fn mark(
+        files: &'a [File],
+        problems: &[&'a Problem],
+        owner: Option<&str>,
+        mark: MarkAnswer<'_>,
+    ) -> Submission<'a> {
+        let ids: Vec<&str> = problems.iter().map(|problem| problem.id.as_str()).collect();
+        let mut files: Vec<&File> = files.iter().collect();
+        leave_out_built(&mut files);
+        files.sort_by_key(|file| (file.upload_number, file.copy_number()));
+        let sheets = sheets(&files, &ids);
+        let has_headings = sheets.iter().any(|(_, sheet)| sheet.has_headings());
+        let is_empty = sheets.len() == files.len() && sheets.iter().all(|(_, sheet)| sheet.strays.is_empty());
+        let strays = sheets.iter().flat_map(|(file, sheet)| sheet.strays.iter().map(|&stray| (*file, stray)));
+        let is_readable = has_headings || is_empty;
+        let mut paper = Submission { answers: Vec::new(), strays: strays.collect(), concerns: Vec::new(), is_readable };
+        let mut conflicts = Vec::new();
+        for (index, problem) in problems.iter().enumerate() {
+            let versions = sheets
+                .iter()
+                .flat_map(|(file, sheet)| sheet.parts[index].iter().map(|&part| WrittenAnswer { file, part }));
+            conflicts.extend(paper.answer(problem, versions.rev(), mark));
+        }
+        paper.concerns.extend(conflicts.chunk_by(Conflict::is_between_same_files).map(answered_twice));
+        paper.report_leftovers(&files, &ids);
+        if let Some(file) = files.first().filter(|_| is_empty && !has_headings) {
+            paper.concerns.push(Concern::new(ConcernKind::Empty, Some(&file.location), "it is empty, and scores 0"));
+        }
+        paper.report_copies(&sheets);
+        paper.report_wrong_sheets(&sheets, owner, &ids);
+        paper.strays.truncate(MAX_LISTED);
+        paper
+    }
+
+    /// The last version that attempts the exercise counts. Taking the best would reward handing in every guess.
+    fn answer(
+        &mut self,
+        problem: &'a Problem,
+        last_first: impl Iterator<Item = WrittenAnswer<'a>>,
+        mark: MarkAnswer<'_>,
+    ) -> Option<Conflict<'a>> {
+        let mut versions: Vec<WrittenAnswer> = Vec::new();
+        for version in last_first {
+            if versions.len() < MAX_VERSIONS
+                && !versions.iter().any(|seen| seen.part.content().eq(version.part.content()))
+            {
+                versions.push(version);
+            }
+        }
+        let marked = versions.iter().map(|&written| (written, guarded(mark, problem, written.part.text)));
+        let (attempts, blanks): (Vec<_>, Vec<_>) =
+            marked.partition(|(_, outcome)| outcome.as_ref().map_or(true, |report| report.attempted));
+        let conflict = attempts.get(1).map(|&(earlier, _)| Conflict { id: &problem.id, last: attempts[0].0, earlier });
+        let Some((written, outcome)) = attempts.into_iter().chain(blanks).next() else {
+            self.answers.push(Answer { problem, written: None, report: None });
+            return None;
+        };
+        let report = match outcome {
+            Ok(mut report) => {
+                report.shift_lines(written.part.line - 1);
+                Some(report)
+            }
+            Err(error) => {
+                let cause = format!("the answer to `{}` could not be marked: {}", problem.id, error.message());
+                let kind = if error.kind() == ErrorKind::Limit { ConcernKind::Limit } else { ConcernKind::Unreadable };
+                let concern = Concern::new(kind, Some(&written.file.location), cause);
+                self.concerns.push(concern.at_line(written.part.line).doubting([problem.id.as_str()]));
+                None
+            }
+        };
+        self.answers.push(Answer { problem, written: Some(written), report });
+        conflict
+    }
+
+    /// An unreadable file or a stray may hold the answer to any exercise that has none.
+    fn report_leftovers(&mut self, files: &[&File], ids: &[&str]) {
+        let unanswered = self.answers.iter().filter(|answer| !answer.is_attempted());
+        let unanswered: Vec<&str> = unanswered.map(|answer| answer.problem.id.as_str()).collect();
+        let unreadable = files.iter().filter_map(|file| {
+            let cause = file.content.as_ref().err()?;
+            Some(
+                Concern::new(ConcernKind::Unreadable, Some(&file.location), cause).doubting(unanswered.iter().copied()),
+            )
+        });
+        let strays = self.strays.iter().map(|(file, stray)| {
+            let (kind, cause) = if self.is_readable {
+                (ConcernKind::Stray, stray_cause(stray, ids))
+            } else {
+                let example = ids.first().unwrap_or(&"id");
+                (ConcernKind::Unreadable, format!("it has no heading that names an exercise, such as `## {example}`"))
+            };
+            let line = if stray.heading.is_some() { stray.part.line } else { stray.part.first_content_line() };
+            Concern::new(kind, Some(&file.location), cause).at_line(line).doubting(self.touched_by(file, stray))
+        });
+        let mut leftovers = unreadable.chain(strays);
+        let mut listed: Vec<Concern> = leftovers.by_ref().take(MAX_LISTED).collect();
+        listed.dedup_by(|next, first| next.file == first.file && next.cause == first.cause);
+        if let Some((last, more @ 1..)) = listed.last_mut().zip(Some(leftovers.count())) {
+            last.cause += &format!(" (and {more} more)");
+        }
+        self.concerns.extend(listed);
+    }
+
+    /// Beside a missing answer, a stray may be the rest of the one above it, or may define names that any of them uses.
+    fn touched_by(&self, file: &File, stray: &Stray<'_>) -> Vec<&'a str> {
+        let line_in_file =
+            |answer: &Answer<'_>| Some(answer.written.filter(|written| std::ptr::eq(written.file, file))?.part.line);
+        let above = self.answers.iter().filter_map(line_in_file).filter(|&line| line < stray.part.line).max();
+        let defines = stray.part.content().any(|line| line.trim_start().starts_with("def "));
+        let touched = self.answers.iter().filter(|answer| {
+            !answer.is_attempted()
+                || (!answer.is_right() && (defines || (above.is_some() && line_in_file(answer) == above)))
+        });
+        touched.map(|answer| answer.problem.id.as_str()).collect()
+    }
+
+    /// A sheet that comes twice is worth knowing of even where the copies agree.
+    fn report_copies(&mut self, sheets: &[(&File, Sheet<'_>)]) {
+        if self.concerns.iter().any(|concern| concern.kind == ConcernKind::Duplicate) {
+            return;
+        }
+        let twice = (0..self.answers.len()).find_map(|index| {
+            let mut holders = sheets.iter().filter(|(_, sheet)| !sheet.parts[index].is_empty());
+            holders.next().zip(holders.next())
+        });
+        if let Some(((first, _), (second, _))) = twice {
+            let cause =
+                format!("the sheet comes twice, here and as {}; no answers conflict", other_file(second, first));
+            self.concerns.push(Concern::new(ConcernKind::Duplicate, Some(&second.location), cause));
+        }
+    }
+
+    fn report_wrong_sheets(&mut self, sheets: &[(&File, Sheet<'_>)], owner: Option<&str>, ids: &[&str]) {
+        let Some(owner) = owner else { return };
+        let foreign = sheets.iter().find_map(|(file, sheet)| {
+            Some((file, sheet.student.filter(|named| named.to_lowercase() != owner.to_lowercase())?))
+        });
+        if let Some((file, named)) = foreign {
+            let cause = format!(
+                "this sheet was made for `{}`, but is marked against the problems of `{owner}`",
+                excerpt(named)
+            );
+            let lost = ids.iter().zip(&self.answers).filter(|(_, answer)| !answer.is_right()).map(|(&id, _)| id);
+            self.concerns.push(Concern::new(ConcernKind::WrongSheet, Some(&file.location), cause).doubting(lost));
+        }
+    }
+}
+
+impl Answer<'_> {
+    pub fn is_attempted(&self) -> bool {
+        self.report.as_ref().map_or(self.written.is_some(), |report| report.attempted)
+    }
+
+    pub fn is_right(&self) -> bool {
+        self.report.as_ref().is_some_and(|report| report.valid)
+    }
+
+    pub fn points(&self) -> f64 {
+        self.report.as_ref().map_or(0.0, |report| points(self.problem, report))
+    }
+}
+
+/// To two decimal places, which never round a faulty answer up to full marks.
+pub(crate) fn points(problem: &Problem, report: &Report) -> f64 {
+    if report.valid {
+        return problem.points;
+    }
+    rounded((report.score * problem.points).min(problem.points - 0.01).max(0.0))
+}
+
+fn leave_out_built(files: &mut Vec<&File>) {
+    // A student's own work may well be called `solutions.pdf`, but will not come in both of these forms.
+    let is_instructors = SOLUTIONS[..2].iter().all(|&name| files.iter().any(|file| file.name() == name));
+    let is_built =
+        |file: &&File| HANDED_OUT.contains(&file.name()) || (is_instructors && SOLUTIONS.contains(&file.name()));
+    if !files.iter().all(is_built) {
+        files.retain(|file| !is_built(file));
+    }
+}
+
+/// A file with no heading is one answer if its name says to what, or if there is nothing else that it could be.
+fn sheets<'a>(files: &[&'a File], ids: &[&str]) -> Vec<(&'a File, Sheet<'a>)> {
+    let texts = files.iter().filter_map(|&file| Some((file, sheet::split(file.content.as_ref().ok()?, ids))));
+    let mut sheets: Vec<(&File, Sheet)> = texts.collect();
+    let is_only_answer = ids.len() == 1 && !sheets.iter().any(|(_, sheet)| sheet.has_headings());
+    for (file, sheet) in sheets.iter_mut().filter(|(_, sheet)| !sheet.has_headings()) {
+        let name = stem(file.name());
+        // A number alone is more likely the student's.
+        let named = sheet::exercise_named(name, ids).filter(|_| name.contains(char::is_alphabetic));
+        if let (Some(index), [only]) = (named.or(is_only_answer.then_some(0)), &sheet.strays[..]) {
+            sheet.parts[index].push(only.part);
+            sheet.strays.clear();
+        }
+    }
+    sheets
+}
+
+/// A fault in Derivant that one answer brings out must not cost the class its marks.
+fn guarded(mark: MarkAnswer<'_>, problem: &Problem, answer: &str) -> Result<Report> {
+    catch_unwind(AssertUnwindSafe(|| mark(problem, answer)))
+        .unwrap_or_else(|_| Err(Error::input("Derivant failed on it; please report this")))
+}
+
+impl Conflict<'_> {
+    fn is_between_same_files(&self, other: &Self) -> bool {
+        let is_same = std::ptr::eq::<File>;
+        is_same(self.last.file, other.last.file)
+            && is_same(self.earlier.file, other.earlier.file)
+            && !is_same(self.last.file, self.earlier.file)
+    }
+}
+
+/// `conflicts` are all between the same two files.
+fn answered_twice(conflicts: &[Conflict<'_>]) -> Concern {
+    let Conflict { last, earlier, .. } = conflicts[0];
+    let place = match std::ptr::eq(last.file, earlier.file) {
+        true => format!("at line {}", earlier.part.line),
+        false => format!("in {}", other_file(last.file, earlier.file)),
+    };
+    let is_later_upload = earlier.file.upload_number.is_some_and(|number| Some(number) < last.file.upload_number);
+    let why = if is_later_upload { ", as it was uploaded later" } else { "" };
+    let ids = conflicts.iter().map(|conflict| conflict.id);
+    let names = ids.clone().collect::<Vec<_>>().join("`, `");
+    let verb = if conflicts.len() == 1 { "is" } else { "are" };
+    let cause = format!("`{names}` {verb} answered here and, differently, {place}; what is here was marked{why}");
+    let concern = Concern::new(ConcernKind::Duplicate, Some(&last.file.location), cause).at_line(last.part.line);
+    concern.doubting(ids.filter(|_| !is_later_upload))
+}
+
+/// Its name, with as many folders as it takes to tell it from `file`.
+fn other_file<'a>(file: &File, other: &'a File) -> &'a str {
+    let shared = other.location.split_inclusive('/').zip(file.location.split_inclusive('/'));
+    let shared = shared.take_while(|(one, another)| one == another && one.ends_with('/'));
+    &other.location[shared.map(|(folder, _)| folder.len()).sum()..]
+}
+
+fn stray_cause(stray: &Stray<'_>, ids: &[&str]) -> String {
+    let Some(heading) = stray.heading else {
+        let start = excerpt(stray.part.content().next().unwrap_or("").trim());
+        return format!("`{start}` stands under no exercise's heading, so it was not marked");
+    };
+    let guess = nearest(heading, ids.iter().copied()).map_or(String::new(), |id| format!("; was `## {id}` meant?"));
+    format!("there is no exercise called `{}`, so what stands under it was not marked{guess}", excerpt(heading))
+}

@@ -1,0 +1,299 @@
+//! What marking finds, as plain data that outlives the derivation.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::Span;
+use crate::base::wording::counted;
+use crate::teach::answer::Notation;
+
+/// The version of the JSON that [`Report::to_json`] writes.
+const FORMAT: u32 = 1;
+
+/// The verdict on one answer.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    /// The derivation is valid and concludes the goal.
+    pub valid: bool,
+    /// The rule applications that were written.
+    pub steps: usize,
+    /// From 0 to 1, and 1 only if the answer is valid.
+    pub score: f64,
+    /// False for an empty answer, and for a goal that was left as it was set.
+    pub attempted: bool,
+    pub notation: Option<Notation>,
+    pub problems: Vec<Fault>,
+    /// Advice that costs nothing.
+    pub notes: Vec<Fault>,
+    /// The steps as they were written, with the root first.
+    #[serde(skip)]
+    pub tree: Vec<Step>,
+    /// The lines of the file that stand before the answer.
+    #[serde(skip)]
+    pub lines_before: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fault {
+    /// Where the faulty step's conclusion starts, from 1.
+    pub line: usize,
+    pub column: usize,
+    pub kind: Kind,
+    /// One line that does not give the answer away.
+    pub message: String,
+    pub rule: Option<String>,
+    pub slip: Option<Slip>,
+    pub hint: Option<String>,
+    /// What the rule needed here and why, in a sentence.
+    pub explanation: Option<String>,
+    pub expected: Option<String>,
+    pub found: Option<String>,
+    /// What was found, with `[-removed-]` and `{+added+}` tokens that make it what was expected.
+    pub diff: Option<String>,
+    /// The bytes of the answer that the caret points at.
+    #[serde(skip)]
+    pub span: Span,
+    /// The very tokens at fault, and what belongs there.
+    #[serde(skip)]
+    pub focus: Option<(Span, String)>,
+    /// An index into [`Report::tree`].
+    #[serde(skip)]
+    pub step: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub line: usize,
+    pub judgment: String,
+    /// None for a side condition, an open goal, a stuck goal and the first state of a trace.
+    pub rule: Option<String>,
+    /// In a trace, the state that comes next.
+    pub premises: Vec<usize>,
+    pub is_condition: bool,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Right,
+    Wrong,
+    Open,
+    /// Rightly claimed to be stuck.
+    Stuck,
+    Unreadable,
+    /// Hidden by the level of feedback.
+    Unmarked,
+}
+
+/// How much a report gives away.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Feedback {
+    /// Valid or not, and the score
+    Verdict,
+    /// Also the line of each faulty step
+    Location,
+    /// Also the kind of each fault, and a hint
+    Hint,
+    /// Also what the rule needed there
+    #[default]
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    Syntax,
+    UnknownRule,
+    WrongRule,
+    Conclusion,
+    Premise,
+    MissingPremise,
+    ExtraPremise,
+    PremiseOrder,
+    SideCondition,
+    Open,
+    Stuck,
+    Goal,
+    Empty,
+    Structure,
+    Advice,
+    /// Hidden by the level of feedback.
+    Hidden,
+}
+
+/// A classic mistake.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Slip {
+    WrongRule,
+    MissingPremise,
+    ExtraPremise,
+    SubstitutionForgotten,
+    VariableCapture,
+    ContextNotExtended,
+    ShadowedVariable,
+    GeneralisedFreeVariable,
+    NotFresh,
+    OccursCheck,
+    BranchNotTaken,
+}
+
+impl Report {
+    /// Strips what the level hides. A line that cannot be read keeps its message from `location` on, as it gives nothing away.
+    pub fn with_feedback(mut self, level: Feedback) -> Report {
+        if level == Feedback::Verdict {
+            self.problems.clear();
+            self.notes.clear();
+            let judged = |step: &&mut Step| !matches!(step.verdict, Verdict::Open | Verdict::Unreadable);
+            self.tree.iter_mut().filter(judged).for_each(|step| step.verdict = Verdict::Unmarked);
+        }
+        for problem in self.problems.iter_mut().chain(&mut self.notes) {
+            problem.hide_above(level);
+        }
+        if level == Feedback::Location {
+            self.problems.dedup_by(|next, first| next.kind == Kind::Hidden && next == first);
+        }
+        self
+    }
+
+    /// Moves every problem down, for an answer that was cut out of a longer file.
+    pub(crate) fn shift_lines(&mut self, lines: usize) {
+        self.problems.iter_mut().chain(&mut self.notes).for_each(|problem| problem.line += lines);
+        self.tree.iter_mut().for_each(|step| step.line += lines);
+        self.lines_before += lines;
+    }
+
+    /// The report as `check -f json` writes it.
+    pub fn to_json(&self) -> serde_json::Value {
+        serde_json::json!({
+            "format": FORMAT,
+            "valid": self.valid,
+            "steps": self.steps,
+            "score": self.score,
+            "attempted": self.attempted,
+            "notation": self.notation,
+            "problems": self.problems,
+            "notes": self.notes,
+        })
+    }
+
+    /// The verdict in one line.
+    pub fn summary(&self) -> String {
+        let steps = counted(self.steps, "step");
+        // Two places must not round a faulty answer up to full marks.
+        let score = self.score.min(0.99);
+        match self.problems.len() {
+            _ if self.valid => format!("valid: {steps}, score 1"),
+            _ if !self.attempted => "not attempted: score 0".to_string(),
+            0 => format!("not valid: {steps}, score {score:.2}"),
+            faults => format!("not valid: {} in {steps}, score {score:.2}", counted(faults, "fault")),
+        }
+    }
+}
+
+impl Fault {
+    pub(crate) fn new(kind: Kind, line: usize, message: impl Into<String>) -> Fault {
+        Fault {
+            line,
+            column: 1,
+            kind,
+            message: message.into(),
+            rule: None,
+            slip: None,
+            hint: None,
+            explanation: None,
+            expected: None,
+            found: None,
+            diff: None,
+            span: Span::default(),
+            focus: None,
+            step: None,
+        }
+    }
+
+    fn hide_above(&mut self, level: Feedback) {
+        let is_about_form =
+            matches!(self.kind, Kind::Syntax | Kind::Structure | Kind::Empty | Kind::Open | Kind::Advice);
+        if level == Feedback::Full || is_about_form {
+            return;
+        }
+        (self.explanation, self.expected, self.found, self.diff, self.focus) = (None, None, None, None, None);
+        if level < Feedback::Hint {
+            let plain = Fault::new(Kind::Hidden, self.line, "this step is not right");
+            *self = Fault { column: self.column, span: self.span, step: self.step, ..plain };
+        }
+    }
+}
+
+impl std::str::FromStr for Feedback {
+    type Err = crate::base::error::Error;
+
+    fn from_str(word: &str) -> Result<Feedback, Self::Err> {
+        <Feedback as clap::ValueEnum>::from_str(word, true).map_err(|_| {
+            crate::base::error::unknown_name("level of feedback", word, &["verdict", "location", "hint", "full"])
+        })
+    }
+}
+
+impl Kind {
+    /// The name in JSON.
+    pub fn name(self) -> String {
+        json_name(self)
+    }
+}
+
+impl std::str::FromStr for Slip {
+    type Err = crate::base::error::Error;
+
+    fn from_str(word: &str) -> Result<Slip, Self::Err> {
+        let names = Slip::ALL.map(Slip::name);
+        let found = names.iter().position(|name| name == word).map(|index| Slip::ALL[index]);
+        found.ok_or_else(|| {
+            crate::base::error::unknown_name("classic slip", word, &names.each_ref().map(String::as_str))
+        })
+    }
+}
+
+impl Slip {
+    pub(crate) const ALL: [Slip; 11] = [
+        Slip::WrongRule,
+        Slip::MissingPremise,
+        Slip::ExtraPremise,
+        Slip::SubstitutionForgotten,
+        Slip::VariableCapture,
+        Slip::ContextNotExtended,
+        Slip::ShadowedVariable,
+        Slip::GeneralisedFreeVariable,
+        Slip::NotFresh,
+        Slip::OccursCheck,
+        Slip::BranchNotTaken,
+    ];
+
+    /// The name in JSON.
+    pub fn name(self) -> String {
+        json_name(self)
+    }
+
+    /// The name for people.
+    pub fn title(self) -> &'static str {
+        match self {
+            Slip::WrongRule => "wrong rule",
+            Slip::MissingPremise => "missing premise",
+            Slip::ExtraPremise => "extra premise",
+            Slip::SubstitutionForgotten => "substitution forgotten",
+            Slip::VariableCapture => "variable capture",
+            Slip::ContextNotExtended => "context not extended",
+            Slip::ShadowedVariable => "shadowed variable looked up",
+            Slip::GeneralisedFreeVariable => "generalised a variable that is free in the context",
+            Slip::NotFresh => "variable not fresh",
+            Slip::OccursCheck => "occurs check skipped",
+            Slip::BranchNotTaken => "evaluated the branch not taken",
+        }
+    }
+}
+
+fn json_name(variant: impl Serialize) -> String {
+    serde_json::to_value(variant).ok().and_then(|value| value.as_str().map(String::from)).unwrap_or_default()
+}
