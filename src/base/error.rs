@@ -1,6 +1,5 @@
 //! Errors as data: what went wrong, where, and what to do about it.
 
-use std::fmt;
 use std::sync::Arc;
 
 /// A range of bytes in some text.

@@ -11,7 +11,6 @@ use super::write::output::{Fitted, Output};
 use super::*;
 use crate::base::limits::Limits;
 use crate::base::random::Random;
-use crate::engine::loader::Language;
 use crate::engine::search;
 use crate::kernel::derivation::{Arena, Node, Want, Workspace};
 use crate::kernel::syntax::Definitions;

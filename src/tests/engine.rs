@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 
 use super::{goals, limits};
 use crate::base::random::{self, Random};
-use crate::engine::loader::Language;
 use crate::engine::search;
 use crate::kernel::check;
 use crate::kernel::derivation::{Arena, Node, Outcome, Step, System, Want, Workspace, distinct_nodes};

@@ -4,7 +4,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::base::limits::Limits;
 use crate::base::random::{Random, cases, seeds};
-use crate::engine::loader::Language;
 use crate::languages;
 
 const ROUNDS: usize = 400;

@@ -1,8 +1,6 @@
 //! What was put off fails after its rule has been applied. The partial tree is stuck at that rule, not where the search then was.
 
-use rustc_hash::FxHashMap;
-
-use crate::kernel::derivation::{Fragment, Node, NodeId, Reason, Step, Workspace, copy_tree, distinct_nodes};
+use crate::kernel::derivation::{Fragment, Node, Reason, Step, Workspace, copy_tree};
 use crate::kernel::rules::{Checkpoint, DelayKind, FailedDelay};
 use crate::kernel::term::{Term, heads};
 

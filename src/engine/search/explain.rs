@@ -1,13 +1,10 @@
 //! Why a goal fails. Of all the rules tried, the one that got furthest makes the partial tree.
 
-use rustc_hash::FxHashMap;
-
 use super::delayed_failure::{blame, final_mark, obstacle_reason};
 use super::failure::{Attempt, End, Failure, FailureCause};
 use super::machine::Machine;
-use super::table::GoalKey;
 use crate::kernel::derivation::{Fragment, Node, Reason, Workspace};
-use crate::kernel::rules::{Checkpoint, Condition, FailedDelay, JudgmentPattern, Pattern, Role, Rule, SideCondition};
+use crate::kernel::rules::{Condition, JudgmentPattern, Pattern, Role, Rule, SideCondition};
 use crate::kernel::syntax::token::Token;
 use crate::kernel::syntax::{Call, keys};
 use crate::kernel::term::{Term, heads};

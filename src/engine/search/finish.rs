@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;
-use crate::kernel::derivation::{Fragment, Node, NodeId, Reason, Step, Workspace, copy_tree, distinct_nodes};
+use crate::kernel::derivation::{Fragment, Node, Reason, Step, Workspace, copy_tree, distinct_nodes};
 use crate::kernel::term::Term;
 
 pub(super) fn name_unknowns<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<&'a Node<'a>> {

@@ -13,7 +13,7 @@ mod table;
 
 use self::failure::Failure;
 use self::machine::Machine;
-use crate::base::error::{Cause, Error, Result, Span};
+use crate::base::error::{Cause, Error, Result};
 use crate::kernel::derivation::{Algorithm, Fragment, Goal, Node, Outcome, Reason, Workspace};
 use crate::kernel::term::Term;
 

@@ -7,7 +7,6 @@ use super::Status;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::base::wording::counted;
-use crate::engine::loader::Language;
 use crate::engine::vet::{self, Summary};
 use crate::host::files::io::{self, Input};
 use crate::languages;

@@ -3,7 +3,7 @@
 use super::{Fragment, Node, Step, Workspace};
 use crate::base::error::Result;
 use crate::base::limits::Limit;
-use crate::kernel::rules::{Condition, Cursor, FormPiece, ItemKind, Message, MessagePart, Rule, SideCondition, Slot};
+use crate::kernel::rules::{Condition, FormPiece, ItemKind, Message, MessagePart, Rule, SideCondition, Slot};
 use crate::kernel::syntax::token::{Class, Token, plain};
 use crate::kernel::syntax::{Printer, Style};
 use crate::kernel::term::Term;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
 use crate::base::snippet::Snippet;
 use crate::kernel::syntax::spelling::in_ascii;
-use crate::kernel::syntax::token::{Class, Token};
 use crate::kernel::syntax::{Call, Grammar, Part, Piece};
 use crate::kernel::term::{Head, SortId};
 

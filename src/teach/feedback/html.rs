@@ -32,16 +32,16 @@ impl Report {
     /// A fragment for a page that includes `answer.css`. Its ids start with `id_prefix`.
     pub(crate) fn to_html(&self, id_prefix: &str) -> String {
         let mut faults = vec![Vec::new(); self.tree.len()];
-        for (number, problem) in (1..).zip(&self.problems) {
-            if let Some(own) = problem.step.and_then(|step| faults.get_mut(step)) {
+        for (number, fault) in (1..).zip(&self.problems) {
+            if let Some(own) = fault.step.and_then(|step| faults.get_mut(step)) {
                 own.push(number);
             }
         }
         let mut writer = Writer { report: self, prefix: html(id_prefix), faults, out: String::new() };
         writer.out += "<div class=\"dv-answer\">\n";
         writer.steps();
-        writer.problems(&self.problems, true);
-        writer.problems(&self.notes, false);
+        writer.list(&self.problems, true);
+        writer.list(&self.notes, false);
         writer.out + "</div>\n"
     }
 
@@ -134,27 +134,27 @@ impl Writer<'_> {
         *out += "</span>";
     }
 
-    fn problems(&mut self, problems: &[Fault], are_faults: bool) {
-        if problems.is_empty() {
+    fn list(&mut self, entries: &[Fault], are_faults: bool) {
+        if entries.is_empty() {
             return;
         }
         let Writer { prefix, out, report, .. } = self;
         *out += if are_faults { "<ol class=\"dv-faults\">\n" } else { "<ul class=\"dv-advice\">\n" };
-        for (number, problem) in (1..).zip(problems) {
-            let place = match problem.step.filter(|&step| are_faults && step < report.tree.len()) {
-                Some(step) => format!(r##"<a href="#{prefix}-step-{step}">Line {}</a>"##, problem.line),
-                None => format!("Line {}", problem.line),
+        for (number, fault) in (1..).zip(entries) {
+            let place = match fault.step.filter(|&step| are_faults && step < report.tree.len()) {
+                Some(step) => format!(r##"<a href="#{prefix}-step-{step}">Line {}</a>"##, fault.line),
+                None => format!("Line {}", fault.line),
             };
             let opener = if are_faults { format!(r#"<li id="{prefix}-fault-{number}"><p>"#) } else { "<li><p>".into() };
             let cost = if are_faults { "" } else { " (no marks lost)" };
-            let _ = write!(out, "{opener}{place}{cost}: <strong>{}</strong>", prose(&problem.message));
-            out.extend(problem.slip.map(|slip| format!(r#" <span class="dv-slip">{}</span>"#, slip.title())));
+            let _ = write!(out, "{opener}{place}{cost}: <strong>{}</strong>", prose(&fault.message));
+            out.extend(fault.slip.map(|slip| format!(r#" <span class="dv-slip">{}</span>"#, slip.title())));
             *out += "</p>";
-            out.extend(problem.explanation.as_ref().map(|text| format!("<p>{}</p>", prose(text))));
-            if let Some((found, expected)) = problem.found.as_ref().zip(problem.expected.as_ref()) {
+            out.extend(fault.explanation.as_ref().map(|text| format!("<p>{}</p>", prose(text))));
+            if let Some((found, expected)) = fault.found.as_ref().zip(fault.expected.as_ref()) {
                 *out += &comparison(found, expected);
             }
-            out.extend(problem.hint.as_ref().map(|hint| format!(r#"<p class="dv-hint">Hint: {}</p>"#, prose(hint))));
+            out.extend(fault.hint.as_ref().map(|hint| format!(r#"<p class="dv-hint">Hint: {}</p>"#, prose(hint))));
             *out += "</li>\n";
         }
         *out += if are_faults { "</ol>\n" } else { "</ul>\n" };

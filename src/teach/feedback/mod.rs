@@ -1,6 +1,6 @@
 //! A report as text or as HTML.
 
-pub(crate) mod html;
-pub(crate) mod text;
+mod html;
+mod text;
 
 pub(crate) use self::html::prose;

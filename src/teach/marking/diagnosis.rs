@@ -1,19 +1,20 @@
 //! What is wrong with one step: which written premise is meant as which of the rule's, and how each falls short.
 
 use super::diff::likeness;
+use super::finding::{Defect, Finding, Fit};
 use super::instance::{self, ask_the_same, namesakes};
 use super::report::Slip;
 use super::slips;
 use crate::base::error::Result;
 use crate::kernel::check::{self, ClaimedStep, Instance, Mismatch};
 use crate::kernel::derivation::Workspace;
-use crate::kernel::rules::{Cursor, Rule};
+use crate::kernel::rules::Rule;
 use crate::kernel::term::Term;
 
 /// Matching premises up takes time in the cube of their number, so more than these are taken in order.
 const MAX_MATCHED: usize = 24;
 /// A premise that has this share of its tokens right is a slip. One that has less is about something else.
-const LEAST_LIKENESS: f64 = 0.6;
+const MIN_LIKENESS: f64 = 0.6;
 
 pub(crate) struct Diagnosis<'a> {
     /// The rule that fits best, over the premises in the rule's order. None if no rule is about this conclusion.
@@ -23,52 +24,10 @@ pub(crate) struct Diagnosis<'a> {
     pub findings: Vec<Finding>,
 }
 
-/// How a written premise serves its step. The number is that of the rule's premise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fit {
-    Asked(usize),
-    /// A classic slip away from what the rule asks.
-    Slipped(usize),
-    /// Some other small change away from it.
-    Near(usize),
-    Stray,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Finding {
-    pub what: Defect,
-    pub slip: Option<Slip>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Defect {
-    /// The step is not by the rule that it names, if it names one.
-    Misnamed,
-    Reordered,
-    /// The first premise that is missing, and how many are.
-    Missing {
-        slot: usize,
-        count: usize,
-    },
-    Extra {
-        written: usize,
-    },
-    Premise {
-        slot: usize,
-        written: usize,
-        expected: Term,
-    },
-    Condition(Cursor),
-    NotFresh(Term),
-    Conclusion {
-        expected: Term,
-    },
-}
-
 /// `named` holds the variants of the rule that the step names. It is empty if there is no such rule.
 pub(crate) fn diagnose<'a>(ws: &mut Workspace<'a>, named: &[&'a Rule], step: ClaimedStep<'_>) -> Result<Diagnosis<'a>> {
     let in_order = || (0..step.premises.len()).map(Fit::Asked).collect();
-    let misnamed = Finding { what: Defect::Misnamed, slip: (!named.is_empty()).then_some(Slip::WrongRule) };
+    let misnamed = Finding { defect: Defect::Misnamed, slip: (!named.is_empty()).then_some(Slip::WrongRule) };
     let own = match check::step(ws, named, step)? {
         Some(own) if own.faults.is_empty() => {
             return Ok(Diagnosis { instance: Some(own), fits: in_order(), findings: Vec::new() });
@@ -76,7 +35,7 @@ pub(crate) fn diagnose<'a>(ws: &mut Workspace<'a>, named: &[&'a Rule], step: Cla
         own => own.filter(|own| own.faults != [Mismatch::Shape]),
     };
     let diagnosis = own.map(|own| examine(ws, named, step, &own)).transpose()?;
-    let is_only_reordered = |it: &Diagnosis<'_>| it.findings.iter().all(|finding| finding.what == Defect::Reordered);
+    let is_only_reordered = |it: &Diagnosis<'_>| it.findings.iter().all(|finding| finding.defect == Defect::Reordered);
     let others: Vec<&Rule> =
         ws.system.rules().iter().filter(|it| !named.iter().any(|own| own.name == it.name)).collect();
     let other = check::step(ws, &others, step)?.filter(|other| other.faults != [Mismatch::Shape]);
@@ -96,17 +55,8 @@ pub(crate) fn diagnose<'a>(ws: &mut Workspace<'a>, named: &[&'a Rule], step: Cla
     })
 }
 
-impl Fit {
-    pub fn slot(self) -> Option<usize> {
-        match self {
-            Fit::Asked(slot) | Fit::Slipped(slot) | Fit::Near(slot) => Some(slot),
-            Fit::Stray => None,
-        }
-    }
-}
-
 /// Whether `found` is about what `expected` is about, but for one slip.
-pub(crate) fn is_near(ws: &mut Workspace<'_>, found: Term, expected: Term) -> bool {
+pub(super) fn is_near(ws: &mut Workspace<'_>, found: Term, expected: Term) -> bool {
     if ws.terms.head(found) != ws.terms.head(expected) {
         return false;
     }
@@ -126,7 +76,7 @@ pub(crate) fn is_near(ws: &mut Workspace<'_>, found: Term, expected: Term) -> bo
     match differences[..] {
         [] => true,
         [only] if is_small(only) || ws.terms.size(found) == 1 => true,
-        _ => likeness(&ws.brief(found, true), &ws.brief(expected, true)) >= LEAST_LIKENESS,
+        _ => likeness(&ws.brief(found, true), &ws.brief(expected, true)) >= MIN_LIKENESS,
     }
 }
 
@@ -136,7 +86,7 @@ fn examine<'a>(
     step: ClaimedStep<'_>,
     first: &Instance<'a>,
 ) -> Result<Diagnosis<'a>> {
-    let count = |fault: &Mismatch| if let Mismatch::Count { expected } = fault { Some(*expected) } else { None };
+    let count = |mismatch: &Mismatch| if let Mismatch::Count { expected } = mismatch { Some(*expected) } else { None };
     let wanted = first.faults.iter().find_map(count).unwrap_or_else(|| instance::premises(ws, first).len());
     let mut slots = match_up(ws, rules, step, wanted)?;
     while step.may_stop_early && slots.pop_if(|slot| slot.is_none()).is_some() {}
@@ -146,34 +96,34 @@ fn examine<'a>(
     let Some(instance) = check::step(ws, rules, aligned)? else {
         return Ok(Diagnosis { instance: None, fits, findings: Vec::new() });
     };
-    let mut whats = Vec::new();
+    let mut defects = Vec::new();
     for (slot, written) in slots.iter().enumerate() {
         written.iter().for_each(|&written| fits[written] = Fit::Asked(slot));
     }
     let count = slots.iter().filter(|slot| slot.is_none()).count();
-    whats.extend(slots.iter().position(Option::is_none).map(|slot| Defect::Missing { slot, count }));
-    for fault in &instance.faults {
-        if let Mismatch::Premise { position: slot, expected } = *fault {
-            whats.extend(slots[slot].map(|written| Defect::Premise { slot, written, expected }));
+    defects.extend(slots.iter().position(Option::is_none).map(|slot| Defect::Missing { slot, count }));
+    for mismatch in &instance.faults {
+        if let Mismatch::Premise { position: slot, expected } = *mismatch {
+            defects.extend(slots[slot].map(|written| Defect::Premise { slot, written, expected }));
         }
     }
     // What follows from a wrong or missing premise is not another fault.
-    let own_fault = instance.faults.iter().filter(|_| whats.is_empty()).find_map(|fault| match *fault {
+    let own_defect = instance.faults.iter().filter(|_| defects.is_empty()).find_map(|mismatch| match *mismatch {
         Mismatch::Condition(cursor) => Some(Defect::Condition(cursor)),
         Mismatch::NotFresh(name) => Some(Defect::NotFresh(name)),
         Mismatch::Conclusion { expected } => Some(Defect::Conclusion { expected }),
         Mismatch::Shape | Mismatch::Count { .. } => Some(Defect::Misnamed),
         Mismatch::Premise { .. } => None,
     });
-    whats.extend(own_fault);
-    whats.extend((0..fits.len()).filter(|&at| fits[at] == Fit::Stray).map(|written| Defect::Extra { written }));
-    if whats.is_empty() {
-        whats.push(Defect::Reordered);
+    defects.extend(own_defect);
+    defects.extend((0..fits.len()).filter(|&at| fits[at] == Fit::Stray).map(|written| Defect::Extra { written }));
+    if defects.is_empty() {
+        defects.push(Defect::Reordered);
     }
     let mut findings = Vec::new();
-    for what in whats {
-        let slip = slips::name(ws, &instance, aligned, step.premises, what)?;
-        if let Defect::Premise { slot, written, expected } = what
+    for defect in defects {
+        let slip = slips::name(ws, &instance, aligned, step.premises, defect)?;
+        if let Defect::Premise { slot, written, expected } = defect
             && !ask_the_same(ws, step.premises[written], expected)
         {
             fits[written] = match slip {
@@ -182,7 +132,7 @@ fn examine<'a>(
                 None => Fit::Stray,
             };
         }
-        findings.push(Finding { what, slip });
+        findings.push(Finding { defect, slip });
     }
     Ok(Diagnosis { instance: Some(instance), fits, findings })
 }
@@ -208,7 +158,8 @@ fn match_up(
         for (at, candidate) in candidates {
             let premises = [&earlier[..], &[candidate]].concat();
             let instance = check::step(ws, rules, ClaimedStep { premises: &premises, may_stop_early: true, ..step })?;
-            let is_here = |fault: &Mismatch| matches!(fault, Mismatch::Premise { position, .. } if *position == slot);
+            let is_here =
+                |mismatch: &Mismatch| matches!(mismatch, Mismatch::Premise { position, .. } if *position == slot);
             if instance.is_some_and(|instance| !instance.faults.iter().any(is_here)) {
                 (slots[slot], is_used[at]) = (Some(at), true);
                 break;

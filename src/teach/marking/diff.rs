@@ -11,7 +11,7 @@ const CONTEXT: usize = 40;
 
 /// Bytes of the found text, and the bytes of the expected text that belong in their place.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Change {
+pub(super) struct Change {
     pub found: Range<usize>,
     pub expected: Range<usize>,
 }
@@ -57,7 +57,7 @@ pub(crate) fn runs(found: &str, expected: &str) -> Vec<(DiffTag, String)> {
     runs
 }
 
-pub(crate) fn changes(found: &str, expected: &str) -> Vec<Change> {
+pub(super) fn changes(found: &str, expected: &str) -> Vec<Change> {
     let (old, new) = (tokens(found), tokens(expected));
     let bytes = |tokens: &[Range<usize>], range: Range<usize>| match &tokens[range.clone()] {
         [] => {
@@ -75,7 +75,7 @@ pub(crate) fn changes(found: &str, expected: &str) -> Vec<Change> {
 }
 
 /// Where some bytes of `printed` are in `written`, which says the same in the student's own spacing and spelling.
-pub(crate) fn carry_over(printed: &str, written: &str, bytes: Range<usize>) -> Option<Range<usize>> {
+pub(super) fn carry_over(printed: &str, written: &str, bytes: Range<usize>) -> Option<Range<usize>> {
     let (old, new) = (tokens(printed), tokens(written));
     let operations = operations(&words(printed, &old), &words(written, &new));
     let counterpart = |index: usize| {
@@ -92,7 +92,7 @@ pub(crate) fn carry_over(printed: &str, written: &str, bytes: Range<usize>) -> O
 }
 
 /// The share of their tokens that two texts have in common, from 0 to 1.
-pub(crate) fn likeness(first: &str, second: &str) -> f64 {
+pub(super) fn likeness(first: &str, second: &str) -> f64 {
     let (first, second) = (words(first, &tokens(first)), words(second, &tokens(second)));
     let operations = operations(&first, &second);
     let same: usize = operations.iter().filter(|op| op.tag() == DiffTag::Equal).map(|op| op.old_range().len()).sum();

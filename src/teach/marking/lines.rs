@@ -1,6 +1,6 @@
 //! The entries of a written tree with their judgments read, their citations followed and their side conditions set apart.
 
-use super::diagnosis::Fit;
+use super::finding::Fit;
 use super::instance::{ask_the_same, merged};
 use super::report::{Fault, Kind, Verdict};
 use super::session::MarkingSession;
@@ -25,17 +25,17 @@ pub(super) struct Line<'w> {
     pub fits: Vec<Fit>,
     /// The shares of the score that are lost here.
     pub cost: usize,
-    pub problems: Vec<Fault>,
+    pub faults: Vec<Fault>,
 }
 
 /// The lines, and which of them are roots.
 pub(super) fn read<'w>(
-    paper: &mut MarkingSession<'_>,
+    session: &mut MarkingSession<'_>,
     written: &'w ParsedAnswer<'w>,
 ) -> Result<(Vec<Line<'w>>, Vec<usize>)> {
     let mut lines = Vec::with_capacity(written.entries.len());
     for entry in &written.entries {
-        let parsed = paper.judgment(&entry.text.text);
+        let parsed = session.judgment(&entry.text.text);
         MarkingSession::fatal(&entry.text, &parsed)?;
         let mut line = Line {
             text: &entry.text,
@@ -48,25 +48,25 @@ pub(super) fn read<'w>(
             verdict: Verdict::Right,
             fits: Vec::new(),
             cost: 0,
-            problems: Vec::new(),
+            faults: Vec::new(),
         };
         if let Some(error) =
             parsed.err().filter(|_| !entry.text.text.is_empty() || !matches!(entry.reason, Reason::Cites(_)))
         {
-            line.blame(Verdict::Unreadable, paper.unreadable(&entry.text, &error, "this judgment"));
+            line.blame(Verdict::Unreadable, session.unreadable(&entry.text, &error, "this judgment"));
         }
         lines.push(line);
     }
     for flaw in written.flaws.iter().filter(|flaw| !flaw.is_advice) {
         if let Some(line) = flaw.entry.or(written.roots.first().copied()).and_then(|entry| lines.get_mut(entry)) {
-            line.problems.retain(|_| !line.text.text.is_empty());
-            line.blame(Verdict::Wrong, paper.flaw(flaw));
+            line.faults.retain(|_| !line.text.text.is_empty());
+            line.blame(Verdict::Wrong, session.flaw(flaw));
         }
     }
     let mut roots = written.roots.clone();
-    follow_citations(paper, &mut lines, &mut roots);
+    follow_citations(session, &mut lines, &mut roots);
     for parent in 0..lines.len() {
-        set_conditions_apart(paper, &mut lines, parent);
+        set_conditions_apart(session, &mut lines, parent);
     }
     Ok((lines, roots))
 }
@@ -93,7 +93,7 @@ pub(super) fn premises_first(lines: &[Line<'_>], roots: &[usize]) -> Vec<usize> 
 
 /// The root that answers the goal: of those that are about it, or else of all, the one with the most work.
 pub(super) fn main_root(
-    paper: &mut MarkingSession<'_>,
+    session: &mut MarkingSession<'_>,
     lines: &[Line<'_>],
     roots: &[usize],
     goal: Option<Term>,
@@ -105,7 +105,8 @@ pub(super) fn main_root(
     }
     let rank = |&root: &usize| {
         let is_readable = lines[root].term != Term::HOLE;
-        let is_about_goal = is_readable && goal.is_some_and(|goal| ask_the_same(&mut paper.ws, goal, lines[root].term));
+        let is_about_goal =
+            is_readable && goal.is_some_and(|goal| ask_the_same(&mut session.ws, goal, lines[root].term));
         (is_about_goal && sizes[root] > 0, sizes[root], is_about_goal, is_readable)
     };
     roots.iter().copied().rev().max_by_key(rank)
@@ -116,8 +117,8 @@ impl<'w> Line<'w> {
         if let Reason::Rule(name) = self.reason { Some(name) } else { None }
     }
 
-    pub fn rules<'a>(&self, paper: &mut MarkingSession<'a>) -> Vec<&'a Rule> {
-        self.name().map_or_else(Vec::new, |name| paper.rules_called(&name.text).to_vec())
+    pub fn rules<'a>(&self, session: &mut MarkingSession<'a>) -> Vec<&'a Rule> {
+        self.name().map_or_else(Vec::new, |name| session.rules_called(&name.text).to_vec())
     }
 
     /// The premises that the rule calls for, each with its number in the rule.
@@ -131,35 +132,35 @@ impl<'w> Line<'w> {
     }
 
     /// However many faults a step has, they cost it one share.
-    pub fn blame(&mut self, verdict: Verdict, problem: Fault) {
+    pub fn blame(&mut self, verdict: Verdict, fault: Fault) {
         if self.verdict != Verdict::Unreadable {
             self.verdict = verdict;
         }
         self.cost = self.cost.max(1);
-        self.problems.push(problem);
+        self.faults.push(fault);
     }
 }
 
 /// A citation gives way to what it cites. One that misquotes it stays, as a wrong step with that as its premise.
-fn follow_citations(paper: &mut MarkingSession<'_>, lines: &mut [Line<'_>], roots: &mut [usize]) {
+fn follow_citations(session: &mut MarkingSession<'_>, lines: &mut [Line<'_>], roots: &mut [usize]) {
     let mut stands_for: Vec<usize> = (0..lines.len()).collect();
     for citing in 0..lines.len() {
         let &Reason::Cites(cited) = lines[citing].reason else { continue };
         let (quoted, actual) = (lines[citing].term, lines[cited].term);
-        if lines[citing].problems.is_empty() && merged(&mut paper.ws, quoted, actual).is_some() {
+        if lines[citing].faults.is_empty() && merged(&mut session.ws, quoted, actual).is_some() {
             stands_for[citing] = cited;
             continue;
         }
         let line = &mut lines[citing];
         (line.premises, line.fits) = (vec![cited], vec![Fit::Asked(0)]);
-        if line.problems.is_empty() {
+        if line.faults.is_empty() {
             let message = "this is not what the cited subderivation concludes";
-            let mut problem = paper.problem(Kind::Premise, line.text.span, message);
-            paper.compare(&mut problem, line.text, quoted, actual);
-            if !super::diagnosis::is_near(&mut paper.ws, quoted, actual) {
+            let mut fault = session.fault(Kind::Premise, line.text.span, message);
+            session.compare(&mut fault, line.text, quoted, actual);
+            if !super::diagnosis::is_near(&mut session.ws, quoted, actual) {
                 line.fits = vec![Fit::Stray];
             }
-            line.blame(Verdict::Wrong, problem);
+            line.blame(Verdict::Wrong, fault);
         }
     }
     for start in 0..lines.len() {
@@ -174,23 +175,23 @@ fn follow_citations(paper: &mut MarkingSession<'_>, lines: &mut [Line<'_>], root
     lines.iter_mut().flat_map(|line| &mut line.premises).chain(roots).for_each(|line| *line = stands_for[*line]);
 }
 
-fn set_conditions_apart(paper: &mut MarkingSession<'_>, lines: &mut [Line<'_>], parent: usize) {
+fn set_conditions_apart(session: &mut MarkingSession<'_>, lines: &mut [Line<'_>], parent: usize) {
     let is_bare =
         |line: &Line<'_>| matches!(line.reason, Reason::None) && line.premises.is_empty() && line.conditions.is_empty();
     let steps = lines[parent].premises.iter().filter(|&&premise| !is_bare(&lines[premise])).count();
     if steps == lines[parent].premises.len() {
         return;
     }
-    let rules = lines[parent].rules(paper);
+    let rules = lines[parent].rules(session);
 
     let mut room = rules.first().map_or(0, |rule| rule.premises().count()).saturating_sub(steps);
     for premise in std::mem::take(&mut lines[parent].premises) {
         let line = &mut lines[premise];
         line.is_condition |= is_bare(line)
-            && (paper.is_condition_of(&rules, &line.text.text)
-                || line.term == Term::HOLE && (room == 0 || paper.is_condition(&line.text.text)));
+            && (session.is_condition_of(&rules, &line.text.text)
+                || line.term == Term::HOLE && (room == 0 || session.is_condition(&line.text.text)));
         if line.is_condition {
-            (line.verdict, line.cost, line.problems) = (Verdict::Right, 0, Vec::new());
+            (line.verdict, line.cost, line.faults) = (Verdict::Right, 0, Vec::new());
             lines[parent].conditions.push(premise);
         } else {
             room = room.saturating_sub(usize::from(is_bare(line)));

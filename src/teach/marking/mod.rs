@@ -3,9 +3,11 @@
 mod conditions;
 pub(crate) mod diagnosis;
 pub(crate) mod diff;
+pub(crate) mod finding;
 mod inference;
 pub(crate) mod instance;
 mod lines;
+mod marker;
 pub(crate) mod places;
 mod report;
 mod score;
@@ -58,56 +60,56 @@ impl Marked {
 }
 
 /// Fails only if the goal cannot be read, a limit is reached, or names are defined twice or in a circle.
-pub(crate) fn mark(question: &MarkRequest<'_>, answer: &str) -> Result<Report> {
+pub(crate) fn mark(request: &MarkRequest<'_>, answer: &str) -> Result<Report> {
     let arena = Arena::default();
-    let mut ws = Workspace::new(question.system, &arena, question.limits);
-    let goal = question.goal.map(|text| ws.parse_goal(text).map_err(|error| error.in_file("<goal>", text)));
+    let mut ws = Workspace::new(request.system, &arena, request.limits);
+    let goal = request.goal.map(|text| ws.parse_goal(text).map_err(|error| error.in_file("<goal>", text)));
     let goal = goal.transpose()?.map(|goal| goal.judgment);
-    let mut dialect = session::dialect(question.system);
+    let mut dialect = session::dialect(request.system);
     // A goal that is one step of a trace has a tree.
     dialect.is_trace &= goal.and_then(|goal| ws.judgment(goal)).is_none_or(|form| form.repeats.is_some());
-    let sheet = Sheet::new(answer, &dialect, &question.limits)?;
-    let mut paper = MarkingSession::new(ws, answer);
+    let sheet = Sheet::new(answer, &dialect, &request.limits)?;
+    let mut session = MarkingSession::new(ws, answer);
     let mut unread = Vec::new();
     for definition in &sheet.definitions {
-        match paper.define(definition) {
+        match session.define(definition) {
             Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
             Err(error) => unread.push((definition, error)),
             Ok(()) => {}
         }
     }
-    let paper = RefCell::new(paper);
-    let written = sheet.read(&paper);
-    let mut paper = paper.into_inner();
+    let session = RefCell::new(session);
+    let written = sheet.read(&session);
+    let mut session = session.into_inner();
     let mut report = if written.notation == Notation::Trace {
-        trace::mark(&mut paper, &written, question.system.main, goal)?.report
-    } else if let Some(rule) = inference::joining_rule(&mut paper, &written) {
-        inference::mark(&mut paper, rule, &written, goal)?
+        trace::mark(&mut session, &written, request.system.main, goal)?.report
+    } else if let Some(rule) = inference::joining_rule(&mut session, &written) {
+        inference::mark(&mut session, rule, &written, goal)?
     } else {
-        tree::mark(&mut paper, &written, goal)?.report
+        tree::mark(&mut session, &written, goal)?.report
     };
     for (definition, error) in unread {
-        let problem = paper.unreadable(&definition.body, &error, &format!("the definition of `{}`", definition.name));
-        if report.valid { &mut report.notes } else { &mut report.problems }.push(problem);
+        let fault = session.unreadable(&definition.body, &error, &format!("the definition of `{}`", definition.name));
+        if report.valid { &mut report.notes } else { &mut report.problems }.push(fault);
     }
     for flaw in written.flaws.iter().filter(|flaw| flaw.is_advice) {
-        report.notes.push(paper.flaw(flaw));
+        report.notes.push(session.flaw(flaw));
     }
-    report.notes.extend(other_system(question, &report));
-    report.problems.sort_by_key(|problem| (problem.line, problem.column));
+    report.notes.extend(other_system(request, &report));
+    report.problems.sort_by_key(|fault| (fault.line, fault.column));
     report.notes.sort_by_key(|note| (note.line, note.column));
     report.notation = Some(written.notation).filter(|_| !written.entries.is_empty());
     Ok(report)
 }
 
 /// A note for an answer that ends in a rule of another system of the language, which most likely was meant.
-fn other_system(question: &MarkRequest<'_>, report: &Report) -> Option<Fault> {
+fn other_system(request: &MarkRequest<'_>, report: &Report) -> Option<Fault> {
     let root = report.tree.first().filter(|_| !report.valid)?;
     let name = root.rule.as_deref()?;
     let has_rule = |system: &System| system.rules().iter().any(|rule| rule.is_called(name));
-    let systems = question.language.systems().into_iter().filter(|_| !has_rule(question.system));
-    let other = systems.filter_map(|(name, _)| question.language.system(name).ok()).find(|system| has_rule(system))?;
+    let systems = request.language.systems().into_iter().filter(|_| !has_rule(request.system));
+    let other = systems.filter_map(|(name, _)| request.language.system(name).ok()).find(|system| has_rule(system))?;
     let message =
-        format!("{name} is a rule of the system {}, but this was checked under {}", other.name, question.system.name);
+        format!("{name} is a rule of the system {}, but this was checked under {}", other.name, request.system.name);
     Some(Fault::new(Kind::Advice, root.line, message))
 }

@@ -149,8 +149,8 @@ impl Report {
             let judged = |step: &&mut Step| !matches!(step.verdict, Verdict::Open | Verdict::Unreadable);
             self.tree.iter_mut().filter(judged).for_each(|step| step.verdict = Verdict::Unmarked);
         }
-        for problem in self.problems.iter_mut().chain(&mut self.notes) {
-            problem.hide_above(level);
+        for fault in self.problems.iter_mut().chain(&mut self.notes) {
+            fault.hide_above(level);
         }
         if level == Feedback::Location {
             self.problems.dedup_by(|next, first| next.kind == Kind::Hidden && next == first);
@@ -158,9 +158,9 @@ impl Report {
         self
     }
 
-    /// Moves every problem down, for an answer that was cut out of a longer file.
+    /// Moves every fault down, for an answer that was cut out of a longer file.
     pub(crate) fn shift_lines(&mut self, lines: usize) {
-        self.problems.iter_mut().chain(&mut self.notes).for_each(|problem| problem.line += lines);
+        self.problems.iter_mut().chain(&mut self.notes).for_each(|fault| fault.line += lines);
         self.tree.iter_mut().for_each(|step| step.line += lines);
         self.lines_before += lines;
     }

@@ -1,4 +1,4 @@
-//! The score of an answer that is not valid.
+//! The score of an answer that is not valid. It asks the search for the model answer, whose size sets the shares.
 //!
 //! The goal's derivation has some number of steps, and each is one share. The answer is laid over it premise by premise,
 //! and no part of the answer can earn more than the part that it stands for.
@@ -19,15 +19,15 @@ struct Tally {
 }
 
 /// `order` has premises first, and ends with the root.
-pub(super) fn of_tree(paper: &mut MarkingSession<'_>, lines: &[Line<'_>], order: &[usize], goal: Term) -> f64 {
+pub(super) fn of_tree(session: &mut MarkingSession<'_>, lines: &[Line<'_>], order: &[usize], goal: Term) -> f64 {
     let Some(&root) = order.last() else { return 0.0 };
-    let tallies = tallies(&paper.ws, lines, order);
-    let Some(model) = (goal != Term::HOLE).then(|| paper.derive(goal).ok()).flatten().map(|outcome| outcome.root)
+    let tallies = tallies(&session.ws, lines, order);
+    let Some(model) = (goal != Term::HOLE).then(|| session.derive(goal).ok()).flatten().map(|outcome| outcome.root)
     else {
         let Tally { steps, lost } = tallies[root];
         return share(steps - lost, steps);
     };
-    let ws = &paper.ws;
+    let ws = &session.ws;
     // For each line, the parts of the model that it stands for, and how often it is cited for each.
     let mut stands_for: FxHashMap<usize, Vec<(&Node<'_>, f64)>> = FxHashMap::from_iter([(root, vec![(model, 1.0)])]);
     let mut earned = 0.0;
@@ -60,6 +60,16 @@ pub(super) fn of_tree(paper: &mut MarkingSession<'_>, lines: &[Line<'_>], order:
     share(earned, f64::from(model.size))
 }
 
+/// The shares of an inference's tree and of its trace: the steps that each has in the model answer.
+pub(super) fn section_sizes(session: &mut MarkingSession<'_>, question: Term) -> [f64; 2] {
+    match session.derive(question).ok().map(|outcome| outcome.root.premises) {
+        Some(&[tree, trace]) => {
+            [f64::from(tree.size), session.ws.trace(trace).map_or(1, |rows| rows.len().max(2) - 1) as f64]
+        }
+        _ => [1.0, 1.0],
+    }
+}
+
 /// What was earned of the whole, and at least one share less than all.
 pub(super) fn share(earned: f64, whole: f64) -> f64 {
     if whole > 0.0 { earned.min(whole - 1.0).max(0.0) / whole } else { 0.0 }
@@ -67,7 +77,7 @@ pub(super) fn share(earned: f64, whole: f64) -> f64 {
 
 fn tallies(ws: &Workspace<'_>, lines: &[Line<'_>], order: &[usize]) -> Vec<Tally> {
     // Citations can double a tree at each line, and the sums must stay exact.
-    const LARGEST: f64 = u32::MAX as f64;
+    const MAX_TALLY: f64 = u32::MAX as f64;
     let mut tallies = vec![Tally::default(); lines.len()];
     for &index in order {
         let line = &lines[index];
@@ -75,8 +85,8 @@ fn tallies(ws: &Workspace<'_>, lines: &[Line<'_>], order: &[usize]) -> Vec<Tally
         let is_idle = line.cost == 0 && (is_detour || line.verdict == Verdict::Open);
         let own = Tally { steps: if is_idle { 0.0 } else { 1.0 }, lost: line.cost as f64 };
         tallies[index] = line.called_for().fold(own, |sum, (premise, _)| Tally {
-            steps: (sum.steps + tallies[premise].steps).min(LARGEST),
-            lost: (sum.lost + tallies[premise].lost).min(LARGEST),
+            steps: (sum.steps + tallies[premise].steps).min(MAX_TALLY),
+            lost: (sum.lost + tallies[premise].lost).min(MAX_TALLY),
         });
     }
     tallies

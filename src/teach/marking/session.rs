@@ -1,4 +1,4 @@
-//! One answer on the desk: its terms, its defined names, and the places of its faults.
+//! One answer while it is marked: its terms, its defined names, and the places of its faults.
 
 use std::cell::RefCell;
 
@@ -16,6 +16,8 @@ use crate::teach::answer::{Comments, Definition, Dialect, Flaw, Oracle, Phrase, 
 
 /// Marking searches only to size the work and to confirm `by stuck`, and no answer that is written out is this large.
 const MAX_STEPS: usize = 200_000;
+/// A text with more `=` than this is not tried with its sides swapped at each.
+const MAX_SWAPS: usize = 3;
 
 pub(crate) struct MarkingSession<'a> {
     pub ws: Workspace<'a>,
@@ -116,12 +118,13 @@ impl<'a> MarkingSession<'a> {
             ItemKind::Condition(condition) => Some(condition),
             ItemKind::Premise(_) => None,
         });
-        let spellings = super::conditions::spellings(text);
+        let spellings = spellings(text);
         conditions.any(|it| spellings.iter().any(|text| self.ws.parse_condition(it, text, &self.definitions).is_some()))
     }
 
-    /// Unknowns in the goal are left as they were.
-    pub fn derive(&mut self, goal: Term) -> Result<Outcome<'a>> {
+    /// With [`Self::derive_step`], the only way from marking to the search. Only `stuck.rs`, `trace.rs` and `score.rs`
+    /// may take it. Unknowns in the goal are left as they were.
+    pub(super) fn derive(&mut self, goal: Term) -> Result<Outcome<'a>> {
         if let Some(error) = &self.exhausted {
             return Err(error.clone());
         }
@@ -136,26 +139,26 @@ impl<'a> MarkingSession<'a> {
     }
 
     /// The derivation of one step of a trace, if it has one. A limit ends the marking, as the verdict depends on it.
-    pub fn derive_step(&mut self, goal: Term) -> Result<Option<&'a Node<'a>>> {
+    pub(super) fn derive_step(&mut self, goal: Term) -> Result<Option<&'a Node<'a>>> {
         let outcome = search::derive(&mut self.ws, &Goal::from(goal))?;
         Ok(outcome.stuck.is_none().then_some(outcome.root))
     }
 
-    pub fn problem(&self, kind: Kind, span: Span, message: impl Into<String>) -> Fault {
-        let problem = Fault::new(kind, self.places.line(span.start), message);
-        Fault { column: self.places.column(span.start), span, ..problem }
+    pub fn fault(&self, kind: Kind, span: Span, message: impl Into<String>) -> Fault {
+        let fault = Fault::new(kind, self.places.line(span.start), message);
+        Fault { column: self.places.column(span.start), span, ..fault }
     }
 
     pub fn flaw(&self, flaw: &Flaw) -> Fault {
         let kind = if flaw.is_advice { Kind::Advice } else { Kind::Structure };
-        Fault { hint: flaw.hint.map(String::from), ..self.problem(kind, flaw.span, &flaw.message) }
+        Fault { hint: flaw.hint.map(String::from), ..self.fault(kind, flaw.span, &flaw.message) }
     }
 
     /// `what` names the piece: "this judgment".
     pub fn unreadable(&self, piece: &Piece<'_>, error: &Error, what: &str) -> Fault {
-        let problem = self.problem(Kind::Syntax, piece.span, format!("{what} cannot be read: {}", error.message()));
+        let fault = self.fault(Kind::Syntax, piece.span, format!("{what} cannot be read: {}", error.message()));
         let focus = error.span().map(|span| (piece.locate(span), String::new()));
-        Fault { hint: error.hint().map(String::from), focus, ..problem }
+        Fault { hint: error.hint().map(String::from), focus, ..fault }
     }
 
     /// Stops the marking for a limit. Any other error spoils only its own step.
@@ -171,11 +174,11 @@ impl<'a> MarkingSession<'a> {
 
 impl Oracle for RefCell<MarkingSession<'_>> {
     fn phrase(&self, text: &str) -> Option<Phrase> {
-        let paper = &mut *self.borrow_mut();
-        if paper.judgment(text).is_ok() {
+        let session = &mut *self.borrow_mut();
+        if session.judgment(text).is_ok() {
             return Some(Phrase::Judgment);
         }
-        paper.is_condition(text).then_some(Phrase::Condition)
+        session.is_condition(text).then_some(Phrase::Condition)
     }
 
     fn is_state(&self, text: &str) -> bool {
@@ -184,7 +187,25 @@ impl Oracle for RefCell<MarkingSession<'_>> {
 
     fn arity(&self, rule: &str) -> Option<usize> {
         const MAX_NAME_LENGTH: usize = 100;
-        let paper = &mut *self.borrow_mut();
-        Some(paper.rules_called(rule.get(..MAX_NAME_LENGTH).unwrap_or(rule)).first()?.premises().count())
+        let session = &mut *self.borrow_mut();
+        Some(session.rules_called(rule.get(..MAX_NAME_LENGTH).unwrap_or(rule)).first()?.premises().count())
     }
+}
+
+/// The text, and the other ways to say the same: `2 + 1 = 3` for `3 = 2 + 1`, and `x : Int ∈ Γ` for `Γ(x) = Int`.
+pub(super) fn spellings(text: &str) -> Vec<String> {
+    let bare = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+    let mut spellings: Vec<String> = [Some(text), bare].into_iter().flatten().map(String::from).collect();
+    let is_lone = |&(at, _): &(usize, &str)| {
+        !text[..at].ends_with([':', '=', '<', '>', '!', '/']) && !text[at + 1..].starts_with(['=', '>'])
+    };
+    let signs = text.match_indices('=').filter(is_lone).take(MAX_SWAPS);
+    spellings.extend(signs.map(|(at, _)| format!("{} = {}", &text[at + 1..], &text[..at])));
+    if let Some((entry, context)) = text.split_once('∈').or_else(|| text.split_once(" in "))
+        && let Some((name, value)) = entry.trim().trim_start_matches('(').split_once([':', '↦'])
+    {
+        let value = if entry.trim().starts_with('(') { value.trim().strip_suffix(')').unwrap_or(value) } else { value };
+        spellings.extend([format!("({context})({name}) = {value}"), format!("{context}({name}) = {value}")]);
+    }
+    spellings
 }

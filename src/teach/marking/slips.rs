@@ -1,6 +1,6 @@
 //! Recognises the classic slips, from what a rule does and never from what it is called.
 
-use super::diagnosis::Defect;
+use super::finding::Defect;
 use super::instance::{self, ask_the_same, merged, parts, under};
 use super::report::Slip;
 use crate::base::error::Result;
@@ -20,14 +20,14 @@ pub(crate) struct Substitution {
 }
 
 /// `step` has its premises in the rule's order, and `written` has them as they were written.
-pub(crate) fn name(
+pub(super) fn name(
     ws: &mut Workspace<'_>,
     instance: &Instance<'_>,
     step: ClaimedStep<'_>,
     written: &[Term],
-    what: Defect,
+    defect: Defect,
 ) -> Result<Option<Slip>> {
-    Ok(match what {
+    Ok(match defect {
         Defect::Misnamed | Defect::Reordered => None,
         Defect::Missing { .. } => Some(Slip::MissingPremise),
         Defect::Extra { written: at } if is_other_branch(ws, instance, step, written[at])? => {

@@ -1,10 +1,12 @@
 //! `by stuck` is right only where the goal has no derivation, at a place that shows why.
+//!
+//! It asks the search, since no check of the written steps can show that there is no derivation.
 
 use rustc_hash::FxHashMap;
 
 use super::instance::{self, ask_the_same, merged};
+use super::marker::Marker;
 use super::report::{Fault, Kind, Verdict};
-use super::tree::Marker;
 use crate::base::error::Result;
 use crate::kernel::check::ClaimedStep;
 use crate::kernel::derivation::Node;
@@ -23,7 +25,7 @@ struct Objection {
 /// `order` has premises first, and ends with the root.
 pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], goal: Term) -> Result<()> {
     let claims = order.iter().copied().filter(|&line| matches!(marker.lines[line].reason, Reason::Stuck));
-    let claims: Vec<usize> = claims.filter(|&line| marker.lines[line].problems.is_empty()).collect();
+    let claims: Vec<usize> = claims.filter(|&line| marker.lines[line].faults.is_empty()).collect();
     let mut parents = FxHashMap::default();
     for &line in order.iter().filter(|&&line| marker.lines[line].leads_to_stuck) {
         parents.extend(marker.lines[line].premises.iter().enumerate().map(|(at, &premise)| (premise, (line, at))));
@@ -42,8 +44,8 @@ pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], goal: Term) ->
         if let Some(Objection { message, explanation }) = objection {
             let hint =
                 Some("`by stuck` belongs at the first goal, going up from the root, to which no rule applies".into());
-            let problem = marker.paper.problem(Kind::Stuck, line.text.span, message);
-            line.blame(Verdict::Wrong, Fault { hint, explanation: Some(explanation), ..problem });
+            let fault = marker.session.fault(Kind::Stuck, line.text.span, message);
+            line.blame(Verdict::Wrong, Fault { hint, explanation: Some(explanation), ..fault });
         }
     }
     Ok(())
@@ -56,25 +58,25 @@ fn objection(
     path: &[(usize, usize)],
     claim: usize,
 ) -> Result<Option<Objection>> {
-    let whole = match marker.paper.derive(goal) {
+    let whole = match marker.session.derive(goal) {
         Ok(whole) => whole,
         Err(error) => return Ok(Some(unconfirmed(error.message()))),
     };
     let Some(found) = whole.stuck else {
         let explanation =
-            format!("`{}` has a derivation", marker.paper.ws.brief(whole.root.conclusion, marker.paper.ascii));
+            format!("`{}` has a derivation", marker.session.ws.brief(whole.root.conclusion, marker.session.ascii));
         return Ok(Some(Objection { message: "the goal is not stuck", explanation }));
     };
     let written = marker.lines[claim].term;
-    let is_where_search_stops = merged(&mut marker.paper.ws, written, found.node.conclusion).is_some()
+    let is_where_search_stops = merged(&mut marker.session.ws, written, found.node.conclusion).is_some()
         && follows(marker, whole.root, path).is_some_and(|node| node.id() == found.node.id());
     if is_where_search_stops {
         return Ok(lacks_evidence(marker, claim, found.node));
     }
     // What the rules force, with none of the student's own choices: a type chosen badly shows nothing about the goal.
-    let mut needed = marker.paper.ws.terms.open_holes(goal);
+    let mut needed = marker.session.ws.terms.open_holes(goal);
     for &(line, at) in path {
-        let rules = marker.lines[line].rules(marker.paper);
+        let rules = marker.lines[line].rules(marker.session);
         let mut premises = marker.premise_terms(line);
         premises[at] = Term::HOLE;
         let Some(slot) = marker.lines[line].fits.get(at).and_then(|fit| fit.slot()) else {
@@ -87,7 +89,7 @@ fn objection(
         if takes_a_dead_end(marker, needed, line, slot)? {
             return Ok(Some(beside_the_point()));
         }
-        let ws = &mut marker.paper.ws;
+        let ws = &mut marker.session.ws;
         let step = ClaimedStep { may_stop_early: true, ..instance::written(needed, &in_order) };
         // A step that is wrong in itself has been reported, and the claim is then judged as it is written.
         needed = match instance::valid(ws, &rules, step)? {
@@ -95,13 +97,15 @@ fn objection(
             None => marker.lines[marker.lines[line].premises[at]].term,
         };
     }
-    let forced = marker.paper.derive(needed).ok();
-    let here = merged(&mut marker.paper.ws, written, needed).unwrap_or(written);
-    Ok(match marker.paper.derive(here) {
+    let forced = marker.session.derive(needed).ok();
+    let here = merged(&mut marker.session.ws, written, needed).unwrap_or(written);
+    Ok(match marker.session.derive(here) {
         Err(error) => Some(unconfirmed(error.message())),
         Ok(outcome) if outcome.stuck.is_none() => {
-            let explanation =
-                format!("`{}` has a derivation", marker.paper.ws.brief(outcome.root.conclusion, marker.paper.ascii));
+            let explanation = format!(
+                "`{}` has a derivation",
+                marker.session.ws.brief(outcome.root.conclusion, marker.session.ascii)
+            );
             Some(Objection { message: "this step is not stuck", explanation })
         }
         Ok(_) if forced.is_some_and(|forced| forced.stuck.is_none()) => Some(beside_the_point()),
@@ -121,7 +125,7 @@ fn follows<'a>(marker: &Marker<'_, 'a>, root: &'a Node<'a>, path: &[(usize, usiz
 /// Whether another rule gets past the premise at which the student's rule is stuck, as IfTrue does where IfFalse cannot.
 fn takes_a_dead_end(marker: &mut Marker<'_, '_>, conclusion: Term, line: usize, slot: usize) -> Result<bool> {
     let Some(name) = marker.lines[line].name() else { return Ok(false) };
-    let ws = &mut marker.paper.ws;
+    let ws = &mut marker.session.ws;
     let others: Vec<_> = ws.system.rules().iter().filter(|rule| !rule.is_called(&name.text)).collect();
     let mark = ws.mark();
     let has_rival =
@@ -130,7 +134,7 @@ fn takes_a_dead_end(marker: &mut Marker<'_, '_>, conclusion: Term, line: usize, 
     ws.undo(mark);
     let is_last_step =
         marker.lines[line].premises.iter().any(|&premise| matches!(marker.lines[premise].reason, Reason::Stuck));
-    let Some(outcome) = (has_rival && is_last_step).then(|| marker.paper.derive(conclusion).ok()).flatten() else {
+    let Some(outcome) = (has_rival && is_last_step).then(|| marker.session.derive(conclusion).ok()).flatten() else {
         return Ok(false);
     };
     let derived = outcome.root.premises.iter().take_while(|premise| !premise.is_partial).count();
@@ -141,7 +145,7 @@ fn takes_a_dead_end(marker: &mut Marker<'_, '_>, conclusion: Term, line: usize, 
 fn lacks_evidence(marker: &mut Marker<'_, '_>, claim: usize, node: &Node<'_>) -> Option<Objection> {
     let message = "this does not yet show why the goal is stuck";
     let shown = marker.premise_terms(claim);
-    let ws = &mut marker.paper.ws;
+    let ws = &mut marker.session.ws;
     if let Some(rule) = node.rule() {
         return Some(Objection {
             message,
@@ -150,8 +154,10 @@ fn lacks_evidence(marker: &mut Marker<'_, '_>, claim: usize, node: &Node<'_>) ->
     }
     let mut long = node.premises.iter().filter(|premise| premise.size > 1);
     let missing = long.find(|premise| !shown.iter().any(|&shown| ask_the_same(ws, shown, premise.conclusion)))?;
-    let explanation =
-        format!("it is stuck because `{}`; derive that as a premise", ws.brief(missing.conclusion, marker.paper.ascii));
+    let explanation = format!(
+        "it is stuck because `{}`; derive that as a premise",
+        ws.brief(missing.conclusion, marker.session.ascii)
+    );
     Some(Objection { message, explanation })
 }
 

@@ -1,43 +1,24 @@
-//! Marks a derivation that is written as a tree.
+//! Marks a derivation that is written as a tree, by running the passes of a [`Marker`] in order.
 
-use rustc_hash::FxHashSet;
-
-use super::diagnosis::{Defect, Diagnosis, Finding, Fit, diagnose};
-use super::instance::{self, ask_the_same, merged, with_holes};
-use super::lines::{self, Line};
-use super::report::{Fault, Kind, Report, Step, Verdict};
+use super::lines;
+use super::marker::Marker;
+use super::report::{Kind, Report, Verdict};
 use super::session::MarkingSession;
-use super::wording::Scene;
-use super::{Marked, conditions, score, stuck};
+use super::{Marked, score, stuck};
 use crate::base::error::{Result, Span};
-use crate::kernel::check::{self, ClaimedStep, Instance};
-use crate::kernel::derivation::Node;
-use crate::kernel::rules::Rule;
+use crate::kernel::check;
 use crate::kernel::term::Term;
-use crate::teach::answer::{self, Reason};
-
-pub(super) struct Marker<'m, 'a> {
-    pub paper: &'m mut MarkingSession<'a>,
-    pub lines: Vec<Line<'m>>,
-    notes: Vec<Fault>,
-    /// The steps that were found right and that take no fresh name, each as its rule's name and its judgments.
-    right: FxHashSet<(&'m str, Vec<Term>)>,
-    /// The steps that take fresh names, with those.
-    fresh: Vec<(usize, &'a Rule, Vec<Term>)>,
-    /// A node for each line. They are needed only where a rule reads what its premises emit.
-    nodes: Option<Vec<Option<&'a Node<'a>>>>,
-}
+use crate::teach::answer;
 
 pub(super) fn mark<'m>(
-    paper: &'m mut MarkingSession<'_>,
+    session: &'m mut MarkingSession<'_>,
     written: &'m answer::ParsedAnswer<'m>,
     goal: Option<Term>,
 ) -> Result<Marked> {
-    let (lines, roots) = lines::read(paper, written)?;
-    let Some(root) = lines::main_root(paper, &lines, &roots, goal) else { return Ok(empty(paper, written)) };
-    check::replay(&mut paper.ws, lines[root].term)?;
-    let nodes = paper.ws.system.rules().iter().any(Rule::reads_emitted).then(|| vec![None; lines.len()]);
-    let mut marker = Marker { paper, lines, notes: Vec::new(), right: FxHashSet::default(), fresh: Vec::new(), nodes };
+    let (lines, roots) = lines::read(session, written)?;
+    let Some(root) = lines::main_root(session, &lines, &roots, goal) else { return Ok(empty(session, written)) };
+    check::replay(&mut session.ws, lines[root].term)?;
+    let mut marker = Marker::new(session, lines);
     let roots = marker.roots_to_judge(root, &roots);
     let order = lines::premises_first(&marker.lines, &roots);
     for &line in &order {
@@ -54,390 +35,21 @@ pub(super) fn mark<'m>(
     if is_about_goal {
         stuck::check(&mut marker, main, goal)?;
     }
-    let valid = order.iter().all(|&line| marker.lines[line].problems.is_empty());
+    let valid = order.iter().all(|&line| marker.lines[line].faults.is_empty());
     let attempted = marker.lines[root].claims_something() || marker.lines[root].verdict == Verdict::Unreadable;
     let score = match (valid, is_about_goal && attempted) {
         (true, _) => 1.0,
-        (false, true) => score::of_tree(marker.paper, &marker.lines, main, goal),
+        (false, true) => score::of_tree(marker.session, &marker.lines, main, goal),
         (false, false) => 0.0,
     };
     let node = marker.nodes.as_ref().and_then(|nodes| nodes[root]);
-    let emitted = node.iter().flat_map(|node| marker.paper.ws.constraints(node)).map(|it| it.term).collect();
+    let emitted = node.iter().flat_map(|node| marker.session.ws.constraints(node)).map(|it| it.term).collect();
     let (conclusion, fresh) = (marker.lines[root].term, marker.fresh.drain(..).map(|(.., names)| names).collect());
     Ok(Marked { conclusion, emitted, fresh, report: Report { valid, score, attempted, ..marker.report(&order, root) } })
 }
 
-pub(super) fn empty(paper: &MarkingSession<'_>, written: &answer::ParsedAnswer<'_>) -> Marked {
-    let flaws = written.flaws.iter().filter(|flaw| !flaw.is_advice).map(|flaw| paper.flaw(flaw));
-    let problems = flaws.chain([paper.problem(Kind::Empty, Span::default(), "there is no derivation here")]).collect();
-    Marked::new(Report { problems, ..Report::default() }, Term::HOLE)
-}
-
-impl<'m, 'a> Marker<'m, 'a> {
-    pub fn premise_terms(&self, line: usize) -> Vec<Term> {
-        self.lines[line].premises.iter().map(|&premise| self.lines[premise].term).collect()
-    }
-
-    /// Judges the line as if it concluded this.
-    pub fn diagnose_as(&mut self, line: usize, conclusion: Term, premises: &[Term]) -> Result<Diagnosis<'a>> {
-        let rules = self.lines[line].rules(self.paper);
-        let emitted = self.emitted(line, &rules);
-        let ws = &mut self.paper.ws;
-        // What a faulty premise emits is not known, so a trace that works on it may start anywhere.
-        let loosened =
-            |&premise: &Term| match ws.judgment(premise).filter(|form| form.repeats.is_some() && emitted.is_none()) {
-                Some(form) => {
-                    let mut places = ws.terms.arguments(premise).to_vec();
-                    places[form.subject] = Term::HOLE;
-                    ws.terms.rebuild(premise, &places)
-                }
-                None => premise,
-            };
-        let premises: Vec<Term> = premises.iter().map(loosened).collect();
-        let (emitted, may_stop_early) = (emitted.unwrap_or_default(), self.lines[line].leads_to_stuck);
-        diagnose(ws, &rules, ClaimedStep { conclusion, premises: &premises, emitted: &emitted, may_stop_early })
-    }
-
-    /// The main root, then the other trees. A stray line of prose or a copy of the goal is not held against the answer.
-    fn roots_to_judge(&mut self, root: usize, roots: &[usize]) -> Vec<usize> {
-        let mut judged = vec![root];
-        for &other in roots.iter().filter(|&&other| other != root) {
-            let line = &self.lines[other];
-            let is_tree = line.claims_something() && (line.term != Term::HOLE || !line.rules(self.paper).is_empty());
-            let message = if is_tree {
-                judged.push(other);
-                "nothing uses this step"
-            } else if line.term != Term::HOLE && ask_the_same(&mut self.paper.ws, line.term, self.lines[root].term) {
-                continue;
-            } else {
-                "this line is not part of the derivation, and was not judged"
-            };
-            let hint = if is_tree {
-                "a premise is indented below its conclusion, or cited by it"
-            } else {
-                "start a comment with `//`"
-            };
-            self.notes
-                .push(Fault { hint: Some(hint.into()), ..self.paper.problem(Kind::Advice, line.text.span, message) });
-        }
-        judged
-    }
-
-    fn judge(&mut self, index: usize) -> Result<()> {
-        let premises = self.premise_terms(index);
-        self.lines[index].leads_to_stuck |= self.lines[index].premises.iter().any(|&it| self.lines[it].leads_to_stuck);
-        let line = &mut self.lines[index];
-        let conclusion = line.term;
-        if conclusion == Term::HOLE || matches!(line.reason, Reason::Cites(_)) {
-            return Ok(());
-        }
-        let name = line.name().filter(|_| line.conditions.is_empty() && !line.leads_to_stuck && self.nodes.is_none());
-        let key = name.map(|name| (&*name.text, [&premises[..], &[conclusion]].concat()));
-        if key.as_ref().is_some_and(|key| self.right.contains(key)) {
-            line.fits = (0..premises.len()).map(Fit::Asked).collect();
-            return Ok(());
-        }
-        let is_bare_goal = !line.claims_something() && self.paper.ws.terms.has_hole(conclusion);
-        let names_no_rule = matches!(line.reason, Reason::Open | Reason::Stuck) || is_bare_goal;
-        if names_no_rule && premises.is_empty() {
-            return Ok(());
-        }
-        let mut diagnosis = self.diagnose_as(index, conclusion, &premises)?;
-        if names_no_rule {
-            self.lines[index].fits = diagnosis.fits;
-            return Ok(());
-        }
-        if diagnosis.findings.is_empty() {
-            self.right.extend(key.filter(|_| diagnosis.instance.as_ref().is_some_and(|it| it.fresh.is_empty())));
-        } else if let Some(repaired) = self.excuse(index, &premises, &diagnosis)? {
-            diagnosis = repaired;
-        }
-        self.record(index, &premises, diagnosis)
-    }
-
-    /// A slip in one line makes the step under it look wrong too. Where mending a faulty premise makes both right, only
-    /// that premise is at fault.
-    fn excuse(&mut self, index: usize, premises: &[Term], diagnosis: &Diagnosis<'a>) -> Result<Option<Diagnosis<'a>>> {
-        let mut mended = premises.to_vec();
-        let mut miscopied = Vec::new();
-        for (written, premise) in self.lines[index].premises.clone().into_iter().enumerate() {
-            if self.lines[premise].verdict != Verdict::Wrong || self.lines[premise].name().is_none() {
-                continue;
-            }
-            let (rules, above) = (self.lines[premise].rules(self.paper), self.premise_terms(premise));
-            let ws = &mut self.paper.ws;
-            let step = ClaimedStep {
-                may_stop_early: self.lines[premise].leads_to_stuck,
-                ..instance::written(premises[written], &above)
-            };
-            let asked = diagnosis.findings.iter().find_map(|&finding| match finding.what {
-                Defect::Premise { written: at, expected, .. } if at == written => Some((finding, expected)),
-                _ => None,
-            });
-            if let Some((finding, expected)) = asked.filter(|it| !ask_the_same(ws, premises[written], it.1)) {
-                let conclusion = instance::in_the_words_of(ws, premises[written], expected);
-                if instance::valid(ws, &rules, ClaimedStep { conclusion, ..step })?.is_some() {
-                    mended[written] = conclusion;
-                    miscopied.push((premise, finding));
-                }
-            } else if let Some((right, _)) = instance::conclusion_from(ws, &rules, step)? {
-                mended[written] = right;
-            }
-        }
-        if mended == premises {
-            return Ok(None);
-        }
-        let repaired = self.diagnose_as(index, self.lines[index].term, &mended)?;
-        if repaired.findings.len() >= diagnosis.findings.len() {
-            return Ok(None);
-        }
-        for (premise, finding) in miscopied {
-            let scene = Scene { is_miscopied: true, ..self.scene(index, premises) };
-            let problem = self.paper.describe(&scene, diagnosis.instance.as_ref(), finding)?;
-            let rule = problem.rule.as_deref().unwrap_or_default();
-            let message = format!("this is not the premise that {rule} needs here");
-            let line = &mut self.lines[premise];
-            let place = self.paper.problem(Kind::Premise, line.text.span, "");
-            line.problems =
-                vec![Fault { line: place.line, column: place.column, span: place.span, message, ..problem }];
-            (line.fits, line.cost) = ((0..line.premises.len()).map(Fit::Asked).collect(), 1);
-        }
-        Ok(Some(repaired))
-    }
-
-    fn record(&mut self, index: usize, premises: &[Term], diagnosis: Diagnosis<'a>) -> Result<()> {
-        let Diagnosis { instance, fits, findings } = diagnosis;
-        let scene = self.scene(index, premises);
-        let is_advice =
-            |finding: &Finding| finding.what == Defect::Reordered && !self.paper.ws.system.has_ordered_premises;
-        let is_right = findings.iter().all(is_advice);
-        for finding in findings {
-            let problem = self.paper.describe(&scene, instance.as_ref(), finding)?;
-            match is_right {
-                true => self.notes.push(Fault { kind: Kind::Advice, hint: None, ..problem }),
-                false => self.lines[index].blame(Verdict::Wrong, problem),
-            }
-        }
-        let line = &mut self.lines[index];
-        line.cost += fits.iter().filter(|fit| matches!(fit, Fit::Near(_))).count();
-        line.fits = fits;
-        let Some(instance) = instance else { return Ok(()) };
-        if is_right {
-            self.check_conditions(index, &instance);
-        } else {
-            self.lines[index].conditions.clone().into_iter().for_each(|it| self.lines[it].verdict = Verdict::Unmarked);
-        }
-        if let Some(nodes) = self.nodes.as_mut().filter(|_| is_right) {
-            let line = &self.lines[index];
-            let mut above: Vec<(Option<usize>, usize)> =
-                line.fits.iter().map(|fit| fit.slot()).zip(line.premises.iter().copied()).collect();
-            above.sort_unstable();
-            let above: Option<Vec<&Node<'_>>> = above.into_iter().map(|(_, premise)| nodes[premise]).collect();
-            nodes[index] =
-                above.map(|above| self.paper.ws.by_rule(line.term, instance.rule, &instance.bindings, &above));
-        }
-        if is_right && !instance.fresh.is_empty() {
-            self.fresh.push((index, instance.rule, instance.fresh));
-        }
-        Ok(())
-    }
-
-    fn scene<'s>(&self, index: usize, premises: &'s [Term]) -> Scene<'s>
-    where
-        'm: 's,
-    {
-        let line = &self.lines[index];
-        Scene {
-            step: ClaimedStep { may_stop_early: line.leads_to_stuck, ..instance::written(line.term, premises) },
-            conclusion: line.text,
-            premises: line.premises.iter().map(|&premise| self.lines[premise].text).collect(),
-            name: line.name(),
-            is_miscopied: false,
-        }
-    }
-
-    /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
-    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Term>> {
-        let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else {
-            return Some(Vec::new());
-        };
-        let ws = &mut self.paper.ws;
-        let is_trace =
-            |premise: usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
-        let above = self.lines[line].premises.iter().filter(|&&premise| !is_trace(premise));
-        let above: Vec<&Node<'_>> = above.map(|&premise| nodes[premise]).collect::<Option<_>>()?;
-        let constraints = above.iter().flat_map(|node| ws.constraints(node));
-        Some(constraints.map(|constraint| constraint.term).collect()).filter(|_| !above.is_empty())
-    }
-
-    fn check_conditions(&mut self, index: usize, instance: &Instance<'_>) {
-        let written = self.lines[index].conditions.clone();
-        if written.is_empty() {
-            return;
-        }
-        let texts: Vec<&str> = written.iter().map(|&condition| &*self.lines[condition].text.text).collect();
-        let name = &instance.rule.name;
-        for (position, meant) in conditions::check(self.paper, instance, &texts) {
-            let condition = &mut self.lines[written[position]];
-            condition.verdict = Verdict::Wrong;
-            let focus = Some((condition.text.span, String::new()));
-            let (message, explanation) = match &meant {
-                Some(meant) => (
-                    format!("a side condition of this step is not the one that {name} has here"),
-                    format!("{name} has `{meant}` here"),
-                ),
-                None => (
-                    format!("this step has a line above it that is neither a premise nor a side condition of {name}"),
-                    format!("{name} has no side condition"),
-                ),
-            };
-            let problem = Fault {
-                rule: Some(name.clone()),
-                hint: Some("a side condition may be left out; a premise ends with `by` and a rule's name".into()),
-                explanation: Some(explanation),
-                diff: meant.as_ref().map(|meant| super::token_diff(texts[position], meant)),
-                found: Some(texts[position].to_string()),
-                expected: meant,
-                focus,
-                ..self.paper.problem(Kind::SideCondition, self.lines[index].text.span, message)
-            };
-            self.lines[index].blame(Verdict::Wrong, problem);
-        }
-    }
-
-    /// `order` ends with its root.
-    fn check_freshness(&mut self, order: &[usize]) {
-        let Some(&root) = order.last().filter(|_| !self.fresh.is_empty()) else { return };
-        // A subderivation that is cited twice takes its names twice.
-        let mut uses = vec![0_usize; self.lines.len()];
-        uses[root] = 1;
-        for &line in order.iter().rev() {
-            self.lines[line].called_for().for_each(|(premise, _)| uses[premise] = (uses[premise] + uses[line]).min(2));
-        }
-        self.fresh.sort_by_key(|(line, ..)| self.lines[*line].text.span.start);
-        let names: Vec<Vec<Term>> = self.fresh.iter().map(|(line, _, names)| names.repeat(uses[*line])).collect();
-        for (position, stale) in check::stale_names(&mut self.paper.ws, self.lines[root].term, &names) {
-            let (line, rule, _) = self.fresh[position];
-            let problem = self.paper.not_fresh(self.lines[line].text.span, rule, stale);
-            self.lines[line].blame(Verdict::Wrong, problem);
-        }
-    }
-
-    /// Whether the derivation is an attempt at the goal, and not at something else.
-    fn compare_with_goal(&mut self, root: usize, goal: Option<Term>, main: &[usize]) -> Result<bool> {
-        let found = self.lines[root].term;
-        let Some(goal) = goal.filter(|&goal| merged(&mut self.paper.ws, goal, found).is_none()) else {
-            return Ok(true);
-        };
-        let message = "this is not what was to be derived";
-        let mut problem = self.paper.problem(Kind::Goal, self.lines[root].text.span, message);
-        let wanted = instance::in_the_words_of(&mut self.paper.ws, found, goal);
-        self.paper.compare(&mut problem, self.lines[root].text, found, wanted);
-        problem.hint = Some(format!("the goal is `{}`", self.paper.ws.brief(goal, self.paper.ascii)));
-        let has_fault = main.iter().any(|&line| !self.lines[line].problems.is_empty());
-        if has_fault && ask_the_same(&mut self.paper.ws, goal, found) {
-            self.notes.push(Fault {
-                message: "once its faults are mended, this must end as the goal does".into(),
-                ..problem
-            });
-            return Ok(true);
-        }
-        let premises = self.premise_terms(root);
-        let mended = self.diagnose_as(root, wanted, &premises)?;
-        let line = &mut self.lines[root];
-        let is_miscopied = line.verdict == Verdict::Wrong && mended.findings.is_empty();
-        if is_miscopied {
-            (line.fits, line.cost, line.problems) = (mended.fits, 0, Vec::new());
-        }
-        line.blame(Verdict::Wrong, problem);
-        Ok(is_miscopied)
-    }
-
-    /// With no goal set, an answer is judged as one to the question that it asks. A claim to be stuck is judged as it stands.
-    fn own_goal(&mut self, root: usize) -> Term {
-        let line = &self.lines[root];
-        if line.leads_to_stuck { line.term } else { self.paper.ws.question(line.term) }
-    }
-
-    /// Finds out how the premises of an unreadable line serve it, from what the step under it needs.
-    fn place_unread(&mut self, order: &[usize], goal: Term) -> Result<()> {
-        if order.iter().all(|&line| self.lines[line].term != Term::HOLE) {
-            return Ok(());
-        }
-        let mut meant = vec![goal; self.lines.len()];
-        for &index in order.iter().rev() {
-            let above = self.lines[index].premises.clone();
-            let is_unread = |line: usize| self.lines[line].term == Term::HOLE && !self.lines[line].premises.is_empty();
-            if is_unread(index) || above.iter().any(|&premise| is_unread(premise)) {
-                let conclusion = if is_unread(index) { meant[index] } else { self.lines[index].term };
-                let diagnosis = self.diagnose_as(index, conclusion, &self.premise_terms(index))?;
-                for (&premise, fit) in above.iter().zip(&diagnosis.fits) {
-                    let asked = diagnosis.instance.as_ref().zip(fit.slot());
-                    let needed = asked.map_or(Term::HOLE, |(it, slot)| instance::needed(&mut self.paper.ws, it, slot));
-                    meant[premise] = with_holes(&mut self.paper.ws, needed);
-                }
-                if self.lines[index].fits.is_empty() {
-                    self.lines[index].fits = diagnosis.fits;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Finds what is left open. The premises that come after a stuck one may be.
-    fn check_gaps(&mut self, order: &[usize]) {
-        let mut is_needed = vec![true; self.lines.len()];
-        for &index in order {
-            let after_stuck =
-                self.lines[index].premises.iter().skip_while(|&&premise| !self.lines[premise].leads_to_stuck);
-            after_stuck.for_each(|&premise| is_needed[premise] = false);
-        }
-        let mut has_gap = vec![false; self.lines.len()];
-        for &index in order {
-            let line = &self.lines[index];
-            let gap_above = line.premises.iter().any(|&premise| has_gap[premise]);
-            let has_hole = line.term == Term::HOLE || self.paper.ws.terms.has_hole(line.term) && !line.leads_to_stuck;
-            let is_open = matches!(line.reason, Reason::Open) || has_hole && !line.claims_something();
-            has_gap[index] = gap_above || (is_open || has_hole) && line.problems.is_empty();
-            let message =
-                if is_open { "this goal is left open" } else { "this step has `?` where something must be written" };
-            let line = &mut self.lines[index];
-            if !line.problems.is_empty() || !(is_open || has_hole) {
-            } else if is_open && !is_needed[index] {
-                line.verdict = Verdict::Open;
-            } else if gap_above && !is_open {
-                (line.verdict, line.cost) = (Verdict::Open, 1);
-            } else {
-                line.blame(Verdict::Open, self.paper.problem(Kind::Open, line.text.span, message));
-            }
-        }
-    }
-
-    fn report(mut self, order: &[usize], root: usize) -> Report {
-        let mut shown = vec![root];
-        let mut positions = vec![usize::MAX; self.lines.len()];
-        positions[root] = 0;
-        for line in order.iter().rev().flat_map(|line| std::iter::once(line).chain(&self.lines[*line].conditions)) {
-            if positions[*line] == usize::MAX {
-                positions[*line] = shown.len();
-                shown.push(*line);
-            }
-        }
-        let mut report = Report { notes: self.notes, ..Report::default() };
-        for (position, &index) in shown.iter().enumerate() {
-            let problems = std::mem::take(&mut self.lines[index].problems);
-            report.problems.extend(problems.into_iter().map(|problem| Fault { step: Some(position), ..problem }));
-            let line = &self.lines[index];
-            report.steps += usize::from(matches!(line.reason, Reason::Rule(_) | Reason::Stuck));
-            report.tree.push(Step {
-                line: self.paper.places.line(line.text.span.start),
-                judgment: line.text.text.to_string(),
-                rule: line.name().map(|name| name.text.to_string()),
-                premises: line.premises.iter().chain(&line.conditions).map(|&premise| positions[premise]).collect(),
-                is_condition: line.is_condition,
-                verdict: line.verdict,
-            });
-        }
-        report
-    }
+pub(super) fn empty(session: &MarkingSession<'_>, written: &answer::ParsedAnswer<'_>) -> Marked {
+    let flaws = written.flaws.iter().filter(|flaw| !flaw.is_advice).map(|flaw| session.flaw(flaw));
+    let faults = flaws.chain([session.fault(Kind::Empty, Span::default(), "there is no derivation here")]).collect();
+    Marked::new(Report { problems: faults, ..Report::default() }, Term::HOLE)
 }

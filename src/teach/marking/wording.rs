@@ -1,8 +1,8 @@
 //! Says what is wrong with a step. The message and the hint never give the answer away; the explanation does.
 
 use super::conditions;
-use super::diagnosis::{Defect, Finding};
 use super::diff::{self, token_diff};
+use super::finding::{Defect, Finding};
 use super::instance::{self, ask_the_same, in_the_words_of, namesakes, parts, under, with_holes};
 use super::report::{Fault, Kind, Slip};
 use super::session::MarkingSession;
@@ -38,16 +38,16 @@ impl<'a> MarkingSession<'a> {
         finding: Finding,
     ) -> Result<Fault> {
         let span = scene.conclusion.span;
-        let Some(instance) = instance.filter(|_| finding.what != Defect::Misnamed) else {
+        let Some(instance) = instance.filter(|_| finding.defect != Defect::Misnamed) else {
             return Ok(Fault { slip: finding.slip, ..self.misnamed(scene, instance) });
         };
         let rule = instance.rule;
         let name = &rule.name;
         let follows_not = format!("this step does not follow from {name}");
-        let mut problem = match finding.what {
+        let mut fault = match finding.defect {
             Defect::Misnamed | Defect::Reordered => {
                 let message = format!("the premises are not in the order that {name} has them in");
-                self.problem(Kind::PremiseOrder, span, message)
+                self.fault(Kind::PremiseOrder, span, message)
             }
             Defect::Missing { slot, count } => {
                 let message = if count == 1 {
@@ -55,11 +55,11 @@ impl<'a> MarkingSession<'a> {
                 } else {
                     format!("{count} premises of {name} are missing")
                 };
-                let mut problem = self.problem(Kind::MissingPremise, span, message);
+                let mut fault = self.fault(Kind::MissingPremise, span, message);
                 let needed = instance::needed(&mut self.ws, instance, slot);
                 let needed = with_holes(&mut self.ws, needed);
-                problem.explanation = Some(self.premise_explanation(instance, slot, needed));
-                Fault { expected: Some(self.show(needed)), ..problem }
+                fault.explanation = Some(self.premise_explanation(instance, slot, needed));
+                Fault { expected: Some(self.show(needed)), ..fault }
             }
             Defect::Extra { written } => {
                 let wanted = instance::premises(&mut self.ws, instance).len();
@@ -68,7 +68,7 @@ impl<'a> MarkingSession<'a> {
                 Fault {
                     explanation: Some(format!("{name} has {wanted}, and does not ask for `{extra}`")),
                     focus: Some((scene.premises[written].span, format!("{name} does not ask for this"))),
-                    ..self.problem(
+                    ..self.fault(
                         Kind::ExtraPremise,
                         span,
                         format!("this step has a premise that {name} does not ask for"),
@@ -80,16 +80,16 @@ impl<'a> MarkingSession<'a> {
             Defect::NotFresh(stale) => return Ok(self.not_fresh(span, rule, stale)),
             Defect::Conclusion { expected } => {
                 let message = format!("{follows_not}: the rule gives another conclusion");
-                let mut problem = self.problem(Kind::Conclusion, span, message);
-                let shown = self.compare(&mut problem, scene.conclusion, scene.step.conclusion, expected);
+                let mut fault = self.fault(Kind::Conclusion, span, message);
+                let shown = self.compare(&mut fault, scene.conclusion, scene.step.conclusion, expected);
                 let schema = plain(&rule.schema(self.ws.grammar).conclusion, self.ascii);
                 let meaning = self.meaning(instance, &rule.conclusion, shown);
-                Fault { explanation: Some(format!("{name} concludes `{schema}`{meaning}")), ..problem }
+                Fault { explanation: Some(format!("{name} concludes `{schema}`{meaning}")), ..fault }
             }
         };
         let own_words = (!rule.explanation.is_empty()).then(|| format!("{name}: {}", rule.explanation));
-        problem.hint = finding.slip.and_then(advice).map(String::from).or(own_words);
-        Ok(Fault { rule: Some(name.clone()), slip: finding.slip, ..problem })
+        fault.hint = finding.slip.and_then(advice).map(String::from).or(own_words);
+        Ok(Fault { rule: Some(name.clone()), slip: finding.slip, ..fault })
     }
 
     pub fn not_fresh(&self, span: Span, rule: &Rule, stale: Term) -> Fault {
@@ -101,12 +101,12 @@ impl<'a> MarkingSession<'a> {
                 "`{stale}` is already in use: the goal has it, or another step took it as fresh"
             )),
             hint: advice(Slip::NotFresh).map(String::from),
-            ..self.problem(Kind::SideCondition, span, format!("{} needs a fresh variable here", rule.name))
+            ..self.fault(Kind::SideCondition, span, format!("{} needs a fresh variable here", rule.name))
         }
     }
 
-    /// Gives the problem what was found, what was expected, their diff and the tokens to point at. Returns the expected term.
-    pub fn compare(&mut self, problem: &mut Fault, piece: &Piece<'_>, found: Term, expected: Term) -> Term {
+    /// Gives the fault what was found, what was expected, their diff and the tokens to point at. Returns the expected term.
+    pub fn compare(&mut self, fault: &mut Fault, piece: &Piece<'_>, found: Term, expected: Term) -> Term {
         let expected = in_the_words_of(&mut self.ws, found, expected);
         let (found_text, expected_text) = (self.show(found), self.show(expected));
         let changes = diff::changes(&found_text, &expected_text);
@@ -119,11 +119,11 @@ impl<'a> MarkingSession<'a> {
                 (false, _) => format!("expected `{wanted}`"),
             };
             let place = diff::carry_over(&found_text, &piece.text, change.found.clone());
-            problem.focus = place.map(|place| (piece.locate(Span::new(place.start, place.end)), label));
-            problem.diff = Some(token_diff(&found_text, &expected_text));
+            fault.focus = place.map(|place| (piece.locate(Span::new(place.start, place.end)), label));
+            fault.diff = Some(token_diff(&found_text, &expected_text));
         }
         if found_text != expected_text {
-            (problem.found, problem.expected) = (Some(found_text), Some(expected_text));
+            (fault.found, fault.expected) = (Some(found_text), Some(expected_text));
         }
         expected
     }
@@ -145,15 +145,15 @@ impl<'a> MarkingSession<'a> {
             return Fault {
                 hint,
                 explanation: Some(instead),
-                ..self.problem(Kind::UnknownRule, span, "this step names no rule")
+                ..self.fault(Kind::UnknownRule, span, "this step names no rule")
             };
         };
         let focus = Some((name.span, String::new()));
         let Some(&named) = self.rules_called(&name.text).first() else {
             let written = diff::shortened(&name.text, 20);
             let hint = self.ws.system.rules_called(&written).err().and_then(|error| error.hint().map(String::from));
-            let problem = self.problem(Kind::UnknownRule, span, format!("there is no rule called `{written}`"));
-            return Fault { hint, focus, explanation: Some(instead), ..problem };
+            let fault = self.fault(Kind::UnknownRule, span, format!("there is no rule called `{written}`"));
+            return Fault { hint, focus, explanation: Some(instead), ..fault };
         };
         let schema = plain(&named.schema(self.ws.grammar).conclusion, self.ascii);
         Fault {
@@ -163,7 +163,7 @@ impl<'a> MarkingSession<'a> {
             focus: fitting.map(|it| {
                 (name.span, if it.faults.is_empty() { format!("expected `{}`", it.rule.name) } else { String::new() })
             }),
-            ..self.problem(Kind::WrongRule, span, format!("{} is not the rule for this step", named.name))
+            ..self.fault(Kind::WrongRule, span, format!("{} is not the rule for this step", named.name))
         }
     }
 
@@ -177,16 +177,16 @@ impl<'a> MarkingSession<'a> {
     ) -> Fault {
         let (name, piece, found) = (&instance.rule.name, scene.premises[written], scene.step.premises[written]);
         let is_result = ask_the_same(&mut self.ws, found, expected);
-        let fault = if is_result { "does not end as" } else { "is not what" };
+        let differs = if is_result { "does not end as" } else { "is not what" };
         let message =
-            format!("this step does not follow from {name}: its {} premise {fault} the rule needs", ordinal(slot));
-        let mut problem = self.problem(Kind::Premise, scene.conclusion.span, message);
+            format!("this step does not follow from {name}: its {} premise {differs} the rule needs", ordinal(slot));
+        let mut fault = self.fault(Kind::Premise, scene.conclusion.span, message);
         // The answer to another question says nothing about the answer to the right one.
         let [found, expected] =
             [found, expected].map(|it| if is_result || scene.is_miscopied { it } else { self.ws.question(it) });
-        let shown = self.compare(&mut problem, piece, found, expected);
+        let shown = self.compare(&mut fault, piece, found, expected);
         let mut explanation = self.premise_explanation(instance, slot, shown);
-        let (place, label) = problem.focus.get_or_insert((piece.span, String::new()));
+        let (place, label) = fault.focus.get_or_insert((piece.span, String::new()));
         if is_result && place.end > place.start {
             let result = self.ws.result(expected);
             let sort = self.ws.terms.is_unknown(result).then(|| self.ws.terms.unknown_sort(result)).flatten();
@@ -196,27 +196,27 @@ impl<'a> MarkingSession<'a> {
             );
             explanation.extend(sort.map(|_| format!(", with {wanted} for `?`")));
             *label = format!("{name} needs {} here", diff::shortened(&wanted, 30));
-            problem.diff.take_if(|_| self.ws.terms.has_hole(shown));
+            fault.diff.take_if(|_| self.ws.terms.has_hole(shown));
         }
-        Fault { explanation: Some(explanation), ..problem }
+        Fault { explanation: Some(explanation), ..fault }
     }
 
     fn failed_condition(&mut self, scene: &Scene<'_>, instance: &Instance<'_>, cursor: Cursor) -> Result<Fault> {
         let rule = instance.rule;
         let message = format!("this step does not follow from {}: a side condition does not hold", rule.name);
-        let mut problem = self.problem(Kind::SideCondition, scene.conclusion.span, message);
+        let mut fault = self.fault(Kind::SideCondition, scene.conclusion.span, message);
         if let ItemKind::Condition(condition) = &rule.items[cursor.item as usize].kind {
             let shown = conditions::shown(self, instance, cursor, condition, &rule.slots);
-            problem.explanation = Some(format!("{} would need `{shown}` here, which is false", rule.name));
+            fault.explanation = Some(format!("{} would need `{shown}` here, which is false", rule.name));
         }
         let rules = namesakes(&self.ws, rule);
         if let Some((right, _)) = instance::conclusion_from(&mut self.ws, &rules, scene.step)? {
-            self.compare(&mut problem, scene.conclusion, scene.step.conclusion, right);
-        } else if let Some((message, explanation)) = rule.otherwise.as_ref().zip(problem.explanation.as_mut()) {
+            self.compare(&mut fault, scene.conclusion, scene.step.conclusion, right);
+        } else if let Some((message, explanation)) = rule.otherwise.as_ref().zip(fault.explanation.as_mut()) {
             let reason = under(&mut self.ws, instance, cursor, |ws| ws.message_fragments(message, &rule.slots));
             *explanation += &format!(": {}", self.ws.sentence(&reason, self.ascii));
         }
-        Ok(problem)
+        Ok(fault)
     }
 
     fn premise_explanation(&mut self, instance: &Instance<'_>, slot: usize, needed: Term) -> String {

@@ -1,7 +1,7 @@
 //! Damages right answers at random. Marking must not panic, and what it reports must fit the text.
 
 use super::{for_each_sample, notations};
-use crate::base::random::{Random, cases, seeds};
+use crate::base::random::{Random, cases};
 use crate::teach::marking::{Feedback, mark};
 
 #[rustfmt::skip]
@@ -35,14 +35,14 @@ fn damaged_answers_get_a_report_that_fits_them() {
             for _ in 0..cases(2).min(8) {
                 let answer = damage(&whole, &mut sample.random);
                 let marking = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-                    let report = mark(&sample.question, &answer).inspect_err(|error| drop(error.to_string())).ok()?;
+                    let report = mark(&sample.request, &answer).inspect_err(|error| drop(error.to_string())).ok()?;
                     let lines = 1..=answer.split('\n').count();
-                    assert!(report.problems.iter().chain(&report.notes).all(|problem| lines.contains(&problem.line)));
+                    assert!(report.problems.iter().chain(&report.notes).all(|fault| lines.contains(&fault.line)));
                     assert!(report.valid == report.problems.is_empty() && report.valid == (report.score == 1.0));
                     assert!((0.0..=1.0).contains(&report.score));
                     Some(report.to_html("a") + &report.with_feedback(Feedback::Full).to_text("answer", &answer, false))
                 }));
-                assert!(marking.is_ok(), "{} {:?}\n{answer:?}", sample.question.system.name, sample.question.goal);
+                assert!(marking.is_ok(), "{} {:?}\n{answer:?}", sample.request.system.name, sample.request.goal);
             }
         }
     });

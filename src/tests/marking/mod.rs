@@ -36,7 +36,7 @@ static GOALS: LazyLock<[(Language, Systems); 4]> = LazyLock::new(|| {
 
 /// A goal with its derivation, which may be stuck.
 struct Sample<'s, 'a> {
-    question: MarkRequest<'s>,
+    request: MarkRequest<'s>,
     ws: Workspace<'a>,
     root: &'a Node<'a>,
     random: Random,
@@ -57,7 +57,7 @@ fn with_sample(
         return false;
     };
     test(&mut Sample {
-        question: MarkRequest { language, system, goal: Some(goal), limits },
+        request: MarkRequest { language, system, goal: Some(goal), limits },
         ws,
         root,
         random: Random::new(seed),
@@ -89,7 +89,7 @@ fn goals_of(language: &Language, system: &str) -> Goals {
 
 impl<'a> Sample<'_, 'a> {
     fn mark(&self, answer: &str) -> Report {
-        mark(&self.question, answer).unwrap_or_else(|error| panic!("{error}\n{answer}"))
+        mark(&self.request, answer).unwrap_or_else(|error| panic!("{error}\n{answer}"))
     }
 
     fn write(&mut self, root: &'a Node<'a>, options: &Options) -> String {
@@ -103,7 +103,7 @@ impl<'a> Sample<'_, 'a> {
 
     /// What to print when an assertion fails.
     fn story(&self, answer: &str, report: &Report) -> String {
-        let MarkRequest { language, system, goal, .. } = self.question;
+        let MarkRequest { language, system, goal, .. } = self.request;
         format!("{} {} {goal:?}\n{answer}\n{}", language.name(), system.name, report.to_text("answer", answer, false))
     }
 

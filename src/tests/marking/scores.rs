@@ -15,7 +15,7 @@ fn score<'a>(sample: &mut Sample<'_, 'a>, root: &'a Node<'a>) -> (f64, String) {
 
 fn for_each_tree(count: usize, mut test: impl FnMut(&mut Sample<'_, '_>)) {
     for_each_sample(count, false, |sample| {
-        if !sample.question.system.is_trace() && !sample.root.rule().is_some_and(|rule| rule.reads_emitted()) {
+        if !sample.request.system.is_trace() && !sample.root.rule().is_some_and(|rule| rule.reads_emitted()) {
             test(sample);
         }
     });
@@ -25,7 +25,7 @@ fn for_each_tree(count: usize, mut test: impl FnMut(&mut Sample<'_, '_>)) {
 fn nothing_the_bare_goal_and_another_derivation_score_zero() {
     let mut previous: Option<(String, String, String)> = None;
     for_each_sample(3, false, |sample| {
-        let (system, answer) = (sample.question.system, sample.outline(sample.root));
+        let (system, answer) = (sample.request.system, sample.outline(sample.root));
         let question = sample.ws.question(sample.root.conclusion);
         let goal = sample.ws.text(question, true).unwrap();
         let untouched =
@@ -40,7 +40,7 @@ fn nothing_the_bare_goal_and_another_derivation_score_zero() {
         }
         if let Some((_, other, _)) = previous.take().filter(|it| it.0 == system.title && it.2 != goal) {
             let report = sample.mark(&other);
-            let alone = crate::teach::marking::mark(&MarkRequest { goal: None, ..sample.question }, &other).unwrap();
+            let alone = crate::teach::marking::mark(&MarkRequest { goal: None, ..sample.request }, &other).unwrap();
             assert!(alone.valid && !report.valid && report.score == 0.0, "{}", sample.story(&other, &report));
         }
         previous = Some((system.title.clone(), answer, goal));
@@ -74,7 +74,7 @@ fn skipped_work_earns_nothing_and_padding_does_not_help() {
 #[test]
 fn a_trace_earns_only_the_steps_that_it_shows() {
     for_each_sample(6, false, |sample| {
-        if !sample.question.system.is_trace() {
+        if !sample.request.system.is_trace() {
             return;
         }
         let whole = sample.outline(sample.root);
@@ -113,7 +113,7 @@ fn stuck_is_wrong_below_the_place_that_shows_why() {
     let mut tried = 0;
     for_each_sample(8, true, |sample| {
         let on_the_way = paths(sample.root).into_iter().filter(|(_, node)| node.is_partial && node.rule().is_some());
-        for (path, node) in on_the_way.filter(|_| !sample.question.system.is_trace()).collect::<Vec<_>>() {
+        for (path, node) in on_the_way.filter(|_| !sample.request.system.is_trace()).collect::<Vec<_>>() {
             let claim = sample.ws.stuck(node.conclusion, Reason::default(), &[]);
             let (score, story) = score(sample, sample.replace(sample.root, &path, claim));
             assert!(score < 1.0, "{story}");

@@ -1,7 +1,6 @@
 use std::collections::BTreeSet;
 
 use super::{Sample, for_each_sample, paths, with_sample};
-use crate::engine::loader::Language;
 use crate::languages;
 use crate::teach::exercise::kinds::plant::plant;
 use crate::teach::marking::Slip;
@@ -19,13 +18,13 @@ fn is_found(sample: &mut Sample<'_, '_>, slip: Option<Slip>) -> bool {
         // A table does not show the derivations of its steps.
         return true;
     }
-    assert!(report.problems.iter().all(|problem| problem.slip == planted.slip), "{story}");
+    assert!(report.problems.iter().all(|fault| fault.slip == planted.slip), "{story}");
     if is_tree && planted.slip != Some(Slip::NotFresh) {
         let steps: Vec<usize> =
             (1..).zip(answer.lines()).filter(|(_, line)| line.contains(" by ")).map(|it| it.0).collect();
         let line = |path: &[usize]| steps[paths(planted.root).iter().position(|(way, _)| way == path).unwrap()];
         let premise = planted.premise.map(|at| line(&[&planted.path[..], &[at]].concat()));
-        let lines: Vec<usize> = report.problems.iter().map(|problem| problem.line).collect();
+        let lines: Vec<usize> = report.problems.iter().map(|fault| fault.line).collect();
         assert!(lines == [line(&planted.path)] || premise.is_some_and(|premise| lines == [premise]), "{story}");
     }
     if planted.root.size == sample.root.size && is_tree {
@@ -38,7 +37,7 @@ fn is_found(sample: &mut Sample<'_, '_>, slip: Option<Slip>) -> bool {
 fn a_planted_slip_is_found_at_its_step_with_its_name() {
     let mut planted = BTreeSet::new();
     for_each_sample(3, false, |sample| {
-        if !sample.question.system.is_trace() {
+        if !sample.request.system.is_trace() {
             planted.extend(Slip::ALL.into_iter().filter(|&slip| is_found(sample, Some(slip))));
             is_found(sample, None);
         }

@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 pub(super) use self::functions::{add_sugar, compile_functions, declare_functions};
 pub(super) use self::rule::RuleSetting;
-pub(crate) use self::schema::schema_tokens;
 pub(crate) use self::well_formed::can_be;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;

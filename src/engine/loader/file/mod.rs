@@ -1,7 +1,7 @@
 //! A rule file cut into its declarations. What they say is read later, with the grammar that they declare.
 
 use crate::base::error::{Result, nearest};
-pub(crate) use crate::base::snippet::{Snippet, is_quote};
+pub(crate) use crate::base::snippet::Snippet;
 
 const SECTIONS: [&str; 4] = ["language", "syntax", "function", "system"];
 

@@ -7,7 +7,8 @@ use crate::kernel::rules::{Cursor, ItemKind, Pattern, Rule, SideCondition};
 use crate::kernel::syntax::Call;
 use crate::kernel::term::{CollectionKind, Term};
 use crate::teach::marking::Slip;
-use crate::teach::marking::diagnosis::{Defect, diagnose};
+use crate::teach::marking::diagnosis::diagnose;
+use crate::teach::marking::finding::Defect;
 use crate::teach::marking::instance::{self, namesakes, parts, under, with_holes};
 use crate::teach::marking::slips::{self, Substitution};
 
@@ -85,7 +86,7 @@ fn plant_at<'a>(
         let premises = conclusions(wrong.premises);
         let diagnosis = diagnose(ws, &namesakes(ws, rule), instance::written(wrong.conclusion, &premises)).ok()?;
         let finding = *diagnosis.findings.first().filter(|it| it.slip == slip && diagnosis.findings.len() == 1)?;
-        let (premise, fault) = match finding.what {
+        let (premise, fault) = match finding.defect {
             Defect::Reordered => return None,
             Defect::Misnamed => {
                 (None, format!("this step follows from {}, not from {}", diagnosis.instance?.rule.name, rule.name))

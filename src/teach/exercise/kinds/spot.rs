@@ -14,7 +14,7 @@ use crate::teach::exercise::setter::Setter;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::{self, Task};
 use crate::teach::generate::Request;
-use crate::teach::marking::{self, Kind, Report, Slip};
+use crate::teach::marking::{Kind, Report, Slip};
 
 /// The plantings that are tried before a goal counts as having no room for a mistake.
 const TRIES: usize = 12;

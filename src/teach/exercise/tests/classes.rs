@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
 use crate::base::limits::Limits;
-use crate::engine::loader::Language;
 use crate::languages;
 use crate::teach::exercise::key::{Key, Student};
 use crate::teach::exercise::spec::{Problem, Spec};
