@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fit::naming::{self, Census, Choice, Level, Root};
-use super::model::drawing::{Content, Drawing};
+use super::model::content::Content;
+use super::model::drawing::Drawing;
 use super::model::figure::{Figure, Place};
 use super::model::phrase::{self, Phrase, token};
 use super::write::output::{Fitted, Output};

@@ -3,7 +3,8 @@
 pub(crate) mod forest;
 pub(crate) mod measure;
 pub(crate) mod naming;
-pub(crate) mod numbered;
+pub(crate) mod node;
+mod numbered;
 pub(crate) mod page;
 pub(crate) mod shape;
 pub(crate) mod split;

@@ -117,8 +117,8 @@ impl Census {
 
     /// The levels worth trying, from the fewest names to the most.
     pub fn levels(&self) -> [Level; 5] {
-        const SHORTEST_NAMED: usize = 12;
-        let from = |characters: usize| Level::From(characters.max(SHORTEST_NAMED));
+        const MIN_NAMED_LENGTH: usize = 12;
+        let from = |characters: usize| Level::From(characters.max(MIN_NAMED_LENGTH));
         [Level::Nothing, from(self.line), from(self.line / 2), from(self.line / 3), from(self.line / 5)]
     }
 

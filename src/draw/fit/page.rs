@@ -1,7 +1,8 @@
 //! The one fitting pass: a figure and a writer's measure give a page, which the writer only has to spell out.
 
-use super::forest::{Above, Aside, Forest};
+use super::forest::Forest;
 use super::measure::{Measure, Size, UNBOUNDED};
+use super::node::{Above, Aside};
 use super::numbered;
 use super::wrap::Paragraph;
 use crate::draw::model::figure::{Block, Figure, Row, Schema, TableKind, Tree};

@@ -2,8 +2,8 @@
 //!
 //! It works from the leaves down and cuts only where it must, which gives few pieces in one pass.
 
-use super::forest::{Above, Node};
 use super::measure::{Cover, Measure, Size};
+use super::node::{Above, Node};
 use super::shape::Shape;
 use crate::draw::model::figure::StepId;
 

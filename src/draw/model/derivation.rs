@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::drawing::{Content, Drawing, State};
+use super::content::Content;
+use super::drawing::{Drawing, State};
 use super::figure::{self, Block, Label, Premise, Row, Schema, Step, StepId, TableKind, Tree};
 use super::options::{Format, Options, Style};
 use super::phrase::{self, Phrase, token};

@@ -1,14 +1,8 @@
 //! What callers ask to have drawn.
 
+use super::content::Content;
 use super::figure::{self, Block, Figure, Row, TableKind, Tree};
-use super::options::Options;
-use super::phrase::{self, Phrase, token};
-use crate::base::error::{Error, Result};
-use crate::base::limits::Limits;
-use crate::draw::print;
-use crate::draw::write::output::Output;
-use crate::draw::write::templates::Templates;
-use crate::kernel::derivation::{Fragment, Workspace};
+use super::phrase::{self, token};
 use crate::kernel::syntax::token::Class;
 use crate::kernel::term::Term;
 
@@ -19,17 +13,6 @@ pub(crate) struct Drawing {
     pub(crate) holes: Vec<(Term, usize)>,
 }
 
-/// A judgment, a condition or a state.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Content {
-    Term(Term),
-    /// A term, and the way to the part of it to highlight.
-    Focus(Term, Vec<usize>),
-    Fragments(Vec<Fragment>),
-    /// Nothing in these is ever abbreviated.
-    Tokens(Phrase),
-}
-
 /// A row of a trace.
 #[derive(Clone, Debug)]
 pub(crate) struct State {
@@ -37,13 +20,6 @@ pub(crate) struct State {
     /// The rule that led to this state. `?3` is the hole with that number.
     pub rule: Option<String>,
     pub is_wrong: bool,
-}
-
-impl Content {
-    /// Text that did not come from the printer, such as a line of an answer.
-    pub fn verbatim(text: &str) -> Content {
-        Content::Tokens(phrase::verbatim(text))
-    }
 }
 
 impl Drawing {
@@ -63,28 +39,6 @@ impl Drawing {
     /// Draws each of these terms as a hole with its number.
     pub fn with_holes(self, holes: Vec<(Term, usize)>) -> Drawing {
         Drawing { holes, ..self }
-    }
-
-    /// A part of a page that has the macros, or the style and the script.
-    pub fn fragment(&self, ws: &Workspace<'_>, options: &Options) -> Result<String> {
-        let output = Output::new(options, false, ws.limits());
-        output.fragment(print::fit(self, ws, &output)?)
-    }
-
-    /// The same, for a drawing that holds only tokens.
-    pub fn fragment_of_tokens(&self, options: &Options) -> Result<String> {
-        let output = Output::new(options, false, Limits::default());
-        let figure = self.figure.convert(&mut |content, _| match content {
-            Content::Tokens(tokens) => Ok(tokens.clone()),
-            _ => Err(Error::input("a term cannot be drawn without its language")),
-        })?;
-        output.fragment(output.fit(figure))
-    }
-
-    /// What `derive` writes: a file that stands alone, or a fragment with all that it needs.
-    pub fn file(&self, ws: &Workspace<'_>, options: &Options, templates: &Templates) -> Result<Vec<u8>> {
-        let output = Output::new(options, !options.fragment, ws.limits());
-        output.file(print::fit(self, ws, &output)?, templates)
     }
 
     pub(crate) fn of(blocks: Vec<Block<Content>>) -> Drawing {

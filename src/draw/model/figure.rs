@@ -1,6 +1,6 @@
 //! What is drawn: trees, tables and a legend. `P` is what a judgment is: `Content` at first, tokens once it is printed.
 
-use super::drawing::Content;
+use super::content::Content;
 use super::phrase::{self, Phrase, token};
 use crate::base::error::Result;
 use crate::kernel::syntax::token::{Class, Text, Token};
@@ -146,10 +146,10 @@ impl<P> Tree<P> {
 
     /// For each step, whether it is used twice and is large enough to be worth a name.
     pub(crate) fn repeated(&self) -> Vec<bool> {
-        const SMALLEST_NAMED: u64 = 4;
+        const MIN_NAMED_STEPS: u64 = 4;
         let mut uses = vec![0_usize; self.steps.len()];
         self.steps.iter().flat_map(Step::children).for_each(|child| uses[child] += 1);
-        uses.iter().zip(self.sizes()).map(|(&uses, size)| uses > 1 && size >= SMALLEST_NAMED).collect()
+        uses.iter().zip(self.sizes()).map(|(&uses, size)| uses > 1 && size >= MIN_NAMED_STEPS).collect()
     }
 
     /// The first number after `last` that may name a piece. `by D1` must not look like a rule.
@@ -289,7 +289,7 @@ impl Schema {
 }
 
 /// What follows the rule of a wrong step.
-pub(crate) fn cross() -> [Token<'static>; 2] {
+pub(super) fn cross() -> [Token<'static>; 2] {
     [Token::Space, phrase::symbol("✗", "(wrong)")]
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::drawing::{Content, Drawing};
+use super::content::Content;
+use super::drawing::Drawing;
 use super::figure::{Block, Row, Schema, TableKind};
 use super::phrase::{self, Phrase, token};
 use crate::base::error::Result;

@@ -30,7 +30,7 @@ pub(crate) fn tex(text: &str) -> String {
 }
 
 /// Markup in ASCII, with a reference in place of every other character.
-pub(crate) fn by_number(markup: &str) -> String {
+pub(super) fn by_number(markup: &str) -> String {
     let mut out = String::with_capacity(markup.len());
     for character in markup.chars() {
         let _ = if character.is_ascii() { out.write_char(character) } else { write!(out, "&#{};", character as u32) };
@@ -38,7 +38,7 @@ pub(crate) fn by_number(markup: &str) -> String {
     out
 }
 
-pub(crate) fn push_html(out: &mut String, text: &str) {
+pub(super) fn push_html(out: &mut String, text: &str) {
     for character in text.chars() {
         match character {
             '&' => out.push_str("&amp;"),
@@ -55,7 +55,7 @@ pub(crate) fn push_html(out: &mut String, text: &str) {
 }
 
 /// Whether TeX shows the character by its code point.
-pub(crate) fn is_foreign_to_tex(character: char) -> bool {
+pub(super) fn is_foreign_to_tex(character: char) -> bool {
     !character.is_ascii() && tex(character.encode_utf8(&mut [0; 4])).starts_with(r"\dvchar")
 }
 

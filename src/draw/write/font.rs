@@ -12,7 +12,7 @@ use crate::draw::model::phrase::Parts;
 use crate::kernel::syntax::token::{Class, Text};
 
 /// The size of the fonts' em. DejaVu's letters are large for theirs.
-pub(crate) const EM: f32 = 92.0;
+pub(super) const EM: f32 = 92.0;
 pub(crate) const HOLE: f32 = 250.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,7 +74,7 @@ pub(crate) fn width(text: &Text<'_>) -> Size {
     width.ceil() as Size
 }
 
-pub(crate) fn glyphs(text: &Text<'_>) -> Vec<Glyph> {
+pub(super) fn glyphs(text: &Text<'_>) -> Vec<Glyph> {
     let Parts { stem, subscript, primes } = Parts::of(text);
     let letter = |character: char| match text.class {
         Class::Keyword if !character.is_ascii() => glyph(character, Face::Italic, EM),
@@ -93,7 +93,7 @@ pub(crate) fn glyphs(text: &Text<'_>) -> Vec<Glyph> {
     stem.chars().map(letter).chain(lowered).chain(raised).collect()
 }
 
-pub(crate) fn glyph(character: char, face: Face, size: f32) -> Glyph {
+pub(super) fn glyph(character: char, face: Face, size: f32) -> Glyph {
     let drawn = if character == '𝒟' { 'D' } else { character };
     let found =
         [face, Face::Roman, Face::Sans].into_iter().find_map(|face| Some((face, face.font().characters.map(drawn)?)));

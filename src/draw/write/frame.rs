@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use crate::base::limits::deep;
-use crate::draw::fit::forest::{Aside, Forest, Node, Part};
+use crate::draw::fit::forest::{Forest, Part};
 use crate::draw::fit::measure::{Cover, Measure, Size};
+use crate::draw::fit::node::{Aside, Node};
 use crate::draw::fit::page::{FittedRow, Page, Section, Table};
 use crate::draw::fit::shape::Shape;
 use crate::draw::fit::split::balanced_rows;
@@ -48,7 +49,7 @@ pub(crate) enum Tone {
 }
 
 /// `notation` asks for the marks that let plain text be read back.
-pub(crate) fn bands<'p>(page: &'p Page, title: Option<&str>, measure: &Measure, notation: bool) -> Vec<Band<'p>> {
+pub(super) fn bands<'p>(page: &'p Page, title: Option<&str>, measure: &Measure, notation: bool) -> Vec<Band<'p>> {
     let mut framer = Framer { measure, notation, bands: Vec::new(), band: Band::default() };
     title.into_iter().for_each(|title| framer.title(title));
     let numbered = |section: &Section| matches!(section, Section::Table(Table { kind: TableKind::Numbered, .. }));

@@ -1,16 +1,18 @@
 //! One writer for each format, with the fonts and templates that they need.
+//!
+//! `output` picks the writer. Text, SVG and PDF have no layout of their own, so `frame` places things for them.
 
 pub(crate) mod escape;
-pub(crate) mod font;
-pub(crate) mod frame;
-pub(crate) mod html;
+mod font;
+mod frame;
+mod html;
 pub(crate) mod json;
 pub(crate) mod latex;
-pub(crate) mod metrics;
-pub(crate) mod outline;
+mod metrics;
+mod outline;
 pub(crate) mod output;
-pub(crate) mod paint;
-pub(crate) mod pdf;
-pub(crate) mod svg;
+mod paint;
+mod pdf;
+mod svg;
 pub(crate) mod templates;
-pub(crate) mod text;
+mod text;

@@ -2,7 +2,8 @@
 
 use super::{Writer, math};
 use crate::base::limits::deep;
-use crate::draw::fit::forest::{Aside, Forest, Node, Part};
+use crate::draw::fit::forest::{Forest, Part};
+use crate::draw::fit::node::{Aside, Node};
 use crate::draw::fit::wrap::Paragraph;
 use crate::draw::model::figure::StepId;
 use crate::draw::model::options::Package;
