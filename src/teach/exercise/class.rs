@@ -4,13 +4,12 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::key::Key;
-use super::kinds;
 use super::setter::Setter;
 use super::spec::{Draw, Problem, Spec};
+use super::{generate_options, kinds};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::engine::loader::Language;
-use crate::teach::generate::Request;
 
 /// How often one student may draw a problem that is taken before the exercise counts as used up.
 const MAX_ATTEMPTS: u32 = 100;
@@ -76,7 +75,7 @@ fn earlier_problems<'k>(spec: &Spec, class: &Class<'k>) -> FxHashMap<&'k str, &'
 /// A new title or another number of points is no reason for new problems.
 fn asks_the_same(one: &Spec, other: &Spec) -> bool {
     let value = |spec: &Spec, name: &str| spec.options.get(name).map(|setting| setting.value.clone());
-    let mut names = Request::OPTIONS.iter().chain(kinds::of(one.kind).options());
+    let mut names = generate_options::NAMES.iter().chain(kinds::of(one.kind).options());
     one.kind == other.kind && one.system == other.system && names.all(|name| value(one, name) == value(other, name))
 }
 

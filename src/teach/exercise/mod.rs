@@ -1,12 +1,15 @@
 //! Exercises: how one is written, set, shown and marked.
 //!
-//! A `spec` is what an author writes. The `setter` makes a [`Problem`] of it, by way of `generate` if it asks for that. From then
-//! on the problem is all that is needed, and each of the `kinds` knows how to show and mark its own.
+//! A `spec` is what an author writes, and `loaded` adds its language. The `setter` makes a [`Problem`] of that, with a
+//! generated goal if its options ask for one. From then on the problem is all that is needed, and each of the `kinds` knows
+//! how to show and mark its own. The `key` records what was set.
 
 mod class;
 mod content;
+pub(crate) mod generate_options;
 pub(crate) mod key;
 pub(crate) mod kinds;
+mod loaded;
 pub(crate) mod options;
 mod setter;
 pub(crate) mod spec;

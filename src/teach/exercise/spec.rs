@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::options::{Options, Setting};
 use crate::base::error::{Error, Result, Span, unknown_name};
 
-pub(crate) const DEFAULT_POINTS: f64 = 10.0;
+pub(super) const DEFAULT_POINTS: f64 = 10.0;
 const MAX_POINTS: f64 = 1e6;
 const MAX_ID_LENGTH: usize = 64;
 

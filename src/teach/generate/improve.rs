@@ -18,7 +18,7 @@ const SPOILING_TRIES: usize = 80;
 /// One run from a small goal towards one size.
 pub(super) struct Improver<'c, 'l> {
     pub generator: &'c Generator<'l>,
-    pub wish: &'c Request,
+    pub request: &'c Request,
     pub aim: usize,
     /// The rule that this problem should be about if it can, so that a class's problems differ in more than their numbers.
     pub theme: Option<&'l str>,
@@ -36,9 +36,9 @@ pub(super) struct Candidate<'l> {
 }
 
 impl<'l> Improver<'_, 'l> {
-    /// The best goal that it met, which may still fall short of the wish.
+    /// The best goal that it met, which may still fall short of the request.
     pub fn run(&mut self) -> Option<Candidate<'l>> {
-        let using: Vec<&str> = self.wish.using.iter().map(String::as_str).chain(self.theme).collect();
+        let using: Vec<&str> = self.request.using.iter().map(String::as_str).chain(self.theme).collect();
         let start = &self.generator.pool.pick(&using, self.random, |_| true)?.goal;
         let mut current = self.recursive_start(start).or_else(|| self.judge(start.clone(), usize::MAX))?;
         let mut best = current.clone();
@@ -65,7 +65,7 @@ impl<'l> Improver<'_, 'l> {
         for _ in 0..SPOILING_TRIES {
             let kind = if self.random.percent(75) { Move::Reroll } else { Move::Refer };
             let Some(goal) = self.mover(&[]).apply(kind, &good.goal) else { continue };
-            let Some(trial) = self.generator.bench.trial(&goal).ok().filter(|trial| !trial.is_derived) else {
+            let Some(trial) = self.generator.trials.trial(&goal).ok().filter(|trial| !trial.is_derived) else {
                 continue;
             };
             let candidate = self.assess(goal, trial);
@@ -80,12 +80,12 @@ impl<'l> Improver<'_, 'l> {
     }
 
     pub fn fits(&self, candidate: &Candidate<'l>) -> bool {
-        candidate.broken == 0 && self.wish.steps.contains(&candidate.trial.steps)
+        candidate.broken == 0 && self.request.steps.contains(&candidate.trial.steps)
     }
 
     /// The best of a few recursive calls, where recursion is on offer. For people it is only if a rule asks for it.
     fn recursive_start(&mut self, goal: &Phrase) -> Option<Candidate<'l>> {
-        let Generator { pool, bench, is_for_people, .. } = self.generator;
+        let Generator { pool, trials, is_for_people, .. } = self.generator;
         if !pool.offers_recursion() || !(*is_for_people || (self.aim > 10 && self.random.percent(10))) {
             return None;
         }
@@ -93,7 +93,7 @@ impl<'l> Improver<'_, 'l> {
         for _ in 0..RECURSIVE_GUESSES {
             let Some(call) = self.mover(&[]).recursive_call() else { continue };
             let mut guess = goal.clone();
-            guess.replace(bench.subject(goal)?, &call);
+            guess.replace(trials.subject(goal)?, &call);
             found.extend(self.judge(guess, usize::MAX));
             if found.len() == if *is_for_people { 12 } else { 2 } {
                 break;
@@ -107,7 +107,7 @@ impl<'l> Improver<'_, 'l> {
     }
 
     fn mover<'m>(&'m mut self, wanted: &'m [&'m str]) -> Mover<'m> {
-        Mover { palette: &self.generator.palette, pool: &self.generator.pool, wanted, random: self.random }
+        Mover { productions: &self.generator.productions, pool: &self.generator.pool, wanted, random: self.random }
     }
 
     fn choose_move(&mut self, current: &Candidate<'l>) -> Move {
@@ -122,39 +122,39 @@ impl<'l> Improver<'_, 'l> {
             (Move::Echo, grow),
             (Move::Invent, 2 * grow),
             (Move::Append, if self.generator.has_worklist { 6 * grow } else { 0 }),
-            (Move::Mirror, if self.generator.palette.has_program() { 0 } else { 8 * grow }),
+            (Move::Mirror, if self.generator.productions.has_program() { 0 } else { 8 * grow }),
             (Move::Refer, 5),
             (Move::Reroll, 6),
             (Move::Shrink, 3 * shrink),
-            (Move::Shadow, if self.wish.shadowing { 4 } else { usize::from(!self.generator.is_for_people) }),
+            (Move::Shadow, if self.request.shadowing { 4 } else { usize::from(!self.generator.is_for_people) }),
         ];
         self.random.pick_weighted(&moves, |it| it.1).map_or(Move::Graft, |it| it.0)
     }
 
     /// None if the goal has no derivation, makes no sense or costs more than `bar`. The cheap tests come first.
     fn judge(&self, goal: Phrase, bar: usize) -> Option<Candidate<'l>> {
-        let bench = &self.generator.bench;
-        let trial = bench.trial(&goal).ok().filter(|trial| trial.is_derived)?;
+        let trials = &self.generator.trials;
+        let trial = trials.trial(&goal).ok().filter(|trial| trial.is_derived)?;
         if self.size_cost(&trial) > bar {
             return None;
         }
         let candidate = self.assess(goal, trial);
-        (candidate.cost <= bar && bench.class_if_sensible(&candidate.goal, &candidate.trial).is_ok())
+        (candidate.cost <= bar && trials.class_if_sensible(&candidate.goal, &candidate.trial).is_ok())
             .then_some(candidate)
     }
 
     fn assess(&self, goal: Phrase, trial: Trial<'l>) -> Candidate<'l> {
-        let (wish, palette) = (self.wish, &self.generator.palette);
+        let (request, productions) = (self.request, &self.generator.productions);
         let is_used = |rule: &&String| trial.rules.contains(&rule.as_str());
-        let mut broken = wish.using.len() - wish.using.iter().filter(is_used).count();
-        broken += wish.avoiding.iter().filter(is_used).count();
-        broken += usize::from(!trial.has_wanted_result && wish.outcome != Outcome::Stuck);
-        broken += usize::from(wish.shadowing && !palette.has_shadowing(&goal));
+        let mut broken = request.using.len() - request.using.iter().filter(is_used).count();
+        broken += request.avoiding.iter().filter(is_used).count();
+        broken += usize::from(!trial.has_wanted_result && request.outcome != Outcome::Stuck);
+        broken += usize::from(request.shadowing && !productions.has_shadowing(&goal));
         let mut blemishes = 0;
         if self.generator.is_for_people {
-            broken += style_cost::idle_binders(palette, &goal);
-            broken += usize::from(trial.largest_number > MAX_NUMBER && wish.result.is_none());
-            blemishes = style_cost::blemishes(palette, &goal) + self.dullness(&goal, &trial);
+            broken += style_cost::idle_binders(productions, &goal);
+            broken += usize::from(trial.largest_number > MAX_NUMBER && request.result.is_none());
+            blemishes = style_cost::blemishes(productions, &goal) + self.dullness(&goal, &trial);
         }
         let off_theme = THEME * usize::from(self.theme.is_some_and(|rule| !trial.rules.contains(&rule)));
         blemishes += off_theme;
@@ -163,18 +163,18 @@ impl<'l> Improver<'_, 'l> {
     }
 
     fn size_cost(&self, trial: &Trial<'l>) -> usize {
-        2 * self.wish.distance(trial.steps) + trial.steps.abs_diff(self.aim)
+        2 * self.request.distance(trial.steps) + trial.steps.abs_diff(self.aim)
     }
 
     /// What the derivation shows to be wrong: text that it never reaches, few rules, or a result that is hard to write.
     fn dullness(&self, goal: &Phrase, trial: &Trial<'l>) -> usize {
-        let Generator { palette, pool, .. } = self.generator;
-        let text = goal.cells_where(|_, cell| cell.form.is_operand() && !palette.is_annotation(cell.sort));
+        let Generator { productions, pool, .. } = self.generator;
+        let text = goal.cells_where(|_, cell| cell.form.is_operand() && !productions.is_annotation(cell.sort));
         let earned =
-            if self.generator.bench.is_trace() { 3 * trial.steps + 4 } else { trial.steps + trial.steps / 4 + 4 };
+            if self.generator.trials.is_trace() { 3 * trial.steps + 4 } else { trial.steps + trial.steps / 4 + 4 };
         let variety =
-            (2 + trial.steps / 3).min(trial.steps * 2 / 3).min(self.generator.bench.rule_count() * 2 / 3).min(7);
-        let result = match self.wish.is_about_result {
+            (2 + trial.steps / 3).min(trial.steps * 2 / 3).min(self.generator.trials.rule_count() * 2 / 3).min(7);
+        let result = match self.request.is_about_result {
             true => trial.result_size.abs_diff(self.aim.min(9)),
             false => trial.result_size.saturating_sub(7) / 2,
         };
@@ -185,7 +185,9 @@ impl<'l> Improver<'_, 'l> {
             + 5 * usize::from(trial.gives_code)
             + 6 * usize::from(trial.has_any_type)
             + 6 * goal
-                .cells_where(|at, cell| pool.is_recursive(cell.form) && !style_cost::calls_itself(palette, goal, at))
+                .cells_where(|at, cell| {
+                    pool.is_recursive(cell.form) && !style_cost::calls_itself(productions, goal, at)
+                })
                 .len()
     }
 }

@@ -29,7 +29,7 @@ pub(super) enum Move {
 }
 
 pub(super) struct Mover<'m> {
-    pub palette: &'m Productions<'m>,
+    pub productions: &'m Productions<'m>,
     pub pool: &'m Pool<'m>,
     /// Samples that use one of these rules are favoured.
     pub wanted: &'m [&'m str],
@@ -51,7 +51,7 @@ impl Mover<'_> {
             Move::Append => self.append(&mut changed),
             Move::Shadow => self.shadow(&mut changed),
         }?;
-        self.palette.close(changed, self.random).filter(|changed| changed != goal)
+        self.productions.close(changed, self.random).filter(|changed| changed != goal)
     }
 
     /// A copy that shares no bound name and no number with the original.
@@ -69,7 +69,7 @@ impl Mover<'_> {
 
     /// Puts a variable in the place of something inside `within`, preferring one that is not used yet.
     pub fn refer(&mut self, goal: &mut Phrase, within: usize) -> Option<()> {
-        let unused = self.palette.unused_bindings(goal);
+        let unused = self.productions.unused_bindings(goal);
         let mut options: Vec<(usize, Name, usize)> = Vec::new();
         for at in goal.range(within).filter(|&at| at > 0 && goal.form(at).is_operand()) {
             let ease = match goal.form(at) {
@@ -77,9 +77,9 @@ impl Mover<'_> {
                 _ if goal.is_leaf(at) => 6,
                 _ => 1,
             };
-            for binding in self.palette.visible(goal, at) {
+            for binding in self.productions.visible(goal, at) {
                 let name = goal.form(binding).name()?;
-                if self.palette.admits(goal.0[at].sort, Form::Use(name)) && goal.form(at) != Form::Use(name) {
+                if self.productions.admits(goal.0[at].sort, Form::Use(name)) && goal.form(at) != Form::Use(name) {
                     options.push((at, name, ease * if unused.contains(&binding) { 10 } else { 1 }));
                 }
             }
@@ -92,7 +92,7 @@ impl Mover<'_> {
     /// A part of `within` that another could replace. `weight` is told whether it is a leaf.
     fn site(&mut self, goal: &Phrase, within: usize, weight: impl Fn(bool) -> usize) -> Option<usize> {
         let sites: Vec<usize> = goal.range(within).filter(|&at| at > 0 && goal.form(at).is_operand()).collect();
-        let scale = |at: usize| if self.palette.is_type(goal.0[at].sort) { 1 } else { 4 };
+        let scale = |at: usize| if self.productions.is_type(goal.0[at].sort) { 1 } else { 4 };
         self.random.pick_weighted(&sites, |&at| weight(goal.is_leaf(at)) * scale(at)).copied()
     }
 
@@ -104,12 +104,12 @@ impl Mover<'_> {
         let class = old_class.filter(|_| !is_outermost && self.random.percent(90));
         let sample = self.pool.pick(self.wanted, self.random, |sample| {
             sample.phrase.0.len() > 1
-                && self.palette.admits(sort, sample.phrase.form(0))
+                && self.productions.admits(sort, sample.phrase.form(0))
                 && class.is_none_or(|class| sample.class.is_none_or(|own| own == class))
         })?;
         let mut new = self.refreshed(&sample.phrase);
         if self.random.percent(if matches!(old.form(0), Form::Use(_)) || !old.is_leaf(0) { 85 } else { 10 }) {
-            let places = new.cells_where(|at, cell| at > 0 && self.palette.admits(cell.sort, old.form(0)));
+            let places = new.cells_where(|at, cell| at > 0 && self.productions.admits(cell.sort, old.form(0)));
             let likeness = |&at: &usize| match (new.form(at), self.pool.class_of(new.form(at)), old_class) {
                 (Form::Use(_), ..) => 1,
                 (form, ..) if !form.is_operand() => 0,
@@ -121,7 +121,7 @@ impl Mover<'_> {
             }
         }
         goal.replace(at, &new);
-        if self.random.percent(35) || !self.palette.unused_bindings(goal).is_empty() {
+        if self.random.percent(35) || !self.productions.unused_bindings(goal).is_empty() {
             self.refer(goal, at);
         }
         Some(())
@@ -133,7 +133,7 @@ impl Mover<'_> {
         let around: Vec<usize> = goal.ancestors(named).filter(|&at| at > 0 && goal.0[at].sort == sort).collect();
         let &at = self.random.pick_weighted(&around, |&at| goal.0[at].length)?;
         let sample = self.pool.pick(self.wanted, self.random, |sample| {
-            self.palette.admits(sort, sample.phrase.form(0)) && Frame::of(&sample.phrase).is_some()
+            self.productions.admits(sort, sample.phrase.form(0)) && Frame::of(&sample.phrase).is_some()
         })?;
         let mut new = self.refreshed(&sample.phrase);
         let frame = Frame::of(&new)?;
@@ -150,7 +150,7 @@ impl Mover<'_> {
     fn echo(&mut self, goal: &mut Phrase) -> Option<()> {
         let source = self.site(goal, 0, |is_leaf| usize::from(!is_leaf))?;
         let at = self.site(goal, 0, |is_leaf| if is_leaf { 4 } else { 1 })?;
-        if !self.palette.admits(goal.0[at].sort, goal.form(source)) {
+        if !self.productions.admits(goal.0[at].sort, goal.form(source)) {
             return None;
         }
         let copy = self.refreshed(&goal.part(source));
@@ -164,17 +164,17 @@ impl Mover<'_> {
     fn invent(&mut self, goal: &mut Phrase) -> Option<()> {
         let at = self.site(goal, 0, |is_leaf| if is_leaf { 4 } else { 1 })?;
         let height = 1 + usize::from(self.random.percent(25));
-        goal.replace(at, &self.palette.phrase(goal.0[at].sort, height, self.random)?);
+        goal.replace(at, &self.productions.phrase(goal.0[at].sort, height, self.random)?);
         Some(())
     }
 
     fn mirror(&mut self, goal: &mut Phrase) -> Option<()> {
-        let is_type = |at: usize| self.palette.is_type(goal.0[at].sort);
+        let is_type = |at: usize| self.productions.is_type(goal.0[at].sort);
         let is_relation =
             |at: usize| (at == 0 || !is_type(at)) && goal.operands(at).filter(|&it| is_type(it)).count() == 2;
         let &relation = self.random.pick(&goal.cells_where(|at, _| is_relation(at)))?;
         let sides: Vec<usize> = goal.operands(relation).filter(|&it| is_type(it)).collect();
-        let mut wrapper = self.palette.phrase(goal.0[sides[0]].sort, 2, self.random).filter(|it| !it.is_leaf(0))?;
+        let mut wrapper = self.productions.phrase(goal.0[sides[0]].sort, 2, self.random).filter(|it| !it.is_leaf(0))?;
         let &place =
             self.random.pick(&wrapper.cells_where(|at, cell| at > 0 && cell.form.is_operand() && cell.length == 1))?;
         for &side in sides.iter().rev() {
@@ -195,7 +195,7 @@ impl Mover<'_> {
         let leaf = match goal.form(at) {
             Form::Index(_) => Phrase::leaf(Form::Index(1 + self.random.below(3) as i64), 0),
             Form::Integer(_) if self.random.percent(60) => Phrase::leaf(Form::Integer(small_number(self.random)), 0),
-            form if form.is_operand() => self.palette.phrase(goal.0[at].sort, 0, self.random)?,
+            form if form.is_operand() => self.productions.phrase(goal.0[at].sort, 0, self.random)?,
             _ => return None,
         };
         goal.replace(at, &leaf);
@@ -210,20 +210,22 @@ impl Mover<'_> {
             goal.replace(parent, &Phrase::node(Form::Collection, goal.0[parent].sort, others));
             return Some(());
         }
-        let inner: Vec<usize> = goal.range(at).skip(1).filter(|&it| self.palette.admits(sort, goal.form(it))).collect();
+        let inner: Vec<usize> =
+            goal.range(at).skip(1).filter(|&it| self.productions.admits(sort, goal.form(it))).collect();
         let smaller = match self.random.pick_weighted(&inner, |&it| goal.0[it].length) {
             Some(&part) if self.random.percent(80) => goal.part(part),
-            _ => self.palette.phrase(sort, 0, self.random)?,
+            _ => self.productions.phrase(sort, 0, self.random)?,
         };
         goal.replace(at, &smaller);
         Some(())
     }
 
     fn append(&mut self, goal: &mut Phrase) -> Option<()> {
-        let is_open = |sort: SortId| self.palette.entries_of(sort).is_some();
+        let is_open = |sort: SortId| self.productions.entries_of(sort).is_some();
         let &at = self.random.pick(&goal.cells_where(|_, cell| cell.form == Form::Collection && is_open(cell.sort)))?;
         let sort = goal.0[at].sort;
-        let entry = self.palette.phrase(self.palette.entries_of(sort)?, self.random.between(2, 3), self.random)?;
+        let entry =
+            self.productions.phrase(self.productions.entries_of(sort)?, self.random.between(2, 3), self.random)?;
         let mut entries: Vec<Phrase> = goal.children(at).map(|entry| goal.part(entry)).collect();
         entries.insert(self.random.between(0, entries.len()), entry);
         goal.replace(at, &Phrase::node(Form::Collection, sort, entries));
@@ -232,7 +234,7 @@ impl Mover<'_> {
 
     fn shadow(&mut self, goal: &mut Phrase) -> Option<()> {
         let &inner = self.random.pick(&goal.cells_where(|_, cell| matches!(cell.form, Form::Binding(_))))?;
-        let &outer = self.random.pick(&self.palette.visible(goal, inner))?;
+        let &outer = self.random.pick(&self.productions.visible(goal, inner))?;
         let (inner, outer) = (goal.form(inner).name()?, goal.form(outer).name()?);
         (inner.class == outer.class).then(|| goal.rename(inner, outer))
     }

@@ -77,10 +77,10 @@ pub(super) struct Speller<'g> {
 }
 
 impl<'g> Speller<'g> {
-    pub fn new(palette: &Productions<'g>) -> Speller<'g> {
-        let grammar = palette.grammar;
+    pub fn new(productions: &Productions<'g>) -> Speller<'g> {
+        let grammar = productions.grammar;
         let words_of = |sort: SortId| {
-            let Some(class) = grammar.name_class(sort).filter(|_| !palette.is_type(sort)) else {
+            let Some(class) = grammar.name_class(sort).filter(|_| !productions.is_type(sort)) else {
                 return Default::default();
             };
             let spellings = |word: &&str| [word.to_string(), word.to_uppercase()];
@@ -92,7 +92,7 @@ impl<'g> Speller<'g> {
             };
             match grammar.host(sort) {
                 None => [Vec::new(), usable(&LABELS)],
-                Some(_) if palette.is_free(sort) => [Vec::new(), usable(&ATOMS)],
+                Some(_) if productions.is_free(sort) => [Vec::new(), usable(&ATOMS)],
                 Some(_) => [usable(&FUNCTIONS), usable(&VALUES)],
             }
         };

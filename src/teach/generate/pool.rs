@@ -1,31 +1,22 @@
-//! Small phrases that are known to work, found by trial: the stock from which larger goals are grafted.
+//! Small phrases that are known to work, from which larger goals are grafted.
 
 use rustc_hash::FxHashMap;
 
-use super::moves::Mover;
 use super::phrase::{Form, Phrase};
-use super::productions::{Choice, Productions};
-use super::trial::{Refusal, Trial, Trials};
-use super::{Request, recursion, style_cost};
+use super::productions::Productions;
+use super::{Request, style_cost};
 use crate::base::random::Random;
-use crate::kernel::term::{Head, SortId, heads};
+use crate::kernel::term::Head;
 
-/// Later rounds build on the samples of earlier ones: an application needs a function.
-const ROUNDS: usize = 4;
-/// The rounds that follow while a rule that was asked for has no sample.
-const EXTRA_ROUNDS: usize = 24;
-const TRIES_IN_A_ROUND: usize = 40;
-const FINDS_IN_A_ROUND: usize = 4;
 const KEPT_FOR_A_PRODUCTION: usize = 8;
-const MAX_OPERAND_SIZE: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Pool<'l> {
-    samples: Vec<Sample<'l>>,
+    pub samples: Vec<Sample<'l>>,
     /// The class that all samples of a production share, if they do.
     classes: FxHashMap<Head, Option<u64>>,
     /// The productions that often make a small goal run for ever: `fix`, `while`.
-    recursive: Vec<Head>,
+    pub recursive: Vec<Head>,
 }
 
 pub(super) struct Sample<'l> {
@@ -35,92 +26,21 @@ pub(super) struct Sample<'l> {
     /// The whole goal in which the phrase worked.
     pub goal: Phrase,
     pub rules: Vec<&'l str>,
-    steps: usize,
-    blemishes: usize,
-    weight: usize,
-}
-
-/// A production to find samples of.
-struct Target<'l> {
-    head: Head,
-    sort: SortId,
-    choice: Choice<'l>,
-    /// How many of its tries never finished, and how many did.
-    endless: usize,
-    finite: usize,
+    pub steps: usize,
+    pub blemishes: usize,
+    pub weight: usize,
 }
 
 impl<'l> Pool<'l> {
-    /// It depends on no student's seed, so one pool serves a class.
-    pub fn gather(palette: &Productions<'l>, bench: &mut Trials<'l>, wanted: &[&str], is_for_people: bool) -> Pool<'l> {
-        let mut random = Random::new(0);
-        let mut pool = Pool::default();
-        let mut targets = targets(palette, bench);
-        for round in 0..ROUNDS + EXTRA_ROUNDS {
-            let is_lacking = pool.samples.is_empty() || wanted.iter().any(|rule| !pool.has_rule(rule));
-            if round >= ROUNDS && !is_lacking {
-                break;
-            }
-            for target in &mut targets {
-                let is_constant = !matches!(target.choice, Choice::Production(_, [_, ..]));
-                // People are choosy, so their samples are the best of several.
-                let enough = if is_for_people && !is_constant { FINDS_IN_A_ROUND } else { 1 };
-                if !is_constant || !pool.offers(target.head) {
-                    let found = pool.try_out(palette, bench, target, enough, &mut random);
-                    pool.add(palette, target.head, found);
-                }
-            }
-        }
-        // Application alone can loop, but no problem does without it.
-        let is_basic = |head| palette.grammar.production(head).is_none_or(|it| it.is_infix || it.pieces.len() == 1);
-        let loops_often = |target: &&Target<'l>| target.endless >= 2 && 3 * target.endless >= target.finite;
-        pool.recursive.extend(targets.iter().filter(loops_often).map(|it| it.head).filter(|&head| !is_basic(head)));
-        // `let rec f = fun x -> ... in ...` loops only when it is called, which small samples seldom do.
-        let is_definition =
-            |it: &&Sample<'l>| recursion::shape(&it.phrase, 0) == (2, 2) && !it.phrase.form(2).is_operand();
-        pool.recursive.extend(pool.samples.iter().filter(is_definition).filter_map(Sample::head));
-        pool
-    }
-
-    fn try_out(
-        &self,
-        palette: &Productions<'l>,
-        bench: &mut Trials<'l>,
-        target: &mut Target<'l>,
-        enough: usize,
-        random: &mut Random,
-    ) -> Vec<Sample<'l>> {
-        let mut found = Vec::new();
-        for _ in 0..TRIES_IN_A_ROUND {
-            let Some((goal, at)) = self.propose(palette, bench, target.sort, target.choice, random) else { continue };
-            let trial = bench.trial(&goal);
-            let class = trial.as_ref().map_err(|refusal| *refusal).and_then(|it| bench.class_if_sensible(&goal, it));
-            let is_endless = class == Err(Refusal::Endless) || trial.as_ref().is_ok_and(|it| it.has_any_type);
-            target.endless += usize::from(is_endless);
-            target.finite += usize::from(class.is_ok() && !is_endless);
-            if trial.is_ok() && class.is_err() {
-                bench.exempt_if_unknown(target.head);
-            }
-            let (Ok(Trial { rules, steps, .. }), Ok(class), false) = (trial, class, is_endless) else { continue };
-            let class = (bench.subject(&goal) == Some(at)).then_some(class);
-            let (phrase, blemishes) = (goal.part(at), style_cost::blemishes(palette, &goal));
-            found.push(Sample { phrase, class, goal, rules, steps, blemishes, weight: 0 });
-            if found.len() == enough {
-                break;
-            }
-        }
-        found
-    }
-
     pub fn has_rule(&self, rule: &str) -> bool {
         self.samples.iter().any(|sample| sample.rules.contains(&rule))
     }
 
     /// A rule that only a few productions call for, and so says what a goal is about.
-    pub fn theme(&self, wish: &Request, random: &mut Random) -> Option<&'l str> {
-        let room = wish.steps.end().saturating_sub(2 * wish.using.len());
+    pub fn theme(&self, request: &Request, random: &mut Random) -> Option<&'l str> {
+        let room = request.steps.end().saturating_sub(2 * request.using.len());
         let sample = self.pick(&[], random, |sample| !sample.phrase.is_leaf(0) && sample.steps <= room)?;
-        let allowed = sample.rules.iter().filter(|rule| !wish.avoiding.iter().any(|it| it == *rule));
+        let allowed = sample.rules.iter().filter(|rule| !request.avoiding.iter().any(|it| it == *rule));
         allowed.min_by_key(|rule| self.samples.iter().filter(|other| other.rules.contains(rule)).count()).copied()
     }
 
@@ -159,47 +79,8 @@ impl<'l> Pool<'l> {
         self.samples.iter().filter(|sample| sample.head() == Some(head)).count()
     }
 
-    /// A goal that has `choice` in it, as near the root as it can stand, and where.
-    fn propose(
-        &self,
-        palette: &Productions<'l>,
-        bench: &Trials<'l>,
-        sort: SortId,
-        choice: Choice<'l>,
-        random: &mut Random,
-    ) -> Option<(Phrase, usize)> {
-        let mut operand = |part: SortId, random: &mut Random| {
-            let is_fit =
-                |it: &Sample<'l>| it.phrase.0.len() <= MAX_OPERAND_SIZE && palette.admits(part, it.phrase.form(0));
-            match self.pick(&[], random, is_fit).filter(|_| random.percent(65)) {
-                Some(sample) => Some(Mover { palette, pool: self, wanted: &[], random }.refreshed(&sample.phrase)),
-                None => palette.phrase(part, [0, 0, 0, 0, 0, 1, 1, 2][random.below(8)], random),
-            }
-        };
-        let phrase = palette.build(sort, choice, random, &mut operand)?;
-        let mut goal = match self.pick(&[], random, |_| true).filter(|_| random.percent(60)) {
-            Some(sample) => sample.goal.clone(),
-            None => bench.random_goal(palette, random.below(3), random)?,
-        };
-        let places =
-            goal.cells_where(|at, cell| at > 0 && cell.form.is_operand() && palette.admits(cell.sort, phrase.form(0)));
-        let nearest = places.iter().map(|&at| goal.ancestors(at).count()).min()?;
-        let &at = random.pick_weighted(&places, |&at| usize::from(goal.ancestors(at).count() == nearest))?;
-        goal.replace(at, &phrase);
-        let mut goal = palette.close(goal, random)?;
-        let mut mover = Mover { palette, pool: self, wanted: &[], random };
-        for _ in 0..palette.unused_bindings(&goal).len() {
-            let inside = goal.operands(at).last().filter(|_| mover.random.percent(70));
-            let mut tied = goal.clone();
-            if mover.refer(&mut tied, inside.unwrap_or(at)).is_some() && tied.form(at) == phrase.form(0) {
-                goal = tied;
-            }
-        }
-        (style_cost::idle_binders(palette, &goal) == 0).then_some((goal, at))
-    }
-
     /// Keeps the production's best samples, and those that alone show some rule or class.
-    fn add(&mut self, palette: &Productions<'l>, head: Head, mut found: Vec<Sample<'l>>) {
+    pub fn add(&mut self, productions: &Productions<'l>, head: Head, mut found: Vec<Sample<'l>>) {
         found.extend(self.samples.extract_if(.., |sample| sample.head() == Some(head)));
         found.sort_by_key(|sample| 2 * sample.blemishes + sample.goal.0.len() / 2);
         let mut kept: Vec<Sample<'l>> = Vec::new();
@@ -214,7 +95,7 @@ impl<'l> Pool<'l> {
         let Some(first) = kept.first() else { return };
         self.classes.insert(head, first.class.filter(|_| kept.iter().all(|sample| sample.class == first.class)));
         // A language has many operators and few constructs, and the constructs are what is taught.
-        let share = match palette.grammar.production(head) {
+        let share = match productions.grammar.production(head) {
             Some(production) if style_cost::is_ascription(production) => 40,
             Some(production) if production.is_infix && !production.is_juxtaposition() => 400,
             _ => 1000,
@@ -226,8 +107,8 @@ impl<'l> Pool<'l> {
     }
 
     /// Leaves out what a person would write only for a reason: recursion, and annotations that the rules do not need.
-    pub fn keep_plain(&mut self, palette: &Productions<'l>, wanted: &[&str]) {
-        let production = |cell: Form| palette.grammar.production(cell.head()?);
+    pub fn keep_plain(&mut self, productions: &Productions<'l>, wanted: &[&str]) {
+        let production = |cell: Form| productions.grammar.production(cell.head()?);
         let has_plain_twin = |form: Form| {
             let Some(annotated) = production(form).filter(|production| production.is_annotated) else { return false };
             let mut others = self.samples.iter().filter_map(|sample| production(sample.phrase.form(0)));
@@ -249,26 +130,7 @@ impl<'l> Pool<'l> {
 }
 
 impl Sample<'_> {
-    fn head(&self) -> Option<Head> {
+    pub fn head(&self) -> Option<Head> {
         self.phrase.form(0).head()
     }
-}
-
-/// Each production that a goal can hold, constants first. The types in a program's annotations need no samples.
-fn targets<'l>(palette: &Productions<'l>, bench: &Trials<'l>) -> Vec<Target<'l>> {
-    let mut targets: Vec<Target<'l>> = Vec::new();
-    for sort in palette.reachable(&bench.given()).into_iter().filter(|&sort| !palette.is_annotation(sort)) {
-        for &choice in palette.choices(sort) {
-            let head = match choice {
-                Choice::Integer => heads::INTEGER,
-                Choice::Production(head, _) => head,
-                Choice::Variable(_) | Choice::Collection(_) => continue,
-            };
-            if targets.iter().all(|target| target.head != head) {
-                targets.push(Target { head, sort, choice, endless: 0, finite: 0 });
-            }
-        }
-    }
-    targets.sort_by_key(|target| matches!(target.choice, Choice::Production(_, [_, ..])));
-    targets
 }

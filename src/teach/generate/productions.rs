@@ -39,28 +39,29 @@ impl<'g> Productions<'g> {
     /// `given` are the sorts of a goal's places.
     pub fn new(grammar: &'g Grammar, given: &[SortId]) -> Productions<'g> {
         let choices = grammar.sort_ids().map(|sort| flatten(grammar, sort)).collect();
-        let mut palette =
+        let mut productions =
             Productions { grammar, choices, heights: Vec::new(), scoped: 0, variables: 0, free: 0, has_program: false };
-        palette.measure_heights();
-        let sorts = palette.reachable(given);
+        productions.measure_heights();
+        let sorts = productions.reachable(given);
         let mut introduced = 0;
-        for (head, arguments) in sorts.iter().flat_map(|&sort| palette.productions(sort)).collect::<Vec<_>>() {
+        for (head, arguments) in sorts.iter().flat_map(|&sort| productions.of_sort(sort)).collect::<Vec<_>>() {
             introduced |= set_of(arguments.iter().copied());
             for binder in &grammar.signature.constructor(head).binders {
                 let names = arguments[binder.argument];
-                let in_item = binder.in_item.and_then(|at| palette.productions(names).next()?.1.get(at).copied());
-                palette.scoped |= 1 << in_item.unwrap_or(names);
+                let in_item = binder.in_item.and_then(|at| productions.of_sort(names).next()?.1.get(at).copied());
+                productions.scoped |= 1 << in_item.unwrap_or(names);
             }
         }
-        let is_program = |&sort: &SortId| matches!(grammar.sort(sort).kind, SortKind::Phrase) && !palette.is_type(sort);
+        let is_program =
+            |&sort: &SortId| matches!(grammar.sort(sort).kind, SortKind::Phrase) && !productions.is_type(sort);
         let has_program = sorts.iter().any(is_program);
         let needs_no_binding =
-            |&class: &SortId| if palette.is_type(class) { !has_program } else { !has(introduced, class) };
-        palette.free = set_of(grammar.sort_ids().filter(needs_no_binding));
-        palette.has_program = has_program;
-        palette.variables = introduced
+            |&class: &SortId| if productions.is_type(class) { !has_program } else { !has(introduced, class) };
+        productions.free = set_of(grammar.sort_ids().filter(needs_no_binding));
+        productions.has_program = has_program;
+        productions.variables = introduced
             & set_of(grammar.sort_ids().filter(|&it| grammar.name_class(it).is_some() && grammar.host(it).is_some()));
-        palette
+        productions
     }
 
     /// Leaves out the productions that `is_kept` refuses.
@@ -212,7 +213,7 @@ impl<'g> Productions<'g> {
         Some(Phrase::node(Form::Sequence(if is_unordered { heads::FIELDS } else { heads::SEQUENCE }), item, items))
     }
 
-    fn productions(&self, sort: SortId) -> impl Iterator<Item = (Head, &'g [SortId])> {
+    fn of_sort(&self, sort: SortId) -> impl Iterator<Item = (Head, &'g [SortId])> {
         self.choices(sort).iter().filter_map(|choice| match *choice {
             Choice::Production(head, sorts) => Some((head, sorts)),
             _ => None,

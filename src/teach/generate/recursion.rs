@@ -9,7 +9,7 @@ use crate::kernel::syntax::keys;
 impl Mover<'_> {
     /// A guess at `(fix f is lambda x. if x < 1 then 1 else x * f (x - 1)) 2` in the language's own constructs.
     pub fn recursive_call(&mut self) -> Option<Phrase> {
-        let (pool, grammar) = (self.pool, self.palette.grammar);
+        let (pool, grammar) = (self.pool, self.productions.grammar);
         let is_call = |it: &Phrase| {
             it.form(0).head().and_then(|head| grammar.production(head)).is_some_and(|it| it.is_juxtaposition())
         };
@@ -81,7 +81,7 @@ impl Mover<'_> {
 
     /// `operand - 1`, `operand < 3` or the like.
     fn operation(&mut self, operand: &Phrase) -> Option<Phrase> {
-        let grammar = self.palette.grammar;
+        let grammar = self.productions.grammar;
         let is_operator = |it: &Phrase| {
             let production = it.form(0).head().and_then(|head| grammar.production(head));
             production.is_some_and(|it| {
@@ -97,14 +97,15 @@ impl Mover<'_> {
 
     /// Guesses each annotation: the first constant of its sort, or a function from that to itself.
     fn annotate(&mut self, phrase: &mut Phrase) {
-        let palette = self.palette;
+        let productions = self.productions;
         let is_outermost =
-            |at: usize| at > 0 && !phrase.ancestors(at).any(|it| palette.is_annotation(phrase.0[it].sort));
-        for at in phrase.cells_where(|at, cell| palette.is_annotation(cell.sort) && is_outermost(at)).into_iter().rev()
+            |at: usize| at > 0 && !phrase.ancestors(at).any(|it| productions.is_annotation(phrase.0[it].sort));
+        for at in
+            phrase.cells_where(|at, cell| productions.is_annotation(cell.sort) && is_outermost(at)).into_iter().rev()
         {
             let sort = phrase.0[at].sort;
             let with_parts = |count: usize| {
-                palette.choices(sort).iter().find_map(|choice| match choice {
+                productions.choices(sort).iter().find_map(|choice| match choice {
                     Choice::Production(head, parts) if parts.len() == count && parts.iter().all(|&it| it == sort) => {
                         Some(*head)
                     }

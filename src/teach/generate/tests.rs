@@ -1,3 +1,5 @@
+//! Generated goals are what was asked for, and a request that cannot be met says why.
+
 use super::measure::Measure;
 use super::*;
 use crate::base::limits::Limits;
@@ -5,9 +7,10 @@ use crate::base::random::Random;
 use crate::engine::search;
 use crate::kernel::derivation::{Arena, Workspace};
 use crate::languages;
+use crate::teach::exercise::generate_options;
 use crate::teach::exercise::options::Options;
 
-const CLIMBS: usize = 30;
+const IMPROVER_RUNS: usize = 30;
 
 fn problems(language: &str, system: &str, options: &str, count: u64) -> Result<Vec<String>> {
     let language = match language {
@@ -15,11 +18,11 @@ fn problems(language: &str, system: &str, options: &str, count: u64) -> Result<V
         built_in => languages::builtin(built_in)?,
     };
     let system = language.system(system)?;
-    let wish = Request::read(&Options::parse(options)?, system)?;
-    let generator = Generator::for_people(&language, system, &wish);
+    let request = generate_options::read(&Options::parse(options)?, system)?;
+    let generator = Generator::for_people(&language, system, &request);
     let mut keep = |text: &str, _: &mut Random| Ok(text.to_string());
     let found: Vec<String> = (0..count)
-        .map(|seed| generator.find(&wish, CLIMBS, &mut Random::new(seed), &mut keep))
+        .map(|seed| generator.find(&request, IMPROVER_RUNS, &mut Random::new(seed), &mut keep))
         .collect::<Result<_>>()?;
     for text in &found {
         let arena = Arena::default();
@@ -27,11 +30,11 @@ fn problems(language: &str, system: &str, options: &str, count: u64) -> Result<V
         let goal = ws.parse_goal(text)?;
         let root = search::derive(&mut ws, &goal)?.root;
         let measure = Measure::of(&ws, root);
-        assert!(wish.steps.contains(&measure.steps), "{text} has {} steps", measure.steps);
-        assert!(wish.using.iter().all(|rule| measure.rules.contains(&rule.as_str())), "{text}");
-        assert!(!wish.avoiding.iter().any(|rule| measure.rules.contains(&rule.as_str())), "{text}");
-        assert_eq!(root.is_partial, wish.outcome == Outcome::Stuck, "{text}");
-        if let Some(result) = &wish.result {
+        assert!(request.steps.contains(&measure.steps), "{text} has {} steps", measure.steps);
+        assert!(request.using.iter().all(|rule| measure.rules.contains(&rule.as_str())), "{text}");
+        assert!(!request.avoiding.iter().any(|rule| measure.rules.contains(&rule.as_str())), "{text}");
+        assert_eq!(root.is_partial, request.outcome == Outcome::Stuck, "{text}");
+        if let Some(result) = &request.result {
             assert_eq!(&ws.text(ws.result(root.conclusion), true)?, result, "{text}");
         }
     }

@@ -57,9 +57,9 @@ pub(super) struct Trial<'l> {
 
 impl<'l> Trials<'l> {
     /// A goal that needs many more than `most_steps` is given up early.
-    pub fn new(system: &'l System, palette: &Productions<'l>, most_steps: usize) -> Trials<'l> {
+    pub fn new(system: &'l System, productions: &Productions<'l>, most_steps: usize) -> Trials<'l> {
         let limits = Limits { steps: 200 + 12 * most_steps, digits: 18, term_size: 5000, ..Limits::default() };
-        let speller = Speller::new(palette);
+        let speller = Speller::new(productions);
         Trials {
             system,
             speller,
@@ -120,10 +120,10 @@ impl<'l> Trials<'l> {
         goal.children(0).nth(self.system.main_judgment().subject)
     }
 
-    pub fn random_goal(&self, palette: &Productions<'l>, height: usize, random: &mut Random) -> Option<Phrase> {
+    pub fn random_goal(&self, productions: &Productions<'l>, height: usize, random: &mut Random) -> Option<Phrase> {
         let main = self.system.main_judgment();
         let place = |(&sort, &is_given): (&SortId, &bool)| {
-            if is_given { palette.phrase(sort, height, random) } else { Some(Phrase::leaf(Form::Found, sort)) }
+            if is_given { productions.phrase(sort, height, random) } else { Some(Phrase::leaf(Form::Found, sort)) }
         };
         let places: Option<Vec<Phrase>> = main.sorts.iter().zip(&main.is_given).map(place).collect();
         Some(Phrase::node(Form::Node(main.head), self.system.grammar.production(main.head)?.sort, places?))

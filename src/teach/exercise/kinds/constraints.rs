@@ -10,7 +10,7 @@ use crate::kernel::derivation::{Arena, Constraint, Node, Outcome, System, Want, 
 use crate::kernel::syntax::Definitions;
 use crate::kernel::term::{Head, Term};
 use crate::teach::exercise::content::{Page, Sentence};
-use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::Task;
 use crate::teach::generate::{Request, compare};
@@ -19,29 +19,29 @@ use crate::teach::marking::{Kind, Report};
 const MAX_EXPECTED: usize = 50;
 const MAX_WRITTEN: usize = 5 * MAX_EXPECTED;
 /// With fewer, a generated problem is not worth setting.
-const FEWEST_GENERATED: usize = 3;
+const MIN_GENERATED: usize = 3;
 
 pub(super) struct Constraints;
 
 impl Behaviour for Constraints {
-    fn check(&self, setter: &Setter<'_>) -> Result<()> {
-        if emits(setter.system) {
+    fn check(&self, exercise: &LoadedSpec<'_>) -> Result<()> {
+        if emits(exercise.system) {
             return Ok(());
         }
-        let error = Error::input(format!("the rules of `{}` emit no constraints", setter.system.name));
-        Err(match setter.systems_where(emits) {
+        let error = Error::input(format!("the rules of `{}` emit no constraints", exercise.system.name));
+        Err(match exercise.systems_where(emits) {
             Some(systems) => error.with_hint(format!("use the system {systems}")),
             None => error.with_hint("a rule emits one with a premise such as `emit T1 = T2`"),
         })
     }
 
-    fn adjust(&self, _: &Setter<'_>, wish: &mut Request) -> Result<()> {
-        wish.require_derivation("a `constraints` exercise")
+    fn adjust(&self, _: &LoadedSpec<'_>, request: &mut Request) -> Result<()> {
+        request.require_derivation("a `constraints` exercise")
     }
 
     fn pose<'a>(
         &self,
-        setter: &Setter<'_>,
+        exercise: &LoadedSpec<'_>,
         ws: &mut Workspace<'a>,
         outcome: &Outcome<'a>,
         _: &mut Problem,
@@ -58,8 +58,8 @@ impl Behaviour for Constraints {
             count if count > MAX_EXPECTED => {
                 Err(Error::input(format!("this goal emits {count} constraints, and the most is {MAX_EXPECTED}")))
             }
-            count if count < FEWEST_GENERATED && setter.spec.varies() => {
-                let error = Error::input(format!("no problem was found that emits {FEWEST_GENERATED} constraints"));
+            count if count < MIN_GENERATED && exercise.spec.varies() => {
+                let error = Error::input(format!("no problem was found that emits {MIN_GENERATED} constraints"));
                 Err(error.with_hint("allow more steps"))
             }
             _ => Ok(()),

@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::draw::{Drawing, Format, Options};
 use crate::kernel::term::Term;
 use crate::teach::exercise::content::{Page, Sentence};
-use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::spec::Kind;
 use crate::teach::exercise::task::Task;
 use crate::teach::marking::{self, MarkRequest, Report};
@@ -13,12 +13,12 @@ use crate::teach::marking::{self, MarkRequest, Report};
 pub(super) struct Derive;
 
 impl Behaviour for Derive {
-    fn check(&self, setter: &Setter<'_>) -> Result<()> {
-        if setter.spec.kind == Kind::Derive || setter.system.is_trace() {
+    fn check(&self, exercise: &LoadedSpec<'_>) -> Result<()> {
+        if exercise.spec.kind == Kind::Derive || exercise.system.is_trace() {
             return Ok(());
         }
-        let error = Error::input(format!("`{}` makes trees, not traces", setter.system.name));
-        Err(error.with_hint(match setter.systems_where(|system| system.is_trace()) {
+        let error = Error::input(format!("`{}` makes trees, not traces", exercise.system.name));
+        Err(error.with_hint(match exercise.systems_where(|system| system.is_trace()) {
             Some(systems) => format!("use `kind=derive`, or the system {systems}"),
             None => "use `kind=derive`".into(),
         }))

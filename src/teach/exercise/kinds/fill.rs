@@ -15,8 +15,8 @@ use crate::kernel::syntax::token::{Class, Text, Token, plain};
 use crate::kernel::syntax::{Definitions, Style};
 use crate::kernel::term::{SortId, Term, heads};
 use crate::teach::exercise::content::{Page, Sentence};
+use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::options::Options;
-use crate::teach::exercise::setter::Setter;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::{self, Task};
 use crate::teach::generate::{Request, compare};
@@ -58,23 +58,23 @@ impl Behaviour for Fill {
         &["holes", "hide"]
     }
 
-    fn check(&self, setter: &Setter<'_>) -> Result<()> {
-        wanted(&setter.spec.options).map(drop)
+    fn check(&self, exercise: &LoadedSpec<'_>) -> Result<()> {
+        wanted(&exercise.spec.options).map(drop)
     }
 
-    fn adjust(&self, _: &Setter<'_>, wish: &mut Request) -> Result<()> {
-        wish.require_derivation("a `fill` exercise")
+    fn adjust(&self, _: &LoadedSpec<'_>, request: &mut Request) -> Result<()> {
+        request.require_derivation("a `fill` exercise")
     }
 
     fn pose<'a>(
         &self,
-        setter: &Setter<'_>,
+        exercise: &LoadedSpec<'_>,
         ws: &mut Workspace<'a>,
         outcome: &Outcome<'a>,
         problem: &mut Problem,
         random: &mut Random,
     ) -> Result<()> {
-        let (count, allowed) = wanted(&setter.spec.options)?;
+        let (count, allowed) = wanted(&exercise.spec.options)?;
         let mut figure = Figure::of_outcome(ws, outcome)?;
         let chosen = holes::choose(ws, &figure, &allowed, count.unwrap_or(USUAL_HOLES), random);
         if chosen.len() < count.unwrap_or(1) {

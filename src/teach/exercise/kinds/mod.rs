@@ -15,7 +15,7 @@ mod spot;
 pub(super) mod witness;
 
 use super::content::{Page, Sentence};
-use super::setter::Setter;
+use super::loaded::LoadedSpec;
 use super::spec::{Kind, Problem};
 use super::task::Task;
 use crate::base::error::Result;
@@ -32,19 +32,19 @@ pub(super) trait Behaviour: Sync {
     }
 
     /// Refuses a system or an option that it makes no sense with.
-    fn check(&self, _: &Setter<'_>) -> Result<()> {
+    fn check(&self, _: &LoadedSpec<'_>) -> Result<()> {
         Ok(())
     }
 
     /// Tells the generator what else a goal needs.
-    fn adjust(&self, _: &Setter<'_>, _: &mut Request) -> Result<()> {
+    fn adjust(&self, _: &LoadedSpec<'_>, _: &mut Request) -> Result<()> {
         Ok(())
     }
 
     /// Completes a problem whose goal is set and solved, or refuses that goal.
     fn pose<'a>(
         &self,
-        _: &Setter<'_>,
+        _: &LoadedSpec<'_>,
         _: &mut Workspace<'a>,
         _: &Outcome<'a>,
         _: &mut Problem,

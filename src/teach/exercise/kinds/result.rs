@@ -9,7 +9,7 @@ use crate::kernel::derivation::{Goal, Node, Outcome, Want, Workspace};
 use crate::kernel::syntax::{Definitions, metavariable_token};
 use crate::kernel::term::{SortId, Term};
 use crate::teach::exercise::content::{Page, Sentence};
-use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::Task;
 use crate::teach::generate::compare::{self, Likeness};
@@ -38,14 +38,14 @@ const FAILURES: [&str; 14] = [
 pub(super) struct FindResult;
 
 impl Behaviour for FindResult {
-    fn check(&self, setter: &Setter<'_>) -> Result<()> {
-        let error = || Error::input(format!("the judgment of `{}` finds no result", setter.system.name));
-        setter.system.main_judgment().result.map(drop).ok_or_else(|| error().with_hint("use `kind=derive`"))
+    fn check(&self, exercise: &LoadedSpec<'_>) -> Result<()> {
+        let error = || Error::input(format!("the judgment of `{}` finds no result", exercise.system.name));
+        exercise.system.main_judgment().result.map(drop).ok_or_else(|| error().with_hint("use `kind=derive`"))
     }
 
     fn pose<'a>(
         &self,
-        _: &Setter<'_>,
+        _: &LoadedSpec<'_>,
         ws: &mut Workspace<'a>,
         outcome: &Outcome<'a>,
         problem: &mut Problem,

@@ -50,12 +50,12 @@ impl<'t> Script<'t> {
     }
 
     pub fn fault(&mut self, kind: Kind, span: Span, message: impl Into<String>) -> &mut Fault {
-        let problem = self.problem(kind, span, message.into());
-        self.report.problems.push_mut(problem)
+        let fault = self.fault_at(kind, span, message.into());
+        self.report.problems.push_mut(fault)
     }
 
     pub fn advise(&mut self, span: Span, message: &str) {
-        let note = self.problem(Kind::Advice, span, message.into());
+        let note = self.fault_at(Kind::Advice, span, message.into());
         self.report.notes.push(note);
     }
 
@@ -72,12 +72,12 @@ impl<'t> Script<'t> {
 
     /// An answer with no fault is valid and scores 1. Any other scores `share`.
     pub fn finish(mut self, share: f64) -> Report {
-        self.report.problems.sort_by_key(|problem| problem.line);
+        self.report.problems.sort_by_key(|fault| fault.line);
         let valid = self.report.problems.is_empty();
         Report { valid, score: if valid { 1.0 } else { share }, ..self.report }
     }
 
-    fn problem(&self, kind: Kind, span: Span, message: String) -> Fault {
+    fn fault_at(&self, kind: Kind, span: Span, message: String) -> Fault {
         let (line, column) = line_and_column(self.original, span.start);
         Fault { column, span, ..Fault::new(kind, line, message) }
     }

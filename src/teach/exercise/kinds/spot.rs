@@ -10,7 +10,7 @@ use crate::base::random::Random;
 use crate::kernel::derivation::{Outcome, Workspace};
 use crate::kernel::syntax::Definitions;
 use crate::teach::exercise::content::{Page, Sentence};
-use crate::teach::exercise::setter::Setter;
+use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::{self, Task};
 use crate::teach::generate::Request;
@@ -31,24 +31,24 @@ impl Behaviour for Spot {
         &["mistake"]
     }
 
-    fn check(&self, setter: &Setter<'_>) -> Result<()> {
-        wanted_slip(setter).map(drop)
+    fn check(&self, exercise: &LoadedSpec<'_>) -> Result<()> {
+        wanted_slip(exercise).map(drop)
     }
 
-    fn adjust(&self, setter: &Setter<'_>, wish: &mut Request) -> Result<()> {
-        wish.shadowing |= wanted_slip(setter)? == Some(Slip::ShadowedVariable);
-        wish.require_derivation("a `spot` exercise")
+    fn adjust(&self, exercise: &LoadedSpec<'_>, request: &mut Request) -> Result<()> {
+        request.shadowing |= wanted_slip(exercise)? == Some(Slip::ShadowedVariable);
+        request.require_derivation("a `spot` exercise")
     }
 
     fn pose<'a>(
         &self,
-        setter: &Setter<'_>,
+        exercise: &LoadedSpec<'_>,
         ws: &mut Workspace<'a>,
         outcome: &Outcome<'a>,
         problem: &mut Problem,
         random: &mut Random,
     ) -> Result<()> {
-        let (right, slip) = (Figure::of_outcome(ws, outcome)?, wanted_slip(setter)?);
+        let (right, slip) = (Figure::of_outcome(ws, outcome)?, wanted_slip(exercise)?);
         if right.steps.len() < 3 {
             return Err(Error::input("this derivation has too few steps to hide a mistake among"));
         }
@@ -161,8 +161,8 @@ impl Behaviour for Spot {
     }
 }
 
-fn wanted_slip(setter: &Setter<'_>) -> Result<Option<Slip>> {
-    let setting = setter.spec.options.get("mistake");
+fn wanted_slip(exercise: &LoadedSpec<'_>) -> Result<Option<Slip>> {
+    let setting = exercise.spec.options.get("mistake");
     setting.map(|it| it.text()?.parse().map_err(|error: Error| error.at(it.span))).transpose()
 }
 

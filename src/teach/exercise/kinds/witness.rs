@@ -14,7 +14,8 @@ use crate::engine::search;
 use crate::kernel::derivation::{Arena, Goal, Node, System, Workspace};
 use crate::kernel::term::Term;
 use crate::teach::exercise::content::{Page, Sentence};
-use crate::teach::exercise::setter::{CLIMBS, Setter};
+use crate::teach::exercise::generate_options;
+use crate::teach::exercise::loaded::{IMPROVER_RUNS, LoadedSpec};
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::{self, Task};
 use crate::teach::generate::compare::{self, Likeness};
@@ -73,27 +74,27 @@ impl Behaviour for Witness {
         &["result", "differs", "smaller", "using", "avoiding", "steps"]
     }
 
-    fn check(&self, setter: &Setter<'_>) -> Result<()> {
-        let property = Property::wanted(setter)?;
-        if setter.spec.varies()
+    fn check(&self, exercise: &LoadedSpec<'_>) -> Result<()> {
+        let property = Property::wanted(exercise)?;
+        if exercise.spec.varies()
             && (property.result.is_some() || property.differs.is_some() || property.smaller.is_some())
         {
             let error = Error::input("with `generate`, each student is asked for a result of their own");
             return Err(error.with_hint("remove `generate`, or else `result`, `differs` and `smaller`"));
         }
-        if setter.spec.varies() && setter.system.main_judgment().result.is_none() {
-            return Err(Error::input(format!("the judgment of `{}` finds no result to draw", setter.system.name)));
+        if exercise.spec.varies() && exercise.system.main_judgment().result.is_none() {
+            return Err(Error::input(format!("the judgment of `{}` finds no result to draw", exercise.system.name)));
         }
-        if !setter.spec.varies() && property == Property::default() {
+        if !exercise.spec.varies() && property == Property::default() {
             let error = Error::input("this exercise does not say what a witness must do");
             return Err(error.with_hint("add `result=`, `differs=`, `smaller=`, `using=` or `steps=`"));
         }
         Ok(())
     }
 
-    fn adjust(&self, _: &Setter<'_>, wish: &mut Request) -> Result<()> {
-        wish.is_about_result = true;
-        wish.require_derivation("a generated `witness` exercise")
+    fn adjust(&self, _: &LoadedSpec<'_>, request: &mut Request) -> Result<()> {
+        request.is_about_result = true;
+        request.require_derivation("a generated `witness` exercise")
     }
 
     fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
@@ -186,13 +187,16 @@ impl Behaviour for Witness {
     }
 }
 
-/// Completes a problem whose goal is the author's witness, and takes the witness out of it.
-pub(in crate::teach::exercise) fn pose(setter: &Setter<'_>, mut problem: Problem) -> Result<Problem> {
-    let mut property = Property::wanted(setter)?;
-    let program = Task::run(setter.language, &problem, setter.limits, |task| {
+/// The problem that `goal` is a witness for. The witness is kept as its secret.
+pub(in crate::teach::exercise) fn pose(exercise: &LoadedSpec<'_>, goal: &str) -> Result<Problem> {
+    let arena = Arena::default();
+    let (_, mut problem) =
+        exercise.start_problem(&mut Workspace::new(exercise.system, &arena, exercise.limits), goal)?;
+    let mut property = Property::wanted(exercise)?;
+    let program = Task::run(exercise.language, &problem, exercise.limits, |task| {
         let goal = read(&mut task.ws, &problem.goal)?;
         let program = program_text(&mut task.ws, goal)?;
-        if setter.spec.varies() {
+        if exercise.spec.varies() {
             let root = task.solve()?.root;
             property.result = Some(task.ws.text(task.ws.result(root.conclusion), true)?);
         }
@@ -205,37 +209,37 @@ pub(in crate::teach::exercise) fn pose(setter: &Setter<'_>, mut problem: Problem
     })?;
     problem.given = task::fields(&property);
     problem.secret.insert("witness".into(), program.into());
-    problem.goal = Task::run(setter.language, &problem, setter.limits, |task| {
+    problem.goal = Task::run(exercise.language, &problem, exercise.limits, |task| {
         Ok(Witness.task(task)?.written(Format::Text, true))
     })?;
     Ok(problem)
 }
 
 /// Looks for a witness, to show that there is one and to have a solution.
-pub(in crate::teach::exercise) fn search(setter: &Setter<'_>) -> Result<Problem> {
-    let property = Property::wanted(setter)?;
+pub(in crate::teach::exercise) fn search(exercise: &LoadedSpec<'_>) -> Result<Problem> {
+    let property = Property::wanted(exercise)?;
     let mut random = Random::new(0);
-    let mut wish = Request::read(&setter.spec.options, setter.system)?;
+    let mut request = generate_options::read(&exercise.spec.options, exercise.system)?;
     if property.steps.is_none() {
-        wish.steps = 1..=6 + 4 * wish.using.len();
+        request.steps = 1..=6 + 4 * request.using.len();
     }
     let other = property.differs.as_ref().or(property.smaller.as_ref());
     let mut found: Vec<Problem> = Vec::new();
     if other.is_none() {
-        let generator = Generator::for_people(setter.language, setter.system, &wish);
-        found.extend(generator.find(&wish, CLIMBS, &mut random, &mut |text, random| setter.pose(text, random)));
+        let generator = Generator::for_people(exercise.language, exercise.system, &request);
+        found.extend(generator.find(&request, IMPROVER_RUNS, &mut random, &mut |text, _| pose(exercise, text)));
     }
     if found.is_empty() {
-        let systems = [setter.system, other.map_or(Ok(setter.system), |name| setter.language.system(name))?];
+        let systems = [exercise.system, other.map_or(Ok(exercise.system), |name| exercise.language.system(name))?];
         let generators = systems.map(Generator::new);
         for guess in 0..GUESSES {
-            let (generator, steps) = (&generators[guess % 2], random.between(3, (*wish.steps.end()).max(10)));
+            let (generator, steps) = (&generators[guess % 2], random.between(3, (*request.steps.end()).max(10)));
             let text = if guess % 4 < 2 {
                 generator.goal(steps, &mut random)
             } else {
                 generator.near_miss(steps, &mut random)
             };
-            found.extend(text.and_then(|text| setter.pose(&text, &mut random).ok()));
+            found.extend(text.and_then(|text| pose(exercise, &text).ok()));
             if found.len() == FINDS {
                 break;
             }
@@ -244,20 +248,20 @@ pub(in crate::teach::exercise) fn search(setter: &Setter<'_>) -> Result<Problem>
     let length = |problem: &Problem| problem.secret.get("witness").and_then(|it| it.as_str()).map(str::len);
     found.into_iter().min_by_key(length).ok_or_else(|| {
         Error::input("no witness was found")
-            .at(setter.spec.header())
+            .at(exercise.spec.header())
             .with_hint("write one in the block: it is kept for the solutions")
     })
 }
 
 impl Property {
-    fn wanted(setter: &Setter<'_>) -> Result<Property> {
-        let options = &setter.spec.options;
-        let Request { using, avoiding, result, outcome, .. } = Request::read(options, setter.system)?;
+    fn wanted(exercise: &LoadedSpec<'_>) -> Result<Property> {
+        let options = &exercise.spec.options;
+        let Request { using, avoiding, result, outcome, .. } = generate_options::read(options, exercise.system)?;
         let other = |name: &str| {
             let Some(setting) = options.get(name) else { return Ok(None) };
-            let other = setter.language.system(setting.text()?).map_err(|error| error.or_at(setting.span))?;
+            let other = exercise.language.system(setting.text()?).map_err(|error| error.or_at(setting.span))?;
             let subject = |system: &System| system.main_judgment().sorts[system.main_judgment().subject];
-            if other.name == setter.system.name || subject(other) != subject(setter.system) {
+            if other.name == exercise.system.name || subject(other) != subject(exercise.system) {
                 return Err(setting.needs("another system that takes the same programs"));
             }
             Ok(Some(other.name.clone()))

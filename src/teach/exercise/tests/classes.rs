@@ -1,3 +1,5 @@
+//! Sets one exercise for a whole class.
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::FxHashSet;

@@ -1,3 +1,5 @@
+//! Sets and marks the kinds that hand the student a figure.
+
 use super::Exercise;
 use crate::draw::Format;
 

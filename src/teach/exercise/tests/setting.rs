@@ -1,3 +1,5 @@
+//! Sets exercises, and reports the mistakes in them.
+
 use super::Exercise;
 use crate::base::limits::Limits;
 use crate::draw::Format;

@@ -1,3 +1,5 @@
+//! Marks the kinds that take a short answer.
+
 use super::Exercise;
 use crate::teach::marking::{Feedback, Kind};
 
