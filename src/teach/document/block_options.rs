@@ -2,8 +2,6 @@
 
 use clap::ValueEnum;
 
-use super::front::Front;
-use super::latex;
 use super::tree::{Request, RequestKind};
 use crate::base::error::{Error, Result, unknown_name};
 use crate::base::limits::Limits;
@@ -29,9 +27,6 @@ const LIMITS: [&str; 6] = ["max-nesting", "max-steps", "max-digits", "max-nodes"
 /// The options whose value may follow a space, as on the command line.
 const WITH_VALUES: [&str; 10] =
     ["-l", "--language", "-f", "--format", "--depth", "--style", "--width", "--height", "--title", "--package"];
-/// The line of `page.css`, and the most that a list takes from it.
-const PAGE_POINTS: f64 = 624.0;
-const PAGE_INDENT_POINTS: f64 = 30.0;
 /// What fits the line of either format in a block of code.
 const CODE_COLUMNS: usize = 80;
 
@@ -122,20 +117,6 @@ impl BlockOptions {
     fn length(&self, name: &str) -> Result<Option<Width>> {
         self.options.get(name).map(|setting| setting.parsed("a length, such as 10cm")).transpose()
     }
-}
-
-/// How to draw for the page and for LaTeX, inside `indent` lists. `id` must be unique in the page.
-pub(super) fn layouts(front: &Front, indent: usize, id: &str) -> [draw::Options; 2] {
-    let layout = |format, points| draw::Options {
-        format,
-        width: Some(Width::Points(points)),
-        package: front.package,
-        id: id.to_string(),
-        ..draw::Options::default()
-    };
-    // One indent more leaves room for the rule beside a solution.
-    let html = layout(Format::Html, PAGE_POINTS - PAGE_INDENT_POINTS * (indent + 1).min(8) as f64);
-    [html, draw::Options { font_size: Some(11.0), ..layout(Format::Latex, latex::line_points(indent)) }]
 }
 
 /// Turns `--depth 2` into `--depth=2`, which keeps every place.

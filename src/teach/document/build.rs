@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use super::pages::Copy;
 use super::problems::Shown;
 use super::tree::Markup;
-use super::view::{Copy, View};
+use super::view::View;
 use super::{Document, Edition, answer_sheet};
 use crate::base::error::{Error, Result};
 use crate::base::file_name::file_name;
@@ -182,7 +183,7 @@ impl Writer<'_> {
 }
 
 /// Whether a student's folder of this name would clash with a file of the build.
-pub(crate) fn is_reserved(folder: &str) -> bool {
+pub(crate) fn is_reserved_folder(folder: &str) -> bool {
     let folder = folder.to_lowercase();
     let is_page =
         |(stem, extension)| matches!(stem, "solutions" | PRINT_STEM) && matches!(extension, "html" | "tex" | "pdf");

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::block_options::{BlockOptions, Showing, layouts};
+use super::block_options::{BlockOptions, Showing};
 use super::findings::Findings;
+use super::layout::layouts;
 use super::tree::{Markup, Request, RequestKind};
 use super::{Document, html, latex};
 use crate::base::error::{Error, Result, Span};

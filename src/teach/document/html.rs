@@ -66,7 +66,9 @@ impl<'a> HtmlWriter<'a> {
             Node::Formula(index) => self.view.document.formulas[*index].mathml(self.view.edition).to_string(),
             Node::Image(index) => self.image(*index),
             Node::Request(index) => self.view.drawings[*index].html.clone(),
-            Node::Exercise(index) => self.view.exercise(Output::Html, *index, self.heading_level + 1)?,
+            Node::Exercise(index) => {
+                self.view.exercise(Output::Html, *index, self.heading_level + 1, &self.view.exercise_anchor(*index))?
+            }
             Node::Group(group, children) => return self.group(group, children),
         };
         self.out.push_str(&html);

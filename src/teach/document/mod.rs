@@ -2,6 +2,7 @@
 //!
 //! [`Document::load`] reads it into a tree, [`Document::draw`] asks the engine for its trees and problems, and
 //! [`build`] writes each edition for each reader. Files come and go through [`Files`] and [`build::Sink`].
+//! A `view` is one edition for one reader; `html` and `latex` write its prose, and `pages` makes whole files of that.
 
 mod block_options;
 pub(crate) mod build;
@@ -13,8 +14,10 @@ mod html;
 mod images;
 mod languages;
 mod latex;
+mod layout;
 mod markdown;
 mod math;
+mod pages;
 mod problems;
 mod sheet;
 mod starter;
@@ -26,6 +29,7 @@ mod view;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use self::build::is_reserved_folder;
 use self::findings::Findings;
 use self::front::Front;
 use self::images::Picture;

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::Document;
-use super::block_options::layouts;
 use super::findings::{Excerpt, Findings};
+use super::layout::layouts;
 use super::tree::{Body, Markup, Placed};
 use crate::base::error::{Error, Result};
 use crate::draw::Width;

@@ -1,4 +1,4 @@
-//! Joins the roster, the gradebook, the submissions and the overrides into one list of students.
+//! Joins the roster, the gradebook, the hand-ins and the overrides into one list of students.
 
 use rustc_hash::FxHashMap;
 
@@ -66,10 +66,10 @@ impl<'a> Class<'a> {
             is_student: &|name| builder.people.find_text(name) != Match::NoOne,
             is_sheet: &|text| sheet::split(text, &ids).has_headings(),
         };
-        let mut submissions = intake::submissions(uploads, &clues);
+        let mut hand_ins = intake::hand_ins(uploads, &clues);
         let chosen: Vec<Option<Vec<File>>> =
-            overrides.iter().map(|row| builder.chosen_files(row, &mut submissions, &mut replacements)).collect();
-        builder.deliver(submissions, &common);
+            overrides.iter().map(|row| builder.chosen_files(row, &mut hand_ins, &mut replacements)).collect();
+        builder.deliver(hand_ins, &common);
         builder.enter_overrides(overrides, chosen);
         builder.report_unlisted();
         Class { members: builder.members, concerns: builder.concerns }
@@ -109,11 +109,11 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Takes the files that a row names out of the submissions, so that they count for no one else.
+    /// Takes the files that a row names out of the hand-ins, so that they count for no one else.
     fn chosen_files(
         &mut self,
         row: &Override,
-        submissions: &mut [HandIn],
+        hand_ins: &mut [HandIn],
         replacements: &mut FxHashMap<String, Upload>,
     ) -> Option<Vec<File>> {
         let wanted = row.file.as_deref()?;
@@ -123,7 +123,7 @@ impl Builder<'_, '_> {
             path.ends_with(&whole) || path.contains(&inside)
         };
         let mut holders: Vec<&mut HandIn> =
-            submissions.iter_mut().filter(|submission| submission.files.iter().any(is_wanted)).collect();
+            hand_ins.iter_mut().filter(|hand_in| hand_in.files.iter().any(is_wanted)).collect();
         let cause = match (&mut holders[..], replacements.remove(wanted)) {
             ([only], _) => return Some(only.files.extract_if(.., |file| is_wanted(file)).collect()),
             (_, Some(upload)) => return Some(intake::all_files("", upload)),
@@ -135,9 +135,9 @@ impl Builder<'_, '_> {
         None
     }
 
-    fn deliver(&mut self, submissions: Vec<HandIn>, common: &CommonWords) {
+    fn deliver(&mut self, hand_ins: Vec<HandIn>, common: &CommonWords) {
         let mut owned = Vec::new();
-        for HandIn { owner, files } in submissions {
+        for HandIn { owner, files } in hand_ins {
             match owner {
                 Some(owner) if !files.is_empty() => owned.push((owner, files)),
                 _ => self.concerns.extend(files.iter().filter_map(|file| {

@@ -145,7 +145,7 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
 }
 
 /// Keeps a spreadsheet from taking a text for a formula.
-pub(crate) fn as_text(cell: &str) -> String {
+pub(super) fn as_text(cell: &str) -> String {
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
     if is_formula { format!("'{cell}") } else { cell.to_string() }
 }

@@ -57,12 +57,12 @@ struct Stray<'a> {
 }
 
 impl Grader<'_> {
-    pub(super) fn feedback_page(&self, result: &StudentResult, paper: Submission<'_>) -> Result<String> {
+    pub(super) fn feedback_page(&self, result: &StudentResult, submission: Submission<'_>) -> Result<String> {
         let is_for_student =
             |concern: &&Concern| !matches!(concern.kind, ConcernKind::Unmatched | ConcernKind::Override);
-        let exercises = paper.answers.into_iter().zip(&result.exercises).enumerate();
+        let exercises = submission.answers.into_iter().zip(&result.exercises).enumerate();
         let strays =
-            paper.strays.iter().map(|(_, stray)| Stray { heading: stray.heading, written: quoted(stray.part) });
+            submission.strays.iter().map(|(_, stray)| Stray { heading: stray.heading, written: quoted(stray.part) });
         let page = Page {
             title: &self.key.title,
             id: &result.id,

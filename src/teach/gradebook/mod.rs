@@ -1,15 +1,18 @@
 //! Grades a class: from what was downloaded to marks, feedback and the gradebook.
 //!
-//! `intake` finds each student's files, `class` says who they are, `paper` marks them, and the rest write it down.
+//! `intake` finds each student's files, `class` says who they are, and `submission` marks them. `results`, `feedback` and
+//! `summary` write the marks down, and `export` enters them in the gradebook that `course_site` read.
 
 mod class;
 mod concern;
 mod course_site;
-pub(crate) mod csv;
+mod csv;
+mod export;
 mod feedback;
 pub(crate) mod intake;
 mod overrides;
 mod people;
+mod points;
 mod results;
 pub(crate) mod roster;
 mod self_check;
@@ -26,11 +29,11 @@ use self::class::Member;
 pub(crate) use self::class::{Class, Received};
 pub(crate) use self::course_site::Gradebook;
 pub(crate) use self::overrides::{EMPTY_OVERRIDES, read_overrides};
+#[cfg(feature = "serve")]
+pub(crate) use self::points::points;
 use self::results::StudentResult;
 pub(crate) use self::results::{Results, Status};
 pub(crate) use self::self_check::self_check;
-#[cfg(feature = "serve")]
-pub(crate) use self::submission::points;
 pub(crate) use self::submission::{MarkAnswer, Submission};
 pub(crate) use self::summary::summary_page;
 use super::exercise::key::Key;
@@ -96,10 +99,10 @@ impl Grader<'_> {
         let are_problems_known = member.on_roster.is_some() || !self.key.has_variants();
         let files = if are_problems_known { &member.files[..] } else { &[] };
         let owner = own_problems.map(|student| student.id.as_str());
-        let paper = Submission::mark(files, &self.key.problems_for(member.on_roster), owner, self.mark);
-        let mut result = StudentResult::new(member, &paper, paper.is_readable && !files.is_empty());
+        let submission = Submission::mark(files, &self.key.problems_for(member.on_roster), owner, self.mark);
+        let mut result = StudentResult::new(member, &submission, submission.is_readable && !files.is_empty());
         if result.has_mark() {
-            save_page(&page, &self.feedback_page(&result, paper)?)?;
+            save_page(&page, &self.feedback_page(&result, submission)?)?;
             result.feedback = Some(page);
         }
         Ok(result)

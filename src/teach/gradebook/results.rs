@@ -6,13 +6,14 @@ use super::class::Member;
 use super::concern::{Concern, ConcernKind};
 use super::csv::as_text;
 use super::overrides::{Override, Score};
+use super::points::total;
 use super::submission::{Answer, Submission};
 use crate::teach::exercise::spec::Problem;
 use crate::teach::marking;
 
 pub(crate) const FORMAT: u32 = 1;
 /// More faults than this in one answer are not recorded.
-const MAX_PROBLEMS: usize = 100;
+const MAX_FAULTS: usize = 100;
 
 pub(crate) struct Results {
     /// Everyone, with or without a mark.
@@ -69,13 +70,13 @@ pub(crate) enum Status {
 }
 
 impl StudentResult {
-    /// `paper` is the member's work, and `can_be_marked` says whether it stands for anything.
-    pub(super) fn new(member: &Member<'_>, paper: &Submission<'_>, can_be_marked: bool) -> StudentResult {
+    /// `submission` is the member's work, and `can_be_marked` says whether it stands for anything.
+    pub(super) fn new(member: &Member<'_>, submission: &Submission<'_>, can_be_marked: bool) -> StudentResult {
         let rows_for = |exercise: Option<usize>| -> Vec<&Override> {
             member.overrides.iter().filter(|row| row.exercise == exercise).collect()
         };
         let decided = |exercise: Option<usize>| rows_for(exercise).iter().any(|row| row.score.is_some());
-        let answers = || paper.answers.iter().enumerate();
+        let answers = || submission.answers.iter().enumerate();
         let exercises: Vec<ExerciseResult> =
             answers().map(|(index, answer)| ExerciseResult::new(answer, &rows_for(Some(index)))).collect();
         let sum = total(exercises.iter().map(|exercise| exercise.score));
@@ -85,7 +86,7 @@ impl StudentResult {
             .filter(|&(index, _)| !decided(None) && !decided(Some(index)))
             .map(|(_, answer)| &answer.problem.id)
             .collect();
-        let mut concerns: Vec<Concern> = member.concerns.iter().chain(&paper.concerns).cloned().collect();
+        let mut concerns: Vec<Concern> = member.concerns.iter().chain(&submission.concerns).cloned().collect();
         concerns.retain_mut(|concern| {
             let had_doubts = !concern.exercises.is_empty();
             concern.exercises.retain(|id| undecided.contains(&id));
@@ -138,7 +139,7 @@ impl StudentResult {
 impl ExerciseResult {
     fn new(answer: &Answer<'_>, rows: &[&Override]) -> ExerciseResult {
         let (score, computed_score, comment) = overridden(answer.points(), rows);
-        let problems = answer.report.iter().flat_map(|report| &report.problems);
+        let faults = answer.report.iter().flat_map(|report| &report.problems);
         ExerciseResult {
             id: answer.problem.id.clone(),
             score,
@@ -147,7 +148,7 @@ impl ExerciseResult {
             valid: answer.is_right(),
             computed_score,
             comment,
-            problems: problems.take(MAX_PROBLEMS).cloned().collect(),
+            problems: faults.take(MAX_FAULTS).cloned().collect(),
         }
     }
 }
@@ -228,13 +229,4 @@ impl Status {
             Status::Missing => "missing",
         }
     }
-}
-
-pub(super) fn rounded(score: f64) -> f64 {
-    (score * 100.0).round() / 100.0
-}
-
-/// A sum without the noise of binary fractions.
-pub(super) fn total(scores: impl Iterator<Item = f64>) -> f64 {
-    (scores.fold(0.0, |sum, score| sum + score) * 1e6).round() / 1e6
 }

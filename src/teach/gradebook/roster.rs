@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::csv::{Row, Table};
 use crate::base::error::{Error, Result, unknown_name};
 use crate::base::file_name::file_name;
+use crate::teach::document::is_reserved_folder;
 use crate::teach::exercise::key::Student;
 
 const MAX_STUDENTS: usize = 20_000;
@@ -168,7 +169,7 @@ fn id_fault(id: &str, earlier_students: usize) -> Option<Error> {
         ("this student has no id".to_string(), "fill it in, or choose another column with --id-column")
     } else if is_rounded {
         ("a spreadsheet has rounded this id".to_string(), "format the column as text, and save the file again")
-    } else if crate::teach::document::build::is_reserved(&file_name(id)) {
+    } else if is_reserved_folder(&file_name(id)) {
         (
             format!("`{id}` cannot be an id, since a build writes a file of that name"),
             "choose another column with --id-column",

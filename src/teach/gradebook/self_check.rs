@@ -1,6 +1,6 @@
 //! What a student is told about their own sheet before the marks are out.
 
-use super::results::total;
+use super::points::total;
 use super::submission::{Answer, Submission};
 use crate::teach::exercise::key::Allowed;
 use crate::teach::marking::{Feedback, Kind};
@@ -11,16 +11,16 @@ pub(crate) struct SelfCheck {
     pub is_ready: bool,
 }
 
-pub(crate) fn self_check(paper: &Submission<'_>, allowed: Allowed, colour: bool) -> SelfCheck {
+pub(crate) fn self_check(submission: &Submission<'_>, allowed: Allowed, colour: bool) -> SelfCheck {
     let mut text = String::new();
-    for answer in &paper.answers {
+    for answer in &submission.answers {
         let details = details(answer, allowed, colour);
         text += &format!("{}: {}\n", answer.problem.id, verdict(answer, allowed));
         if !details.is_empty() {
             text += &format!("{}\n\n", details.trim_end());
         }
     }
-    for concern in &paper.concerns {
+    for concern in &submission.concerns {
         text += &format!("warning: {}\n", concern.sentence_for_student());
     }
     let is_good = |answer: &Answer<'_>| match allowed {
@@ -32,11 +32,11 @@ pub(crate) fn self_check(paper: &Submission<'_>, allowed: Allowed, colour: bool)
             "This assignment's check says only whether answers can be read, not whether they are right.\n".into()
         }
         _ => {
-            let maximum = total(paper.answers.iter().map(|answer| answer.problem.points));
-            format!("total: {} of {maximum}\n", total(paper.answers.iter().map(Answer::points)))
+            let maximum = total(submission.answers.iter().map(|answer| answer.problem.points));
+            format!("total: {} of {maximum}\n", total(submission.answers.iter().map(Answer::points)))
         }
     };
-    SelfCheck { text, is_ready: paper.answers.iter().all(is_good) }
+    SelfCheck { text, is_ready: submission.answers.iter().all(is_good) }
 }
 
 /// One answer's outcome in a few words.

@@ -110,7 +110,7 @@ impl<'a> Part<'a> {
 }
 
 /// The exercise that a heading or a file's name stands for, as in `beta (10 points)`, `Exercise 2: Beta` or `Q2`.
-pub(crate) fn exercise_named(name: &str, ids: &[&str]) -> Option<usize> {
+pub(super) fn exercise_named(name: &str, ids: &[&str]) -> Option<usize> {
     let is_in_word = |letter: char| letter.is_alphanumeric() || "-_.".contains(letter);
     let words = name.split(|letter| !is_in_word(letter)).map(|word| word.trim_matches(['-', '_', '.']));
     let mut words: Vec<&str> = words.filter(|word| !word.is_empty()).take(4).collect();

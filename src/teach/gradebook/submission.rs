@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::concern::{Concern, ConcernKind, excerpt};
 use super::intake::{File, stem};
-use super::results::rounded;
+use super::points::points;
 use super::sheet::{self, Part, Sheet, Stray};
 use crate::base::error::{Error, ErrorKind, Result, nearest};
 use crate::teach::exercise::spec::Problem;
@@ -69,23 +69,28 @@ impl<'a> Submission<'a> {
         let is_empty = sheets.len() == files.len() && sheets.iter().all(|(_, sheet)| sheet.strays.is_empty());
         let strays = sheets.iter().flat_map(|(file, sheet)| sheet.strays.iter().map(|&stray| (*file, stray)));
         let is_readable = has_headings || is_empty;
-        let mut paper = Submission { answers: Vec::new(), strays: strays.collect(), concerns: Vec::new(), is_readable };
+        let mut submission =
+            Submission { answers: Vec::new(), strays: strays.collect(), concerns: Vec::new(), is_readable };
         let mut conflicts = Vec::new();
         for (index, problem) in problems.iter().enumerate() {
             let versions = sheets
                 .iter()
                 .flat_map(|(file, sheet)| sheet.parts[index].iter().map(|&part| WrittenAnswer { file, part }));
-            conflicts.extend(paper.answer(problem, versions.rev(), mark));
+            conflicts.extend(submission.answer(problem, versions.rev(), mark));
         }
-        paper.concerns.extend(conflicts.chunk_by(Conflict::is_between_same_files).map(answered_twice));
-        paper.report_leftovers(&files, &ids);
+        submission.concerns.extend(conflicts.chunk_by(Conflict::is_between_same_files).map(answered_twice));
+        submission.report_leftovers(&files, &ids);
         if let Some(file) = files.first().filter(|_| is_empty && !has_headings) {
-            paper.concerns.push(Concern::new(ConcernKind::Empty, Some(&file.location), "it is empty, and scores 0"));
+            submission.concerns.push(Concern::new(
+                ConcernKind::Empty,
+                Some(&file.location),
+                "it is empty, and scores 0",
+            ));
         }
-        paper.report_copies(&sheets);
-        paper.report_wrong_sheets(&sheets, owner, &ids);
-        paper.strays.truncate(MAX_LISTED);
-        paper
+        submission.report_copies(&sheets);
+        submission.report_wrong_sheets(&sheets, owner, &ids);
+        submission.strays.truncate(MAX_LISTED);
+        submission
     }
 
     /// The last version that attempts the exercise counts. Taking the best would reward handing in every guess.
@@ -214,14 +219,6 @@ impl Answer<'_> {
     pub fn points(&self) -> f64 {
         self.report.as_ref().map_or(0.0, |report| points(self.problem, report))
     }
-}
-
-/// To two decimal places, which never round a faulty answer up to full marks.
-pub(crate) fn points(problem: &Problem, report: &Report) -> f64 {
-    if report.valid {
-        return problem.points;
-    }
-    rounded((report.score * problem.points).min(problem.points - 0.01).max(0.0))
 }
 
 fn leave_out_built(files: &mut Vec<&File>) {

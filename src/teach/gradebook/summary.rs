@@ -5,7 +5,8 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use super::results::{ExerciseResult, Results, Status, StudentResult, rounded, total};
+use super::points::{rounded, total};
+use super::results::{ExerciseResult, Results, Status, StudentResult};
 use crate::base::error::Result;
 use crate::draw::Templates;
 use crate::teach::exercise::key::Key;

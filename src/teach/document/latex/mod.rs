@@ -9,22 +9,14 @@ use std::fmt::Write;
 use pulldown_cmark::Alignment;
 
 use self::table::Extent;
+use super::html::visible_text;
 use super::images::{is_remote, percent_decoded};
+use super::layout::{MAX_INDENTS, line_points};
 use super::tree::{Footnotes, Group, Node, task};
 use super::view::{Output, View};
 use crate::base::error::Result;
 
-/// The `\textwidth` of `document/page.tex`, and the most that a list takes from it.
-const LINE_POINTS: f64 = 440.0;
-const INDENT_POINTS: f64 = 28.0;
-/// LaTeX refuses lists that nest deeper, so they are indented no further.
-const MAX_INDENTS: usize = 4;
 const MAX_SCRIPT_BYTES: usize = 30;
-
-/// The width of a line inside so many lists and quotations.
-pub(super) fn line_points(indent: usize) -> f64 {
-    LINE_POINTS - INDENT_POINTS * indent.min(MAX_INDENTS) as f64
-}
 
 pub(super) struct LatexWriter<'a> {
     view: &'a View<'a>,
@@ -96,7 +88,10 @@ impl<'a> LatexWriter<'a> {
                 self.push(&self.view.drawings[*index].tex);
             }
             Node::Request(index) => self.block(&self.view.drawings[*index].tex),
-            Node::Exercise(index) => self.block(&self.view.exercise(Output::Latex, *index, self.heading_level + 1)?),
+            Node::Exercise(index) => {
+                let label = self.label(&self.view.exercise_anchor(*index));
+                self.block(&self.view.exercise(Output::Latex, *index, self.heading_level + 1, &label)?);
+            }
             Node::Group(group, children) => self.group(group, children)?,
         }
         Ok(())
@@ -118,7 +113,7 @@ impl<'a> LatexWriter<'a> {
             Group::Emphasis => self.command(r"\emph", children),
             Group::Strong => self.command(r"\textbf", children),
             // On GitHub these tags also make small print, which must be free to break.
-            Group::Subscript | Group::Superscript if self.view.extent(children).len() > MAX_SCRIPT_BYTES => {
+            Group::Subscript | Group::Superscript if self.extent(children).len() > MAX_SCRIPT_BYTES => {
                 self.command(r"\dvsmallprint", children)
             }
             Group::Subscript => self.command(r"\textsubscript", children),
@@ -130,7 +125,7 @@ impl<'a> LatexWriter<'a> {
             }
             Group::Link(address) => match address.strip_prefix('#') {
                 Some(anchor) => {
-                    self.command(&format!(r"\hyperlink{{{}}}", self.view.label(&percent_decoded(anchor))), children)
+                    self.command(&format!(r"\hyperlink{{{}}}", self.label(&percent_decoded(anchor))), children)
                 }
                 None => self.command(&format!(r"\href{{{}}}", text::address(address)), children),
             },
@@ -165,7 +160,7 @@ impl<'a> LatexWriter<'a> {
         let plain = text::prose(&self.view.body().plain_text(children));
         // The contents and the bookmarks take plain words.
         let short = if plain == content { String::new() } else { format!("[{{{plain}}}]") };
-        self.block(&format!("\\{command}{short}{{{content}}}\\dvanchor{{{}}}", self.view.label(anchor)));
+        self.block(&format!("\\{command}{short}{{{content}}}\\dvanchor{{{}}}", self.label(anchor)));
         Ok(())
     }
 
@@ -213,7 +208,7 @@ impl<'a> LatexWriter<'a> {
             let mut cells = Vec::new();
             for (cell, extent) in row.children().iter().zip(&mut extents) {
                 let must_wrap = cell.children().iter().any(|node| matches!(node, Node::LineBreak | Node::Image(_)));
-                extent.include(&self.view.extent(cell.children()), must_wrap);
+                extent.include(&self.extent(cell.children()), must_wrap);
                 let content = self.write_confined(cell.children())?;
                 cells.push(if number == 0 { format!(r"\textbf{{{content}}}") } else { content });
             }
@@ -292,5 +287,23 @@ impl<'a> LatexWriter<'a> {
         if !self.out.is_empty() {
             self.out.push_str("\n\n");
         }
+    }
+
+    /// An anchor's name in LaTeX, which is not that of any other student's copy in the same file.
+    fn label(&self, anchor: &str) -> String {
+        text::label(&self.view.student.map_or(anchor.to_string(), |student| format!("{}-{anchor}", student.id)))
+    }
+
+    /// A text about as wide as the nodes are when typeset, with spaces where they can break.
+    fn extent(&self, nodes: &[Node]) -> String {
+        let shown = |html: &str| visible_text(html).replace(|c: char| !c.is_alphanumeric() && c != ' ', "xx");
+        let piece = |node: &Node| match node {
+            Node::Formula(index) => shown(self.view.document.formulas[*index].mathml(self.view.edition)),
+            Node::Request(index) => shown(&self.view.drawings[*index].html),
+            Node::Image(_) => "x".repeat(20),
+            Node::Group(_, children) => self.extent(children),
+            other => self.view.body().plain_text(std::slice::from_ref(other)),
+        };
+        nodes.iter().map(piece).collect()
     }
 }

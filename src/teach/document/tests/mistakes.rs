@@ -1,3 +1,5 @@
+//! Reports the mistakes in a document.
+
 use super::{Edition, findings, html, tex};
 use crate::base::random::Random;
 

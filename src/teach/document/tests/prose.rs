@@ -1,3 +1,5 @@
+//! Writes the prose of a document in each format.
+
 use super::{Edition, html, load, tex};
 
 #[track_caller]

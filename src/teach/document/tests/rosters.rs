@@ -1,3 +1,5 @@
+//! Reads rosters.
+
 use super::place;
 use crate::teach::gradebook::roster::Roster;
 

@@ -10,8 +10,8 @@ use super::{Body, MAX_FOLDER_DEPTH, Upload, damaged, is_clutter, is_zip, read_he
 const MEGABYTE: u64 = 1 << 20;
 /// A download may expand to this many times its size, within the two bounds below.
 const MAX_EXPANSION: u64 = 100;
-const SMALLEST_ALLOWANCE: u64 = 64 * MEGABYTE;
-const MAX_ALLOWANCE_SIZE: u64 = 512 * MEGABYTE;
+const MIN_ALLOWANCE_BYTES: u64 = 64 * MEGABYTE;
+const MAX_ALLOWANCE_BYTES: u64 = 512 * MEGABYTE;
 const MAX_ENTRIES: usize = 200_000;
 /// What a student's own zip inside a download may expand to, with all the zips inside it.
 const INNER_ALLOWANCE: u64 = 16 * MEGABYTE;
@@ -23,7 +23,7 @@ const ENTRY_COST: u64 = 256;
 
 pub(super) fn unpack(mut source: impl Read + Seek, max_bytes: usize) -> Body {
     let size = source.seek(SeekFrom::End(0)).unwrap_or(0);
-    let mut allowance = size.saturating_mul(MAX_EXPANSION).clamp(SMALLEST_ALLOWANCE, MAX_ALLOWANCE_SIZE);
+    let mut allowance = size.saturating_mul(MAX_EXPANSION).clamp(MIN_ALLOWANCE_BYTES, MAX_ALLOWANCE_BYTES);
     Unpacker { max_bytes, inner_allowance: ALL_INNER_ALLOWANCE }.unpack(source, 1, &mut allowance)
 }
 

@@ -32,7 +32,7 @@ enum Company {
 }
 
 /// Each argument comes with the path of the folder that it is in, which is empty or ends in `/`.
-pub(crate) fn submissions(arguments: Vec<(String, Upload)>, clues: &Clues) -> Vec<HandIn> {
+pub(crate) fn hand_ins(arguments: Vec<(String, Upload)>, clues: &Clues) -> Vec<HandIn> {
     let mut found = Vec::new();
     let company =
         if arguments.len() == 1 { Company::Alone } else { clues.company(arguments.iter().map(|(_, upload)| upload)) };

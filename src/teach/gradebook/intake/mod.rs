@@ -11,7 +11,7 @@ use std::io::{Read, Seek};
 
 use unicode_normalization::UnicodeNormalization;
 
-pub(crate) use self::grouping::{Clues, HandIn, all_files, submissions};
+pub(crate) use self::grouping::{Clues, HandIn, all_files, hand_ins};
 pub(crate) use self::names::{CommonWords, Owner, stem};
 
 use crate::base::decode::decode;

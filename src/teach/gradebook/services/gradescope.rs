@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::teach::exercise::key::{Allowed, Key, Student};
 use crate::teach::gradebook::intake::File;
 use crate::teach::gradebook::people::{OwnerGuess, People};
-use crate::teach::gradebook::results::total;
+use crate::teach::gradebook::points::total;
 use crate::teach::gradebook::submission::{Answer, MarkAnswer, Submission};
 use crate::teach::gradebook::{self_check, sheet};
 
@@ -42,15 +42,16 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
         );
     }
     let student = student.flatten();
-    let paper = Submission::mark(files, &key.problems_for(student), student.map(|student| student.id.as_str()), mark);
-    let warnings: Vec<String> = paper.concerns.iter().map(|concern| concern.sentence_for_student()).collect();
-    if !paper.is_readable || files.is_empty() {
+    let submission =
+        Submission::mark(files, &key.problems_for(student), student.map(|student| student.id.as_str()), mark);
+    let warnings: Vec<String> = submission.concerns.iter().map(|concern| concern.sentence_for_student()).collect();
+    if !submission.is_readable || files.is_empty() {
         return refusal(format!("Hand in your answer sheet as plain text.\n{}", warnings.join("\n")).trim_end());
     }
     // Marks that are shown later come with full feedback; until then students get what their own check would say.
     let (level, output) = match settings.visibility {
         Visibility::Visible => (key.feedback, warnings.join("\n")),
-        _ => (Allowed::Full, self_check(&paper, key.feedback, false).text),
+        _ => (Allowed::Full, self_check(&submission, key.feedback, false).text),
     };
     let test = |(index, answer): (usize, &Answer<'_>)| {
         json!({
@@ -59,16 +60,16 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
             "score": answer.points(),
             "max_score": answer.problem.points,
             "status": if answer.is_right() { "passed" } else { "failed" },
-            "output": test_output(answer, level, paper.answers.len()),
+            "output": test_output(answer, level, submission.answers.len()),
             "output_format": "text",
             "visibility": settings.visibility,
         })
     };
     json!({
-        "score": total(paper.answers.iter().map(Answer::points)),
+        "score": total(submission.answers.iter().map(Answer::points)),
         "output": shortened(&output, MAX_OUTPUT_BYTES),
         "output_format": "text",
-        "tests": paper.answers.iter().enumerate().map(test).collect::<Vec<_>>(),
+        "tests": submission.answers.iter().enumerate().map(test).collect::<Vec<_>>(),
     })
 }
 

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::file_name::fingerprint;
 use crate::teach::exercise::key::Key;
 use crate::teach::gradebook::intake::File;
-use crate::teach::gradebook::results::total;
+use crate::teach::gradebook::points::total;
 use crate::teach::gradebook::submission::{Answer, MarkAnswer, Submission};
 
 pub(crate) const DEFAULT_IMAGE: &str = "ubuntu:22.04";
@@ -52,11 +52,11 @@ pub(crate) fn bundle(question: &Question<'_>, settings: &Settings, program: Prog
 }
 
 pub(crate) fn results(key: &Key, files: &[File], mark: MarkAnswer<'_>) -> Value {
-    let paper = Submission::mark(files, &key.problems_for(None), None, mark);
-    let warnings = paper.concerns.iter().map(|concern| concern.sentence_for_student());
+    let submission = Submission::mark(files, &key.problems_for(None), None, mark);
+    let warnings = submission.concerns.iter().map(|concern| concern.sentence_for_student());
     let warnings = shortened(&warnings.collect::<Vec<_>>().join("\n"), MAX_MESSAGE_BYTES);
     // An ungradable submission costs the student no attempt.
-    let is_in_doubt = paper.concerns.iter().any(|concern| !concern.exercises.is_empty());
+    let is_in_doubt = submission.concerns.iter().any(|concern| !concern.exercises.is_empty());
     if is_in_doubt || files.is_empty() {
         let errors: Vec<&str> =
             if files.is_empty() { vec!["no file was handed in"] } else { warnings.lines().collect() };
@@ -67,15 +67,15 @@ pub(crate) fn results(key: &Key, files: &[File], mark: MarkAnswer<'_>) -> Value 
             "name": test_name(answer),
             "points": answer.points(),
             "max_points": answer.problem.points,
-            "output": test_output(answer, key.feedback, paper.answers.len()),
+            "output": test_output(answer, key.feedback, submission.answers.len()),
         })
     };
-    let maximum = total(paper.answers.iter().map(|answer| answer.problem.points));
+    let maximum = total(submission.answers.iter().map(|answer| answer.problem.points));
     let score = match maximum > 0.0 {
-        true => total(paper.answers.iter().map(Answer::points)) / maximum,
-        false => f64::from(paper.answers.iter().all(Answer::is_right)),
+        true => total(submission.answers.iter().map(Answer::points)) / maximum,
+        false => f64::from(submission.answers.iter().all(Answer::is_right)),
     };
-    json!({"gradable": true, "score": score, "output": warnings, "tests": paper.answers.iter().map(test).collect::<Vec<_>>()})
+    json!({"gradable": true, "score": score, "output": warnings, "tests": submission.answers.iter().map(test).collect::<Vec<_>>()})
 }
 
 /// The same on every run, so that a new bundle updates the question and keeps its submissions.
