@@ -7,15 +7,6 @@ use serde_json::Value;
 use crate::search::prolog;
 use crate::support::{Bench, Measurement, compare};
 
-pub const HOMEWORK: &str = "\
-(lambda x. x + 1) 2 => 3 by App
-  lambda x. x + 1 => lambda x. x + 1 by Lambda
-  2 => 2 by Int
-  2 + 1 => 3 by Arith
-    2 => 2 by Int
-    1 => 1 by Int
-";
-
 pub fn copl(bench: &Bench) {
     let fib = "let rec fib = fun n -> if n < 3 then 1 else fib (n - 1) + fib (n - 2) in fib 15";
     let sum = |n: usize| format!("let rec sum = fun n -> if n < 1 then 0 else n + sum (n - 1) in sum {n}");

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Bench, Measurement, compare, row};
+use crate::support::{Bench, HOMEWORK, Measurement, compare, row};
 
 pub fn sum(n: usize) -> String {
     format!("fun rec f with n = if n = 0 then 0 else n + f (n - 1) in f {n}")
@@ -56,7 +56,7 @@ pub fn start_to_exit(bench: &Bench) {
     };
     let program = "let f = lambda x: Int. if x < 1 then Nil[Int] else x :: Nil[Int] in f (2 * 3)";
     beside("a homework-size `derive`", bench.derivant(&["derive", "type", "-e", program]));
-    beside("a homework-size `check`", bench.derivant(&["check", "eval", "-e", crate::check::HOMEWORK]));
+    beside("a homework-size `check`", bench.derivant(&["check", "eval", "-e", HOMEWORK]));
 }
 
 pub fn growth(bench: &Bench) {

@@ -9,6 +9,16 @@ use std::time::Instant;
 const SECONDS_PER_COMMAND: f64 = 2.0;
 const RUNS: std::ops::RangeInclusive<usize> = 3..=200;
 
+/// An answer of the size that a student writes.
+pub const HOMEWORK: &str = "\
+(lambda x. x + 1) 2 => 3 by App
+  lambda x. x + 1 => lambda x. x + 1 by Lambda
+  2 => 2 by Int
+  2 + 1 => 3 by Arith
+    2 => 2 by Int
+    1 => 1 by Int
+";
+
 pub struct Bench {
     folder: tempfile::TempDir,
 }

@@ -1,3 +1,5 @@
+//! A derivation is marked alike in each notation.
+
 use super::{Sample, for_each_sample, paths};
 use crate::draw::{Format, Options, Package, Style, Width};
 use crate::kernel::derivation::{Node, Step};

@@ -1,3 +1,5 @@
+//! A slip that is planted is found and named.
+
 use std::collections::BTreeSet;
 
 use super::{Sample, for_each_sample, paths, with_sample};
