@@ -1,4 +1,10 @@
 //! `cargo bench` prints the table of docs/speed.md. `cargo bench -- NAME...` runs some of its groups.
+#![allow(
+    clippy::disallowed_macros,
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "benchmarks run and time the program"
+)]
 
 mod check;
 mod documents;

@@ -38,11 +38,17 @@
 
 mod api;
 mod base;
-
 mod draw;
-#[cfg(feature = "serve")]
+#[cfg_attr(any(not(feature = "serve"), target_family = "wasm"), allow(dead_code, reason = "only the server calls it"))]
 mod editor;
 mod engine;
+#[cfg(not(target_family = "wasm"))]
+#[allow(
+    clippy::disallowed_macros,
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "all input and output is here"
+)]
 mod host;
 mod kernel;
 mod languages;
@@ -54,9 +60,9 @@ pub use crate::api::{
     AnswerKey, Derivation, DrawOptions, ExerciseGrade, Fault, Format, Grade, Language, Marks, Node, build,
 };
 pub use crate::base::error::{Error, ErrorKind, Span};
-
 pub use crate::base::limits::Limits;
 
 /// For the `derivant` program only. It is no part of the library's interface.
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
-pub use crate::host::cli::run as run_command_line;
+pub use crate::host::run as run_command_line;

@@ -85,8 +85,8 @@ impl AnswerKey {
         let files = all_files("", Upload::read("answers.txt", Cursor::new(sheet), limits.input_bytes));
         let mark = |problem: &_, answer: &_| crate::teach::exercise::mark(&self.language, problem, answer, limits);
         let owner = student.filter(|_| self.key.has_variants()).map(|it| it.id.as_str());
-        let paper = Submission::mark(&files, &self.key.problems_for(student), owner, &mark);
-        let exercises = paper.answers.into_iter().map(|answer| ExerciseGrade {
+        let submission = Submission::mark(&files, &self.key.problems_for(student), owner, &mark);
+        let exercises = submission.answers.into_iter().map(|answer| ExerciseGrade {
             id: answer.problem.id.clone(),
             points: answer.points(),
             out_of: answer.problem.points,
@@ -94,7 +94,7 @@ impl AnswerKey {
         });
         Ok(Grade {
             exercises: exercises.collect(),
-            needs_attention: paper.concerns.iter().map(|it| it.sentence()).collect(),
+            needs_attention: submission.concerns.iter().map(|it| it.sentence()).collect(),
         })
     }
 }

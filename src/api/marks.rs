@@ -36,8 +36,8 @@ impl Language {
     ///
     /// A wrong or unreadable answer is no error. An error is a goal that cannot be read, or a limit.
     pub fn check(&self, system: &str, answer: &str, goal: Option<&str>, limits: Limits) -> Result<Marks> {
-        let question = MarkRequest { language: &self.0, system: self.0.system(system)?, goal, limits };
-        mark(&question, answer).map(Marks::of).map_err(|error| error.in_file("<answer>", answer))
+        let request = MarkRequest { language: &self.0, system: self.0.system(system)?, goal, limits };
+        mark(&request, answer).map(Marks::of).map_err(|error| error.in_file("<answer>", answer))
     }
 }
 

@@ -58,6 +58,24 @@ pub(crate) enum Cause {
     Undecided,
 }
 
+/// A hint that says to raise a limit, in parts, for a front end that has no such flags and must word it otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Remedy {
+    pub advice: Advice,
+    /// The flag that raises the limit, with its dashes.
+    pub flag: &'static str,
+}
+
+/// What a hint suggests before it says to raise the limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Advice {
+    None,
+    /// The start of the sentence, which names no flag: "look for a macro that uses itself, or".
+    Words(&'static str),
+    /// To ask for less of the tree, which each front end offers in its own way.
+    DrawLess,
+}
+
 /// Something that stopped a job, with its place and a hint where there are any.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(Box<Details>);
@@ -68,6 +86,7 @@ struct Details {
     message: String,
     span: Option<Span>,
     hint: Option<String>,
+    remedy: Option<Remedy>,
     source: Option<Arc<Source>>,
 }
 
@@ -106,8 +125,13 @@ impl Error {
         self.0.cause
     }
 
+    /// The parts of the hint, if it says to raise a limit.
+    pub(crate) fn remedy(&self) -> Option<Remedy> {
+        self.0.remedy
+    }
+
     pub(crate) fn new(cause: Cause, message: impl Into<String>) -> Error {
-        Error(Box::new(Details { cause, message: message.into(), span: None, hint: None, source: None }))
+        Error(Box::new(Details { cause, message: message.into(), span: None, hint: None, remedy: None, source: None }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Error {
@@ -139,7 +163,25 @@ impl Error {
     }
 
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Error {
-        self.0.hint = Some(hint.into());
+        (self.0.hint, self.0.remedy) = (Some(hint.into()), None);
+        self
+    }
+
+    /// Gives the hint that `flag` raises the limit.
+    pub(crate) fn with_remedy(mut self, advice: Advice, flag: &'static str) -> Error {
+        let lead = match advice {
+            Advice::None => String::new(),
+            Advice::Words(words) => format!("{words} "),
+            Advice::DrawLess => "fold the tree with --depth, ask for `-f result`, or ".into(),
+        };
+        self.0.hint = Some(format!("{lead}raise the limit with {flag}"));
+        self.0.remedy = Some(Remedy { advice, flag });
+        self
+    }
+
+    /// Takes over the hint of the error that this one restates.
+    pub(crate) fn with_hint_of(mut self, other: &Error) -> Error {
+        (self.0.hint, self.0.remedy) = (other.0.hint.clone(), other.0.remedy);
         self
     }
 

@@ -1,6 +1,6 @@
 //! The bounds that keep every job finite. Each has a flag that raises it.
 
-use super::error::Error;
+use super::error::{Advice, Error};
 
 pub const MAX_INPUT_BYTES: usize = 16 << 20;
 pub const MAX_NESTING: usize = 10_000;
@@ -59,41 +59,48 @@ pub(crate) enum Limit {
     Output,
 }
 
+impl Limit {
+    /// The flag that raises it.
+    pub fn flag(self) -> &'static str {
+        match self {
+            Limit::Input => "--max-input",
+            Limit::Nesting | Limit::Calls => "--max-nesting",
+            Limit::Steps | Limit::Work => "--max-steps",
+            Limit::Digits => "--max-digits",
+            Limit::Nodes => "--max-nodes",
+            Limit::TermSize => "--max-term-size",
+            Limit::Output => "--max-output",
+        }
+    }
+}
+
 impl Limits {
     pub(crate) fn exceeded(&self, limit: Limit) -> Error {
-        let raise = |flag: &str| format!("raise the limit with --max-{flag}");
-        let smaller = |flag: &str| format!("fold the tree with --depth, ask for `-f result`, or {}", raise(flag));
-        let endless = || format!("the program may never finish; if it does, {}", raise("steps"));
-        let (message, hint) = match limit {
-            Limit::Input => {
-                (format!("the input is larger than the limit of {} bytes", self.input_bytes), raise("input"))
+        let message = match limit {
+            Limit::Input => format!("the input is larger than the limit of {} bytes", self.input_bytes),
+            Limit::Nesting => format!("the input nests deeper than the limit of {}", self.nesting),
+            Limit::Steps => format!("the search reached the limit of {} rule applications", self.steps),
+            Limit::Work => {
+                format!("the work on terms went past what the limit of {} rule applications allows", self.steps)
             }
-            Limit::Nesting => (format!("the input nests deeper than the limit of {}", self.nesting), raise("nesting")),
-            Limit::Steps => (format!("the search reached the limit of {} rule applications", self.steps), endless()),
-            Limit::Work => (
-                format!("the work on terms went past what the limit of {} rule applications allows", self.steps),
-                endless(),
+            Limit::Calls => format!(
+                "a function of the rule file calls itself deeper than the nesting limit of {} allows",
+                self.nesting
             ),
-            Limit::Calls => (
-                format!(
-                    "a function of the rule file calls itself deeper than the nesting limit of {} allows",
-                    self.nesting
-                ),
-                format!("its equations may never finish; if they do, {}", raise("nesting")),
-            ),
-            Limit::Digits => (format!("an integer has more than the limit of {} digits", self.digits), raise("digits")),
-            Limit::Nodes => {
-                (format!("written out, the tree has more than the limit of {} nodes", self.nodes), smaller("nodes"))
+            Limit::Digits => format!("an integer has more than the limit of {} digits", self.digits),
+            Limit::Nodes => format!("written out, the tree has more than the limit of {} nodes", self.nodes),
+            Limit::TermSize => format!("written out, a term has more than the limit of {} parts", self.term_size),
+            Limit::Output => {
+                format!("written out, the judgments take more than the limit of {} bytes", self.output_bytes)
             }
-            Limit::TermSize => {
-                (format!("written out, a term has more than the limit of {} parts", self.term_size), raise("term-size"))
-            }
-            Limit::Output => (
-                format!("written out, the judgments take more than the limit of {} bytes", self.output_bytes),
-                smaller("output"),
-            ),
         };
-        Error::limit(message).with_hint(hint)
+        let advice = match limit {
+            Limit::Steps | Limit::Work => Advice::Words("the program may never finish; if it does,"),
+            Limit::Calls => Advice::Words("its equations may never finish; if they do,"),
+            Limit::Nodes | Limit::Output => Advice::DrawLess,
+            Limit::Input | Limit::Nesting | Limit::Digits | Limit::TermSize => Advice::None,
+        };
+        Error::limit(message).with_remedy(advice, limit.flag())
     }
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod diagnostic;
 pub(crate) mod error;
 pub(crate) mod file_name;
 pub(crate) mod limits;
+pub(crate) mod names;
 pub(crate) mod random;
 pub(crate) mod snippet;
 pub(crate) mod wording;

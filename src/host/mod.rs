@@ -1,7 +1,8 @@
-//! All input and output: files, the terminal and the network.
+//! All input and output: `files` on disk, the workbench's server in `http`, and the commands in `cli`.
 
-pub(crate) mod cli;
-pub(crate) mod files;
+mod cli;
+mod files;
 #[cfg(feature = "serve")]
-#[cfg(feature = "serve")]
-pub(crate) mod http;
+mod http;
+
+pub use self::cli::run;

@@ -1,6 +1,12 @@
 //! Seeded tests of what must hold for every goal: the engine's invariants, and the theorems of the built-in languages.
 //!
 //! `DERIVANT_CASES=50` runs fifty times as many cases.
+#![allow(
+    clippy::disallowed_macros,
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "tests compare with OCaml"
+)]
 
 mod engine;
 mod marking;

@@ -1,4 +1,10 @@
 //! The tests that run the built program.
+#![allow(
+    clippy::disallowed_macros,
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "tests run the program"
+)]
 
 mod autograders;
 mod browser;

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use clap::ValueEnum;
+use crate::base::names::{Name, Named};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Options {
@@ -39,16 +39,14 @@ pub(crate) enum Format {
     Pdf,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Style {
-    /// Premises over a bar
     #[default]
     Tree,
-    /// Numbered lines that cite their premises
     Numbered,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Package {
     #[default]
     Ebproof,
@@ -84,8 +82,23 @@ impl Default for Options {
     }
 }
 
+impl Named for Style {
+    const NAMES: &'static [Name<Style>] = &[
+        Name::with_help(Style::Tree, "tree", "Premises over a bar"),
+        Name::with_help(Style::Numbered, "numbered", "Numbered lines that cite their premises"),
+    ];
+}
+
+impl Named for Package {
+    const NAMES: &'static [Name<Package>] = &[
+        Name::new(Package::Ebproof, Package::Ebproof.name()),
+        Name::new(Package::Bussproofs, Package::Bussproofs.name()),
+        Name::new(Package::Mathpartir, Package::Mathpartir.name()),
+    ];
+}
+
 impl Package {
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Package::Ebproof => "ebproof",
             Package::Bussproofs => "bussproofs",

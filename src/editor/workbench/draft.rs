@@ -16,15 +16,15 @@ use crate::teach::answer::{Notation, Oracle, ParsedAnswer, Phrase, Reason, Sheet
 use crate::teach::marking::session::{MarkingSession, dialect};
 
 /// In the place of a rule's name.
-pub(crate) const OPEN: &str = "?";
-pub(crate) const STUCK: &str = "stuck";
+pub(super) const OPEN: &str = "?";
+pub(super) const STUCK: &str = "stuck";
 /// A larger answer is edited as text.
 const MAX_ROWS: usize = 1_000;
 const MAX_LEVELS: usize = 100;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Draft {
+pub(super) struct Draft {
     /// Pairs of a name and what it stands for.
     pub definitions: Vec<(String, String)>,
     pub rows: Vec<Row>,
@@ -33,7 +33,7 @@ pub(crate) struct Draft {
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Row {
+pub(super) struct Row {
     pub depth: usize,
     pub judgment: String,
     /// Empty for a side condition, and for a state whose rule is not named.
@@ -45,20 +45,20 @@ pub(crate) struct Row {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Place {
+pub(super) struct Place {
     pub row: usize,
     pub part: Part,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Part {
+pub(super) enum Part {
     Judgment,
     Rule,
 }
 
 /// Reads and writes the judgments of a draft, with its names.
-pub(crate) struct Reader<'r, 'a> {
+pub(super) struct Reader<'r, 'a> {
     pub ws: &'r mut Workspace<'a>,
     definitions: Definitions,
     names: FxHashMap<Term, Text<'static>>,
@@ -69,10 +69,10 @@ impl Draft {
     pub fn read(setting: &Setting<'_>, text: &str) -> Option<Draft> {
         let arena = Arena::default();
         let sheet = Sheet::new(text, &dialect(setting.system), &setting.limits).ok()?;
-        let mut paper = MarkingSession::new(Workspace::new(setting.system, &arena, setting.limits), text);
+        let mut session = MarkingSession::new(Workspace::new(setting.system, &arena, setting.limits), text);
         // A definition that cannot be read is kept, and the marks say what is wrong with it.
-        sheet.definitions.iter().for_each(|definition| drop(paper.define(definition)));
-        let oracle = RefCell::new(paper);
+        sheet.definitions.iter().for_each(|definition| drop(session.define(definition)));
+        let oracle = RefCell::new(session);
         let written = Some(sheet.read(&oracle)).filter(|written| written.flaws.is_empty())?;
         let (mut rows, starts): (Vec<Row>, Vec<usize>) = rows(&written, &oracle)?.into_iter().unzip();
         let last = rows.len().checked_sub(1)?;

@@ -5,12 +5,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::contents::Contents;
 use super::draft::{Draft, OPEN, Place, Reader, Row, STUCK};
+use super::reply::Reply;
 use super::task::Task;
 use crate::base::error::{Error, Result};
 use crate::base::limits::deep;
-use crate::host::http::routes::Reply;
-use crate::host::http::site::Contents;
 use crate::kernel::check::{self, ClaimedStep, Mismatch};
 use crate::kernel::derivation::{Arena, Workspace};
 use crate::kernel::rules::{Binders, ChoiceCounter, ItemKind, JudgmentPattern, Pattern, Rule};
@@ -26,7 +26,7 @@ pub(crate) struct Asked {
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Action {
+pub(super) enum Action {
     Rule(String),
     /// The row has been typed in. This is its judgment as it was before.
     Commit(String),

@@ -1,15 +1,15 @@
 //! Deriving a program, to show or to save, and the rules of a system.
 
-use clap::ValueEnum;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::contents::Contents;
+use super::reply::{Download, Refusal, Reply, on_page, range};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::names::Named;
 use crate::draw::write::json;
-use crate::draw::{self, Drawing, Format, Options, Width};
+use crate::draw::{self, Drawing, Format, Options};
 use crate::engine::search;
-use crate::host::http::routes::{Download, Refusal, Reply, range};
-use crate::host::http::site::Contents;
 use crate::kernel::derivation::{Arena, Node, Outcome, Workspace};
 use crate::kernel::rules::{Role, Rule};
 
@@ -124,10 +124,6 @@ pub(crate) fn export(contents: &Contents, asked: Asked) -> Reply<Download> {
     })
 }
 
-pub(crate) fn on_page(points: f64) -> Options {
-    Options { format: Format::Html, width: Some(Width::Points(points)), ..Options::default() }
-}
-
 fn with_outcome<T>(
     contents: &Contents,
     asked: &Asked,
@@ -142,8 +138,9 @@ fn with_outcome<T>(
     Ok(job(&mut ws, &outcome)?)
 }
 
-fn named<T: ValueEnum + Default>(name: &Option<String>) -> Result<T> {
-    name.as_deref().map_or(Ok(T::default()), |name| T::from_str(name, true).map_err(Error::input))
+fn named<T: Named + Default>(name: &Option<String>) -> Result<T> {
+    let Some(name) = name else { return Ok(T::default()) };
+    T::named(name).ok_or_else(|| Error::input(format!("invalid variant: {name}")))
 }
 
 /// The depth at which to fold, if the whole is too large.

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::contents::Contents;
 use super::draft::{Draft, OPEN, Reader, STUCK};
 use super::edit::Action;
+use super::reply::Reply;
 use super::task::Task;
 use crate::base::error::Result;
 use crate::base::wording::counted;
 use crate::engine::search;
-use crate::host::http::routes::Reply;
-use crate::host::http::site::Contents;
 use crate::kernel::derivation::{Arena, Goal, Node, Step, Workspace};
 use crate::kernel::term::Term;
 use crate::teach::marking::{Fault, Kind, Verdict};

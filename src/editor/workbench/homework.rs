@@ -1,30 +1,14 @@
-//! An assignment as a student may see it, and its answer sheet.
+//! An assignment's answer sheet: saving the page's answers as one, and reading one back.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 
-use super::explore::on_page;
+use super::contents::Contents;
+use super::reply::{Download, Reply};
 use crate::base::decode;
-use crate::base::error::{Error, Result, unknown_name};
-use crate::base::limits::Limits;
-use crate::draw::Options;
-use crate::engine::loader::Language;
-use crate::host::http::routes::{Download, Reply};
-use crate::host::http::site::Contents;
+use crate::base::error::Error;
 use crate::teach::document::answer_sheet;
 use crate::teach::exercise;
-use crate::teach::exercise::key::Key;
-use crate::teach::exercise::spec::{Kind, Problem};
 use crate::teach::gradebook::sheet;
-
-const STATEMENT_POINTS: f64 = 560.0;
-
-pub(crate) struct Assignment {
-    /// It has no secrets, even if it was read from the instructor's key.
-    pub key: Key,
-    /// What the page gets.
-    pub shown: Value,
-}
 
 #[derive(Deserialize)]
 pub(crate) struct Answers {
@@ -37,42 +21,6 @@ pub(crate) struct Uploaded {
     /// For each exercise, the text under its heading.
     answers: Vec<Option<String>>,
     notices: Vec<String>,
-}
-
-impl Assignment {
-    pub fn new(key: &Key, language: &Language, limits: Limits) -> Result<Assignment> {
-        let key = Key { student: key.student.clone(), ..key.published(None) };
-        let exercise = |problem: &Problem| -> Result<Value> {
-            let options = Options { id: "statement".into(), ..on_page(STATEMENT_POINTS) };
-            Ok(json!({
-                "id": problem.id,
-                "title": problem.title,
-                "points": problem.points,
-                "system": problem.system,
-                "hasSteps": matches!(problem.kind, Kind::Derive | Kind::Trace),
-                "prompt": key.prompts.get(&problem.id).map_or("", String::as_str),
-                "statement": exercise::statement(language, problem, &options, limits)?,
-                "blank": exercise::blank_answer(language, problem)?,
-                "fingerprint": fingerprint(language, problem),
-            }))
-        };
-        let shown = json!({
-            "title": key.title,
-            "student": key.student,
-            "language": language.name(),
-            "feedback": key.feedback,
-            "exercises": key.problems.iter().map(exercise).collect::<Result<Vec<_>>>()?,
-        });
-        Ok(Assignment { key, shown })
-    }
-
-    pub fn problem(&self, id: &str) -> Result<&Problem> {
-        self.key.problems.iter().find(|it| it.id == id).ok_or_else(|| unknown_name("exercise", id, &self.ids()))
-    }
-
-    fn ids(&self) -> Vec<&str> {
-        self.key.problems.iter().map(|it| it.id.as_str()).collect()
-    }
 }
 
 pub(crate) fn sheet(contents: &Contents, Answers { answers }: Answers) -> Reply<Download> {
@@ -118,13 +66,4 @@ pub(crate) fn upload(contents: &Contents, bytes: &[u8]) -> Reply<Uploaded> {
         answers.push(attempts.last().map(|part| format!("{}\n", part.text)));
     }
     Ok(Uploaded { answers, notices })
-}
-
-/// Names a problem in the browser's storage, so it must never change: this is FNV-1a of what is asked.
-fn fingerprint(language: &Language, problem: &Problem) -> String {
-    let asked = json!([language.name(), problem.system, problem.kind, problem.goal, problem.given]).to_string();
-    let hash = asked
-        .bytes()
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-    format!("{hash:016x}")
 }

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::contents::Contents;
 use super::draft::Draft;
+use super::reply::{Refusal, Reply, range};
 use super::task::{Setting, Subject, Task};
 use crate::base::wording::counted;
-use crate::host::http::routes::{Refusal, Reply, range};
-use crate::host::http::site::Contents;
 use crate::teach::exercise::key::Allowed;
 use crate::teach::gradebook::points;
 use crate::teach::marking::{Fault, Feedback, Kind, Report, Slip, Step, Verdict};
@@ -81,7 +81,7 @@ pub(crate) fn mark(contents: &Contents, Asked { task, text, wants_draft }: Asked
 
 /// Strips what may not be shown. Nothing after this sees the whole report.
 fn allowed(setting: &Setting<'_>, mut report: Report) -> Report {
-    let is_about_form = |problem: &Fault| matches!(problem.kind, Kind::Syntax | Kind::Structure);
+    let is_about_form = |fault: &Fault| matches!(fault.kind, Kind::Syntax | Kind::Structure);
     match setting.subject {
         Subject::Exercise(_, Allowed::Full) => report,
         Subject::Exercise(_, Allowed::Hint) => report.with_feedback(Feedback::Hint),
@@ -143,20 +143,19 @@ fn conclude(setting: &Setting<'_>, report: &Report, marks: &[RowVerdict], faults
 }
 
 impl ShownFault {
-    fn new(problem: &Fault, is_note: bool, text: &str) -> ShownFault {
+    fn new(fault: &Fault, is_note: bool, text: &str) -> ShownFault {
         // A fault of a whole step is shown by its colour.
-        let span =
-            problem.focus.as_ref().map(|focus| focus.0).or((problem.kind == Kind::Syntax).then_some(problem.span));
+        let span = fault.focus.as_ref().map(|focus| focus.0).or((fault.kind == Kind::Syntax).then_some(fault.span));
         ShownFault {
-            line: problem.line,
+            line: fault.line,
             range: span.map(|span| range(text, span)),
             is_note,
-            message: problem.message.clone(),
-            slip: problem.slip.map(Slip::title),
-            hint: problem.hint.clone(),
-            explanation: problem.explanation.clone(),
-            expected: problem.expected.clone(),
-            found: problem.found.clone(),
+            message: fault.message.clone(),
+            slip: fault.slip.map(Slip::title),
+            hint: fault.hint.clone(),
+            explanation: fault.explanation.clone(),
+            expected: fault.expected.clone(),
+            found: fault.found.clone(),
         }
     }
 }

@@ -3,12 +3,12 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::contents::Contents;
 use super::explore::Choice;
+use super::reply::Reply;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::engine::loader::Language;
-use crate::host::http::routes::Reply;
-use crate::host::http::site::Contents;
 use crate::kernel::derivation::{Arena, System, Workspace};
 use crate::teach::exercise;
 use crate::teach::exercise::key::Allowed;
@@ -17,13 +17,13 @@ use crate::teach::marking::{self, MarkRequest, Report};
 
 #[derive(Deserialize)]
 #[serde(untagged)]
-pub(crate) enum Task {
+pub(super) enum Task {
     Exercise { exercise: String },
     Practice { language: String, system: String, goal: String },
 }
 
 /// A task with all that it names.
-pub(crate) struct Setting<'s> {
+pub(super) struct Setting<'s> {
     pub language: &'s Language,
     pub system: &'s System,
     pub limits: Limits,
@@ -31,7 +31,7 @@ pub(crate) struct Setting<'s> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Subject<'s> {
+pub(super) enum Subject<'s> {
     Goal(&'s str),
     Exercise(&'s Problem, Allowed),
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Status;
-use super::options::LanguageOption;
+use super::options::{LanguageOption, by_name};
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::draw::Templates;
@@ -27,7 +27,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     language: LanguageOption,
     /// How much to give away
-    #[arg(long, value_name = "LEVEL", default_value = "full")]
+    #[arg(long, value_name = "LEVEL", default_value = "full", value_parser = by_name::<Feedback>())]
     feedback: Feedback,
     /// [default: by the extension of the output, or else text]
     #[arg(short, long)]
@@ -53,8 +53,8 @@ pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
         Some(text) => Input { name: "<input>".into(), text: crate::base::decode::decode(text.as_bytes())? },
         None => Input::read(arguments.file.as_deref(), limits)?,
     };
-    let question = MarkRequest { language: &language, system, goal: arguments.goal.as_deref(), limits };
-    let report = marking::mark(&question, &input.text).map_err(|error| input.locate(error))?;
+    let request = MarkRequest { language: &language, system, goal: arguments.goal.as_deref(), limits };
+    let report = marking::mark(&request, &input.text).map_err(|error| input.locate(error))?;
     let report = report.with_feedback(arguments.feedback);
     let path = arguments.output.as_deref();
     let output = match arguments.format.unwrap_or_else(|| format_of(path)) {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::drawing::{DrawingOptions, format_of};
-use super::options::LanguageOption;
+use super::options::{LanguageOption, by_name};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::draw::write::json;
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How a derivation is set out
-    #[arg(long, default_value = "tree")]
+    #[arg(long, default_value = "tree", value_parser = by_name::<Style>())]
     style: Style,
     /// Show this many levels of a tree, or steps of a trace, and fold the rest
     #[arg(long, value_name = "N")]

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxBuildHasher;
 
+use super::options::by_name;
 use super::templates;
 use crate::base::error::{Error, Result};
 use crate::draw::{Drawing, Format, Options, Package, Width};
@@ -25,7 +26,7 @@ pub(super) struct DrawingOptions {
     #[arg(long, value_name = "POINTS", value_parser = font_size)]
     font_size: Option<f64>,
     /// The LaTeX package that draws the trees
-    #[arg(long, default_value = "ebproof")]
+    #[arg(long, default_value = "ebproof", value_parser = by_name::<Package>())]
     package: Package,
     /// Write LaTeX or HTML to paste into your own document
     #[arg(long)]

@@ -1,4 +1,4 @@
-//! The command line. It and `serve` are the only modules that touch files, the terminal or the network.
+//! The command line: a module for each command, and the flags that several share in `options` and `drawing`.
 
 mod build;
 mod check;
@@ -11,7 +11,7 @@ mod options;
 mod rules;
 #[cfg(feature = "serve")]
 mod serve;
-pub(crate) mod templates;
+mod templates;
 mod vet;
 
 use std::process::ExitCode;
@@ -73,7 +73,7 @@ enum Command {
 
 /// How a command that ran to its end came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+enum Status {
     Done = 0,
     /// There is no derivation, or the one given is not valid.
     Refuted = 1,

@@ -2,17 +2,19 @@
 
 use std::path::Path;
 
-use clap::Args;
+use clap::builder::{EnumValueParser, PossibleValue, TypedValueParser};
+use clap::{Args, ValueEnum};
 
 use crate::base::error::Result;
 use crate::base::limits::Limits;
+use crate::base::names::{Name, Named};
 use crate::engine::loader::Language;
 use crate::host::files::io;
 use crate::kernel::derivation::System;
 use crate::languages::{self, BUILT_IN};
 
 #[derive(Args, Clone, Debug, Default)]
-pub(crate) struct LanguageOption {
+pub(super) struct LanguageOption {
     /// A built-in language or a rule file [default: by the input's extension, or else lambda-plus]
     #[arg(short, long, value_name = "NAME|FILE.rules")]
     pub language: Option<String>,
@@ -20,7 +22,7 @@ pub(crate) struct LanguageOption {
 
 #[derive(Args, Clone, Copy, Debug, Default)]
 #[command(next_help_heading = "Limits")]
-pub(crate) struct LimitOptions {
+pub(super) struct LimitOptions {
     /// Bytes of one input
     #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_input: Option<usize>,
@@ -79,5 +81,20 @@ impl LimitOptions {
             term_size: self.max_term_size.unwrap_or(usual.term_size),
             output_bytes: self.max_output.unwrap_or(usual.output_bytes),
         }
+    }
+}
+
+/// Reads a flag's value by the table of its names, which also gives the help and the completions.
+pub(super) fn by_name<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    EnumValueParser::<Name<T>>::new().map(|name| name.value)
+}
+
+impl<T: Named> ValueEnum for Name<T> {
+    fn value_variants<'a>() -> &'a [Name<T>] {
+        T::NAMES
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.word).help(self.help))
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
 }
 
 /// The built-in templates, with those that `folder` has in their place.
-pub(crate) fn load(folder: Option<&Path>) -> Result<Templates> {
+pub(super) fn load(folder: Option<&Path>) -> Result<Templates> {
     let built_in = Templates::default();
     let Some(folder) = folder else { return Ok(built_in) };
     let listing = fs::read_dir(folder).map_err(|_| {

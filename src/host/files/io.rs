@@ -149,7 +149,5 @@ fn read_within(source: impl Read, limits: Limits, path: &Path) -> Result<Vec<u8>
 
 /// The error with the name of its file in front.
 fn about(name: &str, error: &Error) -> Error {
-    let message = format!("{name}: {}", error.message());
-    let named = Error::new(error.cause(), message);
-    error.hint().into_iter().fold(named, Error::with_hint)
+    Error::new(error.cause(), format!("{name}: {}", error.message())).with_hint_of(error)
 }

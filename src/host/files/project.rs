@@ -66,11 +66,11 @@ impl Project {
             .find(|key| key.is_file())
     }
 
-    pub(crate) fn secret_path(&self) -> PathBuf {
+    pub fn secret_path(&self) -> PathBuf {
         self.document.with_extension("secret.json")
     }
 
-    pub(crate) fn secret(&self) -> Result<Option<Secret>> {
+    pub fn secret(&self) -> Result<Option<Secret>> {
         let path = self.secret_path();
         if !path.exists() {
             return Ok(None);
@@ -85,7 +85,7 @@ impl Project {
         })
     }
 
-    pub(crate) fn keep_secret(&self, seed: &str, output: &Path) -> Result<()> {
+    pub fn keep_secret(&self, seed: &str, output: &Path) -> Result<()> {
         let whole = |path: &Path| fs::canonicalize(path.join(".")).unwrap_or_else(|_| path.to_path_buf());
         let (output, folder) = (whole(output), whole(self.folder()));
         let output = output.strip_prefix(folder).unwrap_or(&output).to_string_lossy().into_owned().into();

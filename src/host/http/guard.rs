@@ -6,7 +6,7 @@ use axum::http::{Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::routes::Refusal;
+use super::response::Rejection;
 
 /// No script but the page's own files, and no request to elsewhere. Drawings have `style` attributes.
 const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; frame-src 'self'; \
@@ -14,7 +14,7 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self';
 
 pub(super) async fn guard(request: Request, next: Next) -> Response {
     let mut response = match objection(request.method(), request.uri().path(), request.headers()) {
-        Some(message) => Refusal::new(StatusCode::FORBIDDEN, message).into_response(),
+        Some(message) => Rejection::new(StatusCode::FORBIDDEN, message).into_response(),
         None => next.run(request).await,
     };
     for (name, value) in [

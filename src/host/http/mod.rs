@@ -1,26 +1,27 @@
-//! The workbench: a page, and the routes that it asks. The page holds the work and shows it; all judging is done here.
+//! The workbench's server.
 //!
-//! `site` is what is served, and `guard` who may ask. Each route is a plain function of the site and a request, and keeps
-//! nothing. A `draft` is an answer as the rows of the page's tree, which `edit` changes and `hint` looks ahead of.
+//! `site` reads what is served and watches its files, and `guard` says who may ask. `routes` hands each request to
+//! `editor::workbench`, and `response` puts what comes back into HTTP.
 
 mod guard;
-pub(crate) mod routes;
-pub(crate) mod site;
+mod response;
+mod routes;
+mod site;
 
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
 
-pub(crate) use self::site::{Site, Source};
+pub(super) use self::site::{Site, Source};
 use crate::base::error::{Error, Result};
 
 /// A browser keeps the work of each port apart, so the port should be the same every time.
-pub(crate) const USUAL_PORT: u16 = 8642;
+pub(super) const USUAL_PORT: u16 = 8642;
 const SPARE_PORTS: u16 = 20;
 /// Requests that are worked on at once. The others wait, which bounds the memory.
 const WORKERS: usize = 8;
 
 /// Listens on loopback, and gives the port.
-pub(crate) fn listen(wanted: Option<u16>) -> Result<(TcpListener, u16)> {
+pub(super) fn listen(wanted: Option<u16>) -> Result<(TcpListener, u16)> {
     let first = wanted.unwrap_or(USUAL_PORT);
     let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let spare =
@@ -35,7 +36,7 @@ pub(crate) fn listen(wanted: Option<u16>) -> Result<(TcpListener, u16)> {
 }
 
 /// Serves until the process is stopped.
-pub(crate) fn run(listener: TcpListener, site: Site) -> Result<()> {
+pub(super) fn run(listener: TcpListener, site: Site) -> Result<()> {
     let serve = || {
         listener.set_nonblocking(true)?;
         let runtime =

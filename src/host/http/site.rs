@@ -1,22 +1,17 @@
-//! What is served: languages, an assignment, a document's pages. It is read again when its files change.
+//! Reads the workbench's contents from disk, and reads them again when their files change.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use axum::http::StatusCode;
-use serde_json::{Value, json};
-
-use super::routes::{Refusal, Reply};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result, unknown_name};
+use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::draw::Templates;
-use crate::editor::workbench::homework::Assignment;
+use crate::editor::workbench::assignment::Assignment;
+use crate::editor::workbench::contents::{Contents, Served};
 use crate::engine::loader::Language;
 use crate::host::files::io;
 use crate::host::files::project::{Project, read_key};
-use crate::kernel::derivation::System;
 use crate::languages::{self, BUILT_IN};
 use crate::teach::document::{Edition, language_of};
 use crate::teach::exercise::key::Key;
@@ -31,38 +26,13 @@ pub(crate) enum Source {
 
 pub(crate) struct Site {
     source: Source,
-    pub(crate) templates: Arc<Templates>,
-    pub(crate) limits: Limits,
+    pub(super) templates: Arc<Templates>,
+    pub(super) limits: Limits,
     /// A document has the limits of `build`, so that its preview fails only if that would.
     document_limits: Limits,
     contents: Mutex<Arc<Contents>>,
     /// Held while the files are read, which `contents` is not.
     watched: Mutex<Vec<(PathBuf, Stamp)>>,
-}
-
-/// One state of the files.
-#[derive(Clone)]
-pub(crate) struct Contents {
-    pub version: u64,
-    /// From the last state that had no errors.
-    pub served: Arc<Served>,
-    pub templates: Arc<Templates>,
-    pub limits: Limits,
-    errors: Vec<Error>,
-    file: String,
-    is_document: bool,
-    is_homework: bool,
-    is_watched: bool,
-}
-
-#[derive(Default)]
-pub(crate) struct Served {
-    /// An assignment's own comes first.
-    pub languages: Vec<Language>,
-    pub assignment: Option<Assignment>,
-    /// Whole pages, by the name of their edition.
-    pub previews: Vec<(&'static str, String)>,
-    warnings: Vec<Error>,
 }
 
 /// What tells that a file has changed. None for one that is missing.
@@ -98,11 +68,11 @@ impl Site {
         }
     }
 
-    pub(crate) fn current(&self) -> Arc<Contents> {
+    pub(super) fn current(&self) -> Arc<Contents> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub(crate) fn refreshed(&self) -> Arc<Contents> {
+    pub(super) fn refreshed(&self) -> Arc<Contents> {
         let mut watched = self.watched.lock().unwrap_or_else(PoisonError::into_inner);
         if watched.iter().all(|(path, then)| stamp(path) == *then) {
             return self.current();
@@ -173,63 +143,6 @@ impl Site {
             })
         };
         serve().map_err(|error| vec![error])
-    }
-}
-
-impl Contents {
-    /// All that the page needs to start.
-    pub fn session(&self) -> Value {
-        let Served { languages, assignment, previews, warnings } = &*self.served;
-        let modes = [
-            ("author", self.is_document),
-            ("homework", assignment.is_some()),
-            ("explore", !self.is_homework),
-            ("practise", !self.is_homework),
-        ];
-        let language = |language: &Language| {
-            let systems = language.systems().into_iter().map(|(name, title)| json!({"name": name, "title": title}));
-            json!({"name": language.name(), "title": language.title(), "systems": systems.collect::<Vec<_>>()})
-        };
-        let texts = |errors: &[Error], is_advice| -> Vec<String> {
-            errors.iter().map(|it| Diagnostic { is_advice, ..it.into() }.render(false)).collect()
-        };
-        json!({
-            "modes": modes.iter().filter(|mode| mode.1).map(|mode| mode.0).collect::<Vec<_>>(),
-            "version": self.version,
-            "isWatched": self.is_watched,
-            "languages": languages.iter().map(language).collect::<Vec<_>>(),
-            "assignment": assignment.as_ref().map(|it| &it.shown),
-            "file": self.file,
-            "hasPreview": !previews.is_empty(),
-            "errors": texts(&self.errors, false),
-            "warnings": texts(warnings, true),
-        })
-    }
-
-    /// Only a language that is loaded already can be named, so a request never names a file.
-    pub fn system(&self, language: &str, system: &str) -> Result<(&Language, &System)> {
-        let languages = &self.served.languages;
-        let unknown = || unknown_name("language", language, &languages.iter().map(Language::name).collect::<Vec<_>>());
-        let language = languages.iter().find(|it| it.name() == language).ok_or_else(unknown)?;
-        Ok((language, language.system(system)?))
-    }
-
-    /// Deriving and hints would tell a student more than the assignment allows.
-    pub fn require_search(&self) -> Reply<()> {
-        if self.is_homework {
-            return Err(Refusal::new(
-                StatusCode::FORBIDDEN,
-                "the workbench derives nothing while it serves an assignment",
-            ));
-        }
-        Ok(())
-    }
-
-    pub fn assignment(&self) -> Result<(&Assignment, &Language)> {
-        let served = &self.served;
-        served.assignment.as_ref().zip(served.languages.first()).ok_or_else(|| {
-            Error::input("the workbench is not serving an assignment").with_hint("start `derivant serve` on its folder")
-        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use crate::base::error::Result;
+use crate::base::error::{Advice, Result};
 use crate::base::limits::{Limit, Limits};
 
 /// The small operations that are allowed for each rule application of the limit.
@@ -30,7 +30,7 @@ impl Budget {
         self.left.set(left.unwrap_or(0));
         match left {
             Some(_) => Ok(()),
-            None => Err(self.limits.exceeded(Limit::Work).with_hint("raise the limit with --max-steps")),
+            None => Err(self.limits.exceeded(Limit::Work).with_remedy(Advice::None, Limit::Work.flag())),
         }
     }
 }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::lines::{after_word, first_word, heading, indent, is_blank, is_space, is_word, plain_name, trim};
 use super::piece::{Piece, span_of};
 use super::{braces, clean, drawn, numbered, reason};
-use crate::base::error::{Error, Result, Span};
-use crate::base::limits::Limits;
+use crate::base::error::{Advice, Error, Result, Span};
+use crate::base::limits::{Limit, Limits};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
@@ -163,5 +163,5 @@ fn too_large(definition: &Definition, limits: &Limits) -> Error {
     let message = format!("written out, `{}` has more than the limit of {} parts", definition.name, limits.term_size);
     Error::limit(message)
         .at(definition.name_span)
-        .with_hint("look for names that each use the one before twice, or raise the limit with --max-term-size")
+        .with_remedy(Advice::Words("look for names that each use the one before twice, or"), Limit::TermSize.flag())
 }

@@ -70,7 +70,6 @@ pub(crate) enum Phrase {
 /// An answer without its comments, and with its definitions taken out, which an [`Oracle`] needs before it can parse.
 pub(crate) struct Sheet<'t> {
     pub definitions: Vec<Definition>,
-    #[cfg_attr(not(feature = "serve"), allow(dead_code))]
     pub comments: Vec<Span>,
     body: Body<'t>,
     flaws: Vec<Flaw>,

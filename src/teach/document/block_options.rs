@@ -1,10 +1,9 @@
 //! The words after a block's name, and the layouts that they ask for.
 
-use clap::ValueEnum;
-
 use super::tree::{Request, RequestKind};
 use crate::base::error::{Error, Result, unknown_name};
 use crate::base::limits::Limits;
+use crate::base::names::Named;
 use crate::draw::{self, Format, Style, Width};
 use crate::teach::exercise::options::{Options, Setting};
 
@@ -97,9 +96,7 @@ impl BlockOptions {
     pub fn applied_to(&self, mut layouts: [draw::Options; 2]) -> Result<[draw::Options; 2]> {
         for layout in &mut layouts {
             if let Some(setting) = self.options.get("style") {
-                let name = setting.text()?;
-                let unknown = |_| unknown_name("style", name, &["tree", "numbered"]).at(setting.span);
-                layout.style = Style::from_str(name, true).map_err(unknown)?;
+                layout.style = Style::read("style", setting.text()?).map_err(|error| error.at(setting.span))?;
             }
             layout.width = match (self.length("width")?, layout.width) {
                 (Some(Width::Points(asked)), Some(Width::Points(line))) => Some(Width::Points(asked.min(line))),

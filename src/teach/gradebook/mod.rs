@@ -29,7 +29,6 @@ use self::class::Member;
 pub(crate) use self::class::{Class, Received};
 pub(crate) use self::course_site::Gradebook;
 pub(crate) use self::overrides::{EMPTY_OVERRIDES, read_overrides};
-#[cfg(feature = "serve")]
 pub(crate) use self::points::points;
 use self::results::StudentResult;
 pub(crate) use self::results::{Results, Status};

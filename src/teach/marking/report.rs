@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::Span;
+use crate::base::names::{Name, Named};
 use crate::base::wording::counted;
 use crate::teach::answer::Notation;
 
@@ -85,18 +86,23 @@ pub enum Verdict {
 }
 
 /// How much a report gives away.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Feedback {
-    /// Valid or not, and the score
     Verdict,
-    /// Also the line of each faulty step
     Location,
-    /// Also the kind of each fault, and a hint
     Hint,
-    /// Also what the rule needed there
     #[default]
     Full,
+}
+
+impl Named for Feedback {
+    const NAMES: &'static [Name<Feedback>] = &[
+        Name::with_help(Feedback::Verdict, "verdict", "Valid or not, and the score"),
+        Name::with_help(Feedback::Location, "location", "Also the line of each faulty step"),
+        Name::with_help(Feedback::Hint, "hint", "Also the kind of each fault, and a hint"),
+        Name::with_help(Feedback::Full, "full", "Also what the rule needed there"),
+    ];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -231,9 +237,7 @@ impl std::str::FromStr for Feedback {
     type Err = crate::base::error::Error;
 
     fn from_str(word: &str) -> Result<Feedback, Self::Err> {
-        <Feedback as clap::ValueEnum>::from_str(word, true).map_err(|_| {
-            crate::base::error::unknown_name("level of feedback", word, &["verdict", "location", "hint", "full"])
-        })
+        Feedback::read("level of feedback", word)
     }
 }
 

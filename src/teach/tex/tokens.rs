@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::error::{Error, Result, Span};
-use crate::base::limits::Limits;
+use crate::base::error::{Advice, Error, Result, Span};
+use crate::base::limits::{Limit, Limits};
 use crate::teach::answer::Flaw;
 
 /// How far to look for the `]` that ends an optional argument.
@@ -103,8 +103,8 @@ pub(crate) fn expand<'t>(
                 expanded += expander.call(&definition, token, limits.input_bytes / 4);
                 if expanded > limits.input_bytes / 4 {
                     let error = Error::limit(format!("`\\{name}` expands to more than the limit on input allows"));
-                    let hint = "look for a macro that uses itself, or raise the limit with --max-input";
-                    return Err(error.at(token.span()).with_hint(hint));
+                    let advice = Advice::Words("look for a macro that uses itself, or");
+                    return Err(error.at(token.span()).with_remedy(advice, Limit::Input.flag()));
                 }
             }
             _ => tokens.push(token),

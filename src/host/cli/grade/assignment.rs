@@ -94,7 +94,7 @@ impl Assignment {
         failure.map_or(Ok(()), |(problem, error)| {
             let refusal =
                 Error::limit(format!("the model answer to `{}` cannot be marked: {}", problem.id, error.message()));
-            Err(error.hint().into_iter().fold(refusal, Error::with_hint))
+            Err(refusal.with_hint_of(&error))
         })
     }
 }

@@ -12,6 +12,7 @@ use crate::base::limits::Limits;
 use crate::draw::Templates;
 use crate::host::cli::Status;
 use crate::host::cli::build::{Failure, conclude};
+use crate::host::cli::options::by_name;
 use crate::host::files::io;
 use crate::host::files::project::{Project, read_key};
 use crate::teach::document::Edition;
@@ -51,7 +52,7 @@ pub(in crate::host::cli) struct BundleArguments {
     #[arg(long, value_name = "FILE")]
     key: Option<PathBuf>,
     /// Gradescope: when students see their marks
-    #[arg(long, value_name = "WHEN")]
+    #[arg(long, value_name = "WHEN", value_parser = by_name::<Visibility>())]
     visibility: Option<Visibility>,
     /// PrairieLearn: the Docker image to grade in [default: ubuntu:22.04]
     #[arg(long, value_name = "NAME")]

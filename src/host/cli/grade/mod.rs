@@ -14,6 +14,7 @@ use super::build::{Failure, conclude, progress};
 use super::templates;
 use crate::base::error::{Error, Result};
 use crate::base::wording::counted;
+use crate::host::cli::options::by_name;
 use crate::host::files::io;
 use crate::host::files::project::Project;
 use crate::host::files::staging::{Job, Staging};
@@ -64,7 +65,7 @@ pub(super) struct Arguments {
     #[arg(long, requires = "gradebook")]
     missing_as_zero: bool,
     /// How much the students' pages give away
-    #[arg(long, value_name = "LEVEL", default_value = "full")]
+    #[arg(long, value_name = "LEVEL", default_value = "full", value_parser = by_name::<Feedback>())]
     feedback: Feedback,
     /// A folder of templates that replace built-in ones
     #[arg(long, value_name = "DIR")]

@@ -41,14 +41,14 @@ pub(in crate::host::cli) fn run(arguments: &Arguments, limits: Limits) -> Result
     let named = files.iter().find_map(|file| sheet::student_named(file.content.as_ref().ok()?));
     let student = key.students.iter().find(|student| Some(student.id.as_str()) == named);
     let mark = |problem: &_, answer: &_| assignment.mark(problem, answer);
-    let paper = Submission::mark(&files, &key.problems_for(student), key.student.as_deref(), &mark);
-    if !paper.is_readable || files.is_empty() {
-        let causes: Vec<String> = paper.concerns.iter().map(|concern| concern.sentence_for_student()).collect();
+    let submission = Submission::mark(&files, &key.problems_for(student), key.student.as_deref(), &mark);
+    if !submission.is_readable || files.is_empty() {
+        let causes: Vec<String> = submission.concerns.iter().map(|concern| concern.sentence_for_student()).collect();
         let message = if causes.is_empty() { format!("{} holds no files", path.display()) } else { causes.join("\n") };
         return Err(Error::input(message)
             .with_hint("fill in the answers.txt that came with the handout, and save it as plain text"));
     }
-    let outcome = self_check(&paper, key.feedback, io::has_colour(&std::io::stdout()));
+    let outcome = self_check(&submission, key.feedback, io::has_colour(&std::io::stdout()));
     io::print(outcome.text.as_bytes())?;
     Ok(if outcome.is_ready { Status::Done } else { Status::Refuted })
 }

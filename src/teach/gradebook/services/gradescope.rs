@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::bundle::{Bundle, Program};
 use super::{MAX_OUTPUT_BYTES, Settings, shortened, test_name, test_output};
 use crate::base::error::Result;
+use crate::base::names::{Name, Named};
 use crate::teach::exercise::key::{Allowed, Key, Student};
 use crate::teach::gradebook::intake::File;
 use crate::teach::gradebook::people::{OwnerGuess, People};
@@ -14,14 +15,22 @@ use crate::teach::gradebook::submission::{Answer, MarkAnswer, Submission};
 use crate::teach::gradebook::{self_check, sheet};
 
 /// When students see their marks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
 pub(crate) enum Visibility {
     Visible,
     AfterDueDate,
     AfterPublished,
     Hidden,
+}
+
+impl Named for Visibility {
+    const NAMES: &'static [Name<Visibility>] = &[
+        Name::new(Visibility::Visible, "visible"),
+        Name::new(Visibility::AfterDueDate, "after_due_date"),
+        Name::new(Visibility::AfterPublished, "after_published"),
+        Name::new(Visibility::Hidden, "hidden"),
+    ];
 }
 
 pub(crate) fn bundle(key: &Key, settings: &Settings, program: Program) -> Result<Vec<u8>> {
