@@ -64,7 +64,7 @@ pub(super) fn tab_width(margins: &[&str]) -> usize {
 }
 
 /// A name with plain digits and primes, so that `Γ₁` is `Γ1` and `𝒟₁` is `D1`.
-pub(crate) fn plain_name(name: &str) -> String {
+pub(super) fn plain_name(name: &str) -> String {
     let plain = |letter: char| match letter {
         '₀'..='₉' => char::from(b'0' + (letter as u32 - '₀' as u32) as u8),
         '𝒟' | '𝓓' => 'D',

@@ -6,7 +6,7 @@ use super::lines::{is_usual_label, plain_name};
 use super::{Flaw, Oracle, ParsedAnswer, Piece, Reason};
 
 /// No name of a subderivation is longer, so a longer line need not be looked up.
-const MAX_LABEL_LENGTH: usize = 64;
+const MAX_LABEL_BYTES: usize = 64;
 
 pub(super) fn resolve(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
     let key = |name: &str| plain_name(name.trim_matches(['(', ')', '[', ']'])).replace('_', "").to_lowercase();
@@ -21,7 +21,7 @@ pub(super) fn resolve(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
     for (position, entry) in written.entries.iter_mut().enumerate().filter(|(_, entry)| entry.premises.is_empty()) {
         let (name, is_bare) = match &entry.reason {
             Reason::Rule(name) if !labels.is_empty() || is_usual_label(&name.text) => (name, false),
-            Reason::None if entry.text.text.len() <= MAX_LABEL_LENGTH => (&entry.text, true),
+            Reason::None if entry.text.text.len() <= MAX_LABEL_BYTES => (&entry.text, true),
             _ => continue,
         };
         if !is_bare && oracle.arity(&name.text).is_some() {

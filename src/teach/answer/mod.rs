@@ -8,7 +8,7 @@ mod braces;
 mod clean;
 mod definitions;
 mod drawn;
-pub(crate) mod latex;
+mod latex;
 mod lines;
 mod link;
 mod numbered;

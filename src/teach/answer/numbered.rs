@@ -136,10 +136,10 @@ pub(super) fn citations(piece: &Piece<'_>, from: usize) -> Vec<(usize, Span)> {
 }
 
 fn range(word: &str) -> Option<std::ops::RangeInclusive<usize>> {
-    const LONGEST: usize = 20;
+    const MAX_CITED_LINES: usize = 20;
     let (low, high) = word.split_once(['-', '–']).unwrap_or((word, word));
     let (low, high): (usize, usize) = (low.parse().ok()?, high.parse().ok()?);
-    (high.checked_sub(low)? < LONGEST).then_some(low..=high)
+    (high.checked_sub(low)? < MAX_CITED_LINES).then_some(low..=high)
 }
 
 /// Separates the judgment from its justification. `1 + 2 => 3 1, 2, Arith` shows why the spacing is not enough.

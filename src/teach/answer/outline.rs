@@ -123,8 +123,8 @@ fn step<'t>(source: &'t str, lines: &[Line<'t>], oracle: &dyn Oracle) -> (Piece<
 /// long judgment.
 fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &dyn Oracle) -> usize {
     // Each of many lines of prose starts a run, so one that is not indented must be short.
-    const MAX_JUDGMENT_LENGTH: usize = 50_000;
-    const MAX_FLUSH_JUDGMENT_LENGTH: usize = 6;
+    const MAX_JUDGMENT_LINES: usize = 50_000;
+    const MAX_FLUSH_JUDGMENT_LINES: usize = 6;
     let first = &lines[0];
     let Some(second) = lines.get(1).filter(|line| line.label.is_none()) else { return 1 };
     if is_blank(second.text) {
@@ -145,7 +145,7 @@ fn extent<'t>(lines: &[Line<'t>], joined: &dyn Fn(usize) -> Piece<'t>, oracle: &
     let least = first.indent + usize::from(is_deeper);
     let mut length = 2;
     while lines[length - 1].reason.is_none()
-        && length < if is_deeper { MAX_JUDGMENT_LENGTH } else { MAX_FLUSH_JUDGMENT_LENGTH }
+        && length < if is_deeper { MAX_JUDGMENT_LINES } else { MAX_FLUSH_JUDGMENT_LINES }
         && lines.get(length).is_some_and(|line| line.label.is_none() && (line.indent >= least || is_blank(line.text)))
     {
         length += 1;

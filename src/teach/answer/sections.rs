@@ -38,11 +38,11 @@ impl Section {
 
     /// The section that the line starts, and the line's heading: `== Trace ==`, `Trace:`, or the start of `Result: Int`.
     fn headed_by(line: &str) -> Option<(Section, &str)> {
-        const LONGEST: usize = 40;
+        const MAX_HEADING_BYTES: usize = 40;
         if let Some(title) = line.get(.."Result:".len()).filter(|title| *title == "Result:") {
             return Some((Section::Result, title));
         }
-        let line = Some(line).filter(|line| line.len() < LONGEST).map(trim)?;
+        let line = Some(line).filter(|line| line.len() < MAX_HEADING_BYTES).map(trim)?;
         let fenced = line.strip_prefix("==").and_then(|rest| rest.strip_suffix("=="));
         // Above a typing derivation, a student's `Type:` is only a caption, and `Step 1:` starts a state.
         let is_caption = |title: &str| title.to_lowercase().starts_with("type") || title.starts_with("Step");

@@ -142,11 +142,11 @@ pub(super) fn bar_length(line: &str, at: usize) -> Option<usize> {
 }
 
 fn dotted(text: &str) -> Option<(usize, Kind<'_>)> {
-    const MAX_INSIDE_LENGTH: usize = 60;
+    const MAX_CAPTION_BYTES: usize = 60;
     let dot = text.chars().next().filter(|dot| matches!(dot, '.' | '┄'))?;
     let opened = text.trim_start_matches(dot);
     let inner = opened.strip_prefix(' ').filter(|_| text.len() - opened.len() >= 2 * dot.len_utf8())?;
-    let closer = inner[..inner.floor_char_boundary(MAX_INSIDE_LENGTH)].find(&format!(" {dot}{dot}"))?;
+    let closer = inner[..inner.floor_char_boundary(MAX_CAPTION_BYTES)].find(&format!(" {dot}{dot}"))?;
     let after = inner[closer + 1..].trim_start_matches(dot);
     Some((text.len() - after.len(), Kind::Dotted { inside: trim(&inner[..closer]) }))
 }

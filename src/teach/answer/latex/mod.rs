@@ -1,7 +1,10 @@
 //! LaTeX: ebproof, bussproofs, mathpartir, proof.sty and plain fractions, alone or in a whole document.
 
+mod cursor;
+mod macros;
 mod text;
 
+use self::cursor::{Cursor, measure_groups};
 use self::text::Symbols;
 use super::definitions::{Definition, name_and_body};
 use super::lines::{after_word, heading, is_stuck_reason, is_usual_label, is_word, plain_name, trim};
@@ -10,7 +13,7 @@ use super::sections::{Section, Sequel};
 use super::{Dialect, Flaw, Notation, Oracle, ParsedAnswer, Phrase, Piece, Reason, reason};
 use crate::base::error::{Result, Span};
 use crate::base::limits::{Limits, deep};
-use crate::teach::tex::tokens::{self, Cursor, Kind, Token, letters};
+use crate::teach::tex::{Kind, Token, letters};
 
 /// The commands of bussproofs, by the number of premises that they take.
 const INFERENCES: [&[&str]; 5] = [
@@ -63,8 +66,8 @@ pub(super) fn is_latex(text: &str) -> bool {
 }
 
 pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut Vec<Flaw>) -> Result<Content> {
-    let is_known = |name: &str| is_step_command(name) || name.starts_with("dv") || name == "fCenter";
-    let tokens = tokens::expand(source, is_known, limits, flaws)?;
+    let mut tokens = macros::expand(source, limits)?;
+    measure_groups(&mut tokens, limits, flaws)?;
     let symbols = Symbols::new(&dialect.tex);
     let (tokens, sequel) = take_sections(tokens, &symbols);
     if !tokens.iter().any(starts_step) {
@@ -137,7 +140,7 @@ fn is_step_command(name: &str) -> bool {
     LEAVES.contains(&name) || NESTED.contains(&name) || INFERENCES.iter().any(|names| names.contains(&name))
 }
 
-pub(crate) fn starts_step(token: &Token<'_>) -> bool {
+fn starts_step(token: &Token<'_>) -> bool {
     matches!(token.kind, Kind::Command(name) if is_step_command(name))
 }
 

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cursor::Cursor;
 use crate::base::error::Span;
 use crate::base::limits::deep;
 use crate::teach::answer::Piece;
-use crate::teach::tex::tokens::{Cursor, Kind, Token, letters};
+use crate::teach::tex::{Kind, Token, letters};
 
 /// Other commands for symbols that the dialect knows by one, and symbols that are plain characters.
 #[rustfmt::skip]
@@ -126,7 +127,7 @@ impl Writer<'_, '_> {
                 Kind::Letter('&') => self.space(self.gaps[0]),
                 Kind::Letter('~') | Kind::Space | Kind::LineEnd => self.space(" "),
                 Kind::Paragraph => self.space("\n"),
-                Kind::Letter('$') | Kind::Open(_) | Kind::Close => {}
+                Kind::Letter('$') | Kind::Open(_) | Kind::Close | Kind::Comment(_) => {}
                 Kind::Letter(digit @ '0'..='9') if self.is_subscript && self.takes_subscript() => {
                     let lowered = char::from_u32('₀' as u32 + digit as u32 - '0' as u32).unwrap_or(digit);
                     self.text(lowered.encode_utf8(&mut [0; 4]), token.span());

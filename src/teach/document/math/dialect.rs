@@ -1,7 +1,7 @@
 //! Brings a formula into the TeX that both LaTeX and the MathML converter read.
 
 use crate::base::error::{Error, Result};
-use crate::teach::tex::macros::Input;
+use crate::teach::tex::{self, Input, Kind, Mode};
 
 /// TeX has 255 levels of grouping, and some commands take several.
 const MAX_BRACE_DEPTH: usize = 40;
@@ -48,28 +48,29 @@ pub(super) fn common(formula: &str) -> Result<String> {
         return Err(Error::input(format!("this formula nests deeper than the limit of {MAX_BRACE_DEPTH}")));
     }
     let mut out = String::with_capacity(formula.len());
-    let mut input = Input(formula);
-    while let Some((before, name)) = input.next_command() {
+    let mut input = Input::new(formula, Mode::Strict);
+    while let Some(token) = input.next() {
+        out.push_str(&tex::text(&[token]));
+        let Kind::Command(name) = token.kind else { continue };
         if NOT_IN_LATEX.split_whitespace().any(|lacking| lacking == name) {
             let error = Error::input(format!("LaTeX has no command `\\{name}`"));
             return Err(error.with_hint(format!("define it, with \\newcommand{{\\{name}}}{{...}}")));
         }
-        out.extend([before, "\\", name]);
         match name {
             "begin" | "end" => environment(name == "begin", &mut input, &mut out),
             _ if TEXT_COMMANDS.contains(&name) => text(name, &mut input, &mut out)?,
-            "hspace" => input.0 = input.0.trim_start_matches('*'),
+            "hspace" => while input.next_if(|token| token.kind == Kind::Letter('*')).is_some() {},
             _ => {}
         }
     }
-    Ok(out + input.0)
+    Ok(out)
 }
 
 /// MathJax lets a bare display have several lines, or a tag; LaTeX and the converter want an environment for them.
 pub(super) fn displayed(formula: String) -> String {
     let (mut environments, mut has_lines, mut has_tag) = (0, false, false);
-    let mut input = Input(&formula);
-    while let Some((_, name)) = input.next_command() {
+    for token in Input::new(&formula, Mode::Strict) {
+        let Kind::Command(name) = token.kind else { continue };
         environments += i32::from(name == "begin") - i32::from(name == "end");
         has_lines |= environments == 0 && name == "\\";
         has_tag |= environments == 0 && name == "tag";
@@ -78,15 +79,15 @@ pub(super) fn displayed(formula: String) -> String {
 }
 
 pub(super) fn is_display_environment(text: &str) -> bool {
-    let name = text.strip_prefix(r"\begin").and_then(|rest| Input(rest).argument());
-    name.is_some_and(|name| DISPLAYS.contains(&name) && text.ends_with(&format!(r"\end{{{name}}}")))
+    let name = text.strip_prefix(r"\begin").and_then(|rest| argument(&mut Input::new(rest, Mode::Strict)));
+    name.is_some_and(|name| DISPLAYS.contains(&name.as_str()) && text.ends_with(&format!(r"\end{{{name}}}")))
 }
 
 /// The converter takes no math inside text, so `\text{if $x$ is}` becomes `\text{if }{x}\text{ is}`.
 fn text(command: &str, input: &mut Input<'_>, out: &mut String) -> Result<()> {
     const DOLLAR: &str = "\0";
-    let mut after = Input(input.0);
-    let Some(argument) = after.argument().map(|text| text.replace(r"\$", DOLLAR)).filter(|text| text.contains('$'))
+    let mut after = input.clone();
+    let Some(argument) = argument(&mut after).map(|text| text.replace(r"\$", DOLLAR)).filter(|text| text.contains('$'))
     else {
         return Ok(());
     };
@@ -105,19 +106,25 @@ fn text(command: &str, input: &mut Input<'_>, out: &mut String) -> Result<()> {
 }
 
 fn environment(is_beginning: bool, input: &mut Input<'_>, out: &mut String) {
-    let Some(written) = input.argument() else { return };
+    let Some(written) = argument(input) else { return };
     let (_, name, argument) =
-        NEAREST.into_iter().find(|(lacking, ..)| *lacking == written).unwrap_or(("", written, ""));
+        NEAREST.into_iter().find(|(lacking, ..)| *lacking == written).unwrap_or(("", &written, ""));
     out.extend(["{", name, "}", if is_beginning { argument } else { "" }]);
     if is_beginning && name == "array" && argument.is_empty() {
         // The converter takes no `@{…}` between columns.
-        let mut columns = Input(input.argument().unwrap_or(""));
+        let written = self::argument(input).unwrap_or_default();
+        let mut columns = Input::new(&written, Mode::Strict);
         out.push('{');
-        while let Some((before, after)) = columns.0.split_once('@') {
-            out.push_str(before);
-            columns.0 = after;
-            columns.argument();
+        while let Some(token) = columns.next() {
+            match token.kind {
+                Kind::Letter('@') => drop(columns.argument()),
+                _ => out.push_str(&tex::text(&[token])),
+            }
         }
-        out.extend([columns.0, "}"]);
+        out.push('}');
     }
+}
+
+fn argument(input: &mut Input<'_>) -> Option<String> {
+    input.argument().map(|tokens| tex::text(&tokens))
 }

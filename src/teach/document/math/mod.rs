@@ -3,15 +3,19 @@
 //! Only what the MathML converter reads is passed on to TeX, so a formula cannot open a file or break the document.
 
 mod dialect;
+mod macros;
+
+use std::collections::BTreeMap;
 
 use math_core::{LatexError, LatexToMathML, MathCoreConfig, MathDisplay};
 
 use super::findings::{Excerpt, Findings};
 use super::tree::Formula;
 use super::{Edition, Files};
+use crate::base::decode::decode;
 use crate::base::error::{Error, Result, Span};
 use crate::draw::write::escape;
-use crate::teach::tex::macros::{self, Macros};
+use crate::teach::tex::{Input, Kind, Macros, Mode, is_definer};
 
 /// Enough for the converter to recurse over the longest formula that is allowed.
 const CONVERTER_STACK_BYTES: usize = 256 << 20;
@@ -36,7 +40,9 @@ impl Typeset {
 
 /// Whether a paragraph with no dollar signs is TeX all the same.
 pub(super) fn stands_alone(paragraph: &str) -> bool {
-    macros::starts_with_definition(paragraph) || dialect::is_display_environment(paragraph)
+    let first = Input::new(paragraph, Mode::Strict).next().map(|token| token.kind);
+    matches!(first, Some(Kind::Command(name)) if is_definer(name, Mode::Strict))
+        || dialect::is_display_environment(paragraph)
 }
 
 /// `preambles` hold definitions, or name the files that do.
@@ -46,9 +52,14 @@ pub(super) fn typeset(
     files: &dyn Files,
     findings: &mut Findings,
 ) -> Vec<Typeset> {
-    let mut macros = Macros::default();
+    // Macros borrow the text that defines them, so the files are read first.
+    let mut texts = BTreeMap::new();
+    for name in preambles.iter().flat_map(file_names) {
+        texts.entry(name).or_insert_with(|| decode(&files.read(name)?));
+    }
+    let mut macros = macros::built_in();
     for preamble in preambles {
-        findings.keep(define(&mut macros, preamble, files).map_err(|error| preamble.locate(error)));
+        findings.keep(define(&mut macros, preamble, &texts).map_err(|error| preamble.locate(error)));
     }
     let expanded: Vec<String> = formulas
         .iter()
@@ -74,22 +85,28 @@ pub(super) fn typeset(
         .collect()
 }
 
-fn define(macros: &mut Macros, preamble: &Excerpt, files: &dyn Files) -> Result<()> {
+fn file_names(preamble: &Excerpt) -> impl Iterator<Item = &str> {
+    let names = if preamble.text.contains('\\') { "" } else { &preamble.text };
+    names.split(',').map(str::trim).filter(|name| !name.is_empty())
+}
+
+fn define<'t>(macros: &mut Macros<'t>, preamble: &'t Excerpt, texts: &'t BTreeMap<&str, Result<String>>) -> Result<()> {
     if preamble.text.contains('\\') {
-        return macros.define_all(&preamble.text);
+        return macros.define_all(&preamble.text, Mode::Strict);
     }
-    preamble.text.split(',').map(str::trim).filter(|name| !name.is_empty()).try_for_each(|name| {
-        let text = crate::base::decode::decode(&files.read(name)?)?;
-        macros.define_all(&text).map_err(|error| error.in_file(name, &text))
+    file_names(preamble).try_for_each(|name| {
+        let text = texts[name].as_ref().map_err(Error::clone)?;
+        macros.define_all(text, Mode::Strict).map_err(|error| error.in_file(name, text))
     })
 }
 
-fn expand(macros: &mut Macros, formula: &Formula) -> Result<String> {
+fn expand<'t>(macros: &mut Macros<'t>, formula: &'t Formula) -> Result<String> {
     let written = &formula.source.text;
-    if !formula.is_display && !written.contains('\n') && macros::without_comments(written) != *written {
+    let has_comment = || Input::new(written, Mode::Strict).any(|token| matches!(token.kind, Kind::Comment(_)));
+    if !formula.is_display && !written.contains('\n') && has_comment() {
         return Err(Error::input("in math, `%` starts a comment").with_hint(r"write \% for the sign"));
     }
-    let expanded = dialect::common(&macros.expand(written)?)?;
+    let expanded = dialect::common(&macros::expand(macros, written)?)?;
     // A blank line would end TeX's paragraph in the middle of the formula.
     let lines: Vec<&str> = expanded.lines().filter(|line| !line.trim().is_empty()).collect();
     let expanded = lines.join("\n");
@@ -115,7 +132,7 @@ fn convert(formulas: &[Formula], expanded: &[String], edition: Edition) -> Vec<R
     results.into_iter().map(|result| result.map(|converted| unlinked(converted.mathml))).collect()
 }
 
-fn explain(error: &LatexError, formula: &Formula, expanded: &str, macros: &Macros) -> Error {
+fn explain(error: &LatexError, formula: &Formula, expanded: &str, macros: &Macros<'_>) -> Error {
     let written = &formula.source.text;
     let culprit = expanded.get(error.0.clone()).unwrap_or("");
     let start = match written.find(expanded) {
