@@ -183,6 +183,15 @@ fn the_general_layers_name_no_built_in_language() {
 }
 
 #[test]
+fn only_three_parts_of_marking_ask_the_search() {
+    let sources = Sources::of_the_project();
+    let marking = sources.0.iter().filter(|it| it.0.len() == 3 && it.0[1] == "marking");
+    let asking = marking.filter(|it| it.1.words.iter().any(|word| word == "derive" || word == "derive_step"));
+    // `session` holds the doors that the three go through.
+    assert_eq!(asking.map(|it| &it.0[2]).collect::<Vec<_>>(), ["score", "session", "stuck", "trace"]);
+}
+
+#[test]
 fn an_upward_import_and_a_circle_are_found_however_they_are_written() {
     let sources = Sources::of(&[
         ("kernel/mod.rs", "mod a; mod b; pub(crate) use self::b::B; pub struct K;"),

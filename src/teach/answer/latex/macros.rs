@@ -1,7 +1,7 @@
 //! Expands the macros that an answer defines, and keeps the body of its document.
 
-use crate::base::error::{Error, Result};
-use crate::base::limits::Limits;
+use crate::base::error::{Advice, Error, Result};
+use crate::base::limits::{Limit, Limits};
 use crate::teach::tex::{Budget, Expander, Input, Kind, Macros, Mode, Token, letters, text};
 
 pub(super) fn expand<'t>(source: &'t str, limits: &Limits) -> Result<Vec<Token<'t>>> {
@@ -47,7 +47,7 @@ pub(super) fn expand<'t>(source: &'t str, limits: &Limits) -> Result<Vec<Token<'
 fn refusal(command: Token<'_>) -> Error {
     Error::limit(format!("`{}` expands to more than the limit on input allows", text(&[command])))
         .at(command.span())
-        .with_hint("look for a macro that uses itself, or raise the limit with --max-input")
+        .with_remedy(Advice::Words("look for a macro that uses itself, or"), Limit::Input.flag())
 }
 
 fn keep_document(tokens: &mut Vec<Token<'_>>) {
