@@ -5,3 +5,4 @@ pub(crate) mod derivation;
 pub(crate) mod rules;
 pub(crate) mod syntax;
 pub(crate) mod term;
+pub(crate) mod verify;

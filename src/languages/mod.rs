@@ -4,6 +4,7 @@ mod exp;
 
 use crate::base::error::{Error, Result};
 use crate::engine::loader::{BuiltInLanguage, Catalogue, Language};
+use crate::engine::search;
 
 /// The first is the default.
 pub(crate) const BUILT_IN: &[BuiltInLanguage] = &[
@@ -15,7 +16,7 @@ pub(crate) const BUILT_IN: &[BuiltInLanguage] = &[
 ];
 
 static CATALOGUE: Catalogue =
-    Catalogue { languages: BUILT_IN, operations: exp::OPERATIONS, algorithms: exp::ALGORITHMS };
+    Catalogue { languages: BUILT_IN, operations: exp::OPERATIONS, algorithms: exp::ALGORITHMS, search: search::derive };
 
 pub(crate) fn builtin(name: &str) -> Result<Language> {
     Language::from_catalogue(&CATALOGUE, name)

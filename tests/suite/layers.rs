@@ -9,7 +9,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 /// Within each of these folders, a part may import only those before it.
 const ORDER: &[(&str, &[&str])] = &[
     ("", &["base", "kernel", "engine", "languages", "draw", "teach", "editor", "api", "host", "tests"]),
-    ("kernel", &["term", "syntax", "rules", "derivation", "check"]),
+    ("kernel", &["term", "syntax", "rules", "derivation", "verify", "check"]),
     ("engine", &["loader", "search", "vet"]),
     ("draw", &["model", "fit", "write", "print"]),
     ("teach", &["tex", "answer", "marking", "feedback", "generate", "exercise", "document", "gradebook"]),

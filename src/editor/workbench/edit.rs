@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::deep;
 use crate::kernel::check::{self, ClaimedStep, Mismatch};
 use crate::kernel::derivation::{Arena, Workspace};
-use crate::kernel::rules::{Binders, ChoiceCounter, ItemKind, JudgmentPattern, Pattern, Rule};
+use crate::kernel::rules::{Binders, ItemKind, JudgmentPattern, Pattern, Rule};
 use crate::kernel::term::Term;
 
 #[derive(Deserialize)]
@@ -217,7 +217,7 @@ impl Editor<'_, '_> {
         let Some(rule) = rule else { return Ok(None) };
         let is_given = &ws.system.judgments[rule.conclusion.judgment].is_given;
         let outer = ws.enter(&[], rule.slots.len());
-        ws.picks = ChoiceCounter::new(0, true);
+        ws.picks.clear();
         for wanted in [true, false] {
             for (at, pattern) in rule.conclusion.places.iter().enumerate().filter(|it| is_given[it.0] == wanted) {
                 let place = ws.terms.argument(conclusion, at);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::OnceLock;
 
 use super::Language;
+use super::catalogue::Catalogue;
 use super::compile::{RuleSetting, Scope, add_sugar};
 use super::file::RuleText;
 use super::grammar::{Attributes, Word, add_form, add_sort, find_sort, looks_like_metavariable, plain_sort};
@@ -11,7 +12,10 @@ use super::plan::{MAX_RULES, Plan, find_system, judgment_parts};
 use crate::base::error::{Error, Result};
 use crate::base::snippet::Snippet;
 use crate::kernel::derivation::System;
-use crate::kernel::rules::{Equation, Function, Guide, Judgment, Pattern, Role, RuleSet, SlotId};
+use crate::kernel::rules::{
+    Equation, Function, Guide, ItemKind, Judgment, JudgmentPattern, Pattern, Role, Rule, RuleSet, SideCondition, Slot,
+    SlotId,
+};
 use crate::kernel::syntax::{Metavariable, Part, SortKind};
 use crate::kernel::term::{Head, SortId, heads};
 
@@ -72,7 +76,9 @@ fn assemble_despite(language: &Language, index: usize, errors: &mut Vec<Error>) 
         assembly.system.guide = Some(assembly.guide(via, &plan)?);
     }
     assembly.index_rules();
-    Ok(System { rule_set: assembly.system, operations: language.catalogue.operations, algorithm: plan.algorithm })
+    assembly.finish_rules();
+    let Catalogue { operations, search, .. } = *language.catalogue;
+    Ok(System { rule_set: assembly.system, operations, search, algorithm: plan.algorithm })
 }
 
 impl Assembly<'_> {
@@ -128,6 +134,7 @@ impl Assembly<'_> {
         let setting = RuleSetting {
             grammar: &self.system.grammar,
             sugars: &self.system.sugars,
+            functions: &self.system.functions,
             readings,
             judgments: &self.system.judgments,
             heads,
@@ -379,14 +386,14 @@ impl Assembly<'_> {
         if let Some(production) = self.system.grammar.production_mut(head) {
             production.sugar = Some(self.system.sugars.len());
         }
-        self.system.sugars.push(Arc::new(Function { equations: vec![equation], builtin: None }));
+        self.system.sugars.push(Arc::new(Function { equations: vec![equation], ..Function::default() }));
         Ok(head)
     }
 
     /// `via SYSTEM with CONDITION  incomplete`
     fn guide(&mut self, line: &Snippet, plan: &Plan) -> Result<Guide> {
         let mut columns = line.columns();
-        let is_complete = columns.pop_if(|it| it.text() == "incomplete").is_none();
+        let claim = columns.pop_if(|it| matches!(it.text(), "complete" | "incomplete"));
         let malformed = || line.error("write it as in `via hm-directed with σ = gen(Γ, τ)`");
         let body =
             columns.first().zip(columns.last()).map(|(first, last)| first.through(last)).ok_or_else(malformed)?;
@@ -416,7 +423,49 @@ impl Assembly<'_> {
                 plan.name, guide.form
             )));
         }
+        // That generalising at the end loses nothing is the theorem of Damas and Milner, so `with … gen` claims it too.
+        let generalises = condition.as_ref().is_some_and(|it| matches!(it.check, SideCondition::Generalise { .. }));
+        let is_claimed = claim.map_or(generalises, |it| it.text() == "complete");
+        let is_complete = is_claimed && self.has_counterparts(judgment, line);
         Ok(Guide { name: name.text().into(), judgment, places, condition, is_complete })
+    }
+
+    /// Whether the guide has kept up with the rules that another file has added. The claim was not made for those.
+    fn has_counterparts(&self, guide: usize, via: &Snippet) -> bool {
+        let added = |judgment: usize| {
+            let rules = self.system.rules.iter().filter(move |it| it.conclusion.judgment == judgment);
+            rules.filter(|it| !it.label.is_in_file_of(via)).map(|it| &it.label)
+        };
+        let is_same = |own: &Snippet, other: &Snippet| own.follows(other) && other.follows(own);
+        let [own, other] = [self.system.main, guide].map(|it| added(it).collect::<Vec<_>>());
+        own.iter().all(|own| other.iter().any(|other| is_same(own, other)))
+    }
+
+    /// What can be said only once all the rules are known.
+    fn finish_rules(&mut self) {
+        let system = &mut self.system;
+        system.counts_entries = system.rules.iter().any(|rule| rule.takes_context_apart);
+        let is_instance = |check: &SideCondition| matches!(check, SideCondition::Instance { .. });
+        let instantiates = system.rules.iter().flat_map(Rule::conditions).any(is_instance);
+        for item in system.rules.iter_mut().flat_map(|rule| &mut rule.items) {
+            if let ItemKind::Condition(it) = &mut item.kind
+                && let SideCondition::Generalise { is_principal, .. } = &mut it.check
+            {
+                *is_principal &= instantiates;
+            }
+        }
+        let traces = system.judgments.iter().enumerate().filter(|it| it.1.repeats.is_some());
+        let stops: Vec<Rule> = traces
+            .filter_map(|(at, trace)| {
+                let done = system.rules_of(at).find(|it| it.role == Role::Done)?;
+                let state = &trace.sorts[..trace.sorts.len() / 2];
+                let slots = state.iter().map(|&sort| Slot { name: String::new(), sort, count: None }).collect();
+                let places = state.iter().enumerate().map(|(slot, &sort)| Pattern::Slot { slot: slot as SlotId, sort });
+                let conclusion = JudgmentPattern { judgment: at, places: places.clone().chain(places).collect() };
+                Some(Rule { role: Role::Stop, conclusion, slots, ..done.clone() })
+            })
+            .collect();
+        system.rules.extend(stops);
     }
 
     fn index_rules(&mut self) {
@@ -467,6 +516,7 @@ fn empty_rule_set(language: &Language, name: &str) -> RuleSet {
 
         builtin_cache: OnceLock::new(),
         depth: None,
+        counts_entries: false,
         own_forms,
         forms,
         inputs,

@@ -2,13 +2,14 @@
 
 use crate::base::error::{Result, unknown_name};
 use crate::base::snippet::Snippet;
-use crate::kernel::derivation::Algorithm;
+use crate::kernel::derivation::{Algorithm, Search};
 use crate::kernel::rules::{Operation, Operations};
 
 pub(crate) struct Catalogue {
     pub languages: &'static [BuiltInLanguage],
     pub operations: Operations,
     pub algorithms: &'static [(&'static str, Algorithm)],
+    pub search: Search,
 }
 
 pub(crate) struct BuiltInLanguage {

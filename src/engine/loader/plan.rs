@@ -1,7 +1,7 @@
 //! Inheritance: what a system consists of once it has taken over, renamed and replaced the parts of the one that it extends.
 
 use super::catalogue::Catalogue;
-use super::file::{RuleText, SystemText};
+use super::file::{RuleText, SystemText, renamed};
 use super::grammar::Word;
 use crate::base::error::{Result, unknown_name};
 use crate::base::snippet::Snippet;
@@ -170,12 +170,11 @@ impl Plan {
     }
 
     fn rename(&mut self, place: &Snippet, from: &str, to: &str) -> Result<()> {
-        let (prefix, suffix) = from.split_once('*').unwrap_or((from, ""));
         let mut is_used = false;
         for (rule, _) in &mut self.rules {
-            let middle = rule.name.strip_prefix(prefix).and_then(|it| it.strip_suffix(suffix));
-            if let Some(middle) = middle.filter(|it| from.contains('*') || it.is_empty()) {
-                rule.name = to.replace('*', middle);
+            if let Some(name) = renamed(&rule.name, from, to) {
+                rule.name = name;
+                rule.renamings.push((from.into(), to.into()));
                 is_used = true;
             }
         }

@@ -83,7 +83,7 @@ pub(super) fn obstacle_reason(ws: &mut Workspace<'_>, obstacle: FailedDelay) -> 
             Fragment::words(" with "),
             Fragment::term(*result),
         ],
-        (_, DelayKind::Test { .. }, _) => {
+        (_, DelayKind::Test { .. } | DelayKind::Unlike { .. }, _) => {
             vec![Fragment::words(format!("a side condition of {name} does not hold for ")), about]
         }
     };

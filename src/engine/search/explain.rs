@@ -108,8 +108,12 @@ impl<'a> Machine<'_, 'a> {
 
     /// Whether the goal is a step from a final state.
     fn is_final(&mut self, goal: Term) -> bool {
+        self.ws.judgment(goal).and_then(|it| it.repetition).is_some_and(|repetition| self.is_final_in(repetition, goal))
+    }
+
+    /// Whether the given places of the goal are a final state of this trace.
+    pub(super) fn is_final_in(&mut self, repetition: usize, goal: Term) -> bool {
         let system = self.system;
-        let Some(repetition) = self.ws.judgment(goal).and_then(|it| it.repetition) else { return false };
         system.rules_of(repetition).filter(|it| it.role == Role::Done).any(|done| {
             let (outer, mark) = (self.ws.enter(&[], done.slots.len()), self.ws.mark());
             let is_final = matches_givens(self.ws, &done.conclusion, goal);
@@ -130,14 +134,37 @@ fn matches_givens(ws: &mut Workspace<'_>, claim: &JudgmentPattern, goal: Term) -
 
 /// What the rule file says of goals like this one.
 pub(super) fn declared_reason(ws: &mut Workspace<'_>, goal: Term) -> Option<Vec<Fragment>> {
-    ws.judgment(goal)?.stuck_cases.iter().find_map(|case| {
-        let (outer, mark) = (ws.enter(&[], case.slots.len()), ws.mark());
-        let is_match = matches_givens(ws, &case.claim, goal) && ws.mark() == mark;
-        let fragments = is_match.then(|| ws.message_fragments(&case.message, &case.slots));
-        ws.undo(mark);
-        ws.leave(outer);
-        fragments
-    })
+    let cases = ws.judgment(goal)?.stuck_cases.iter();
+    // A message for every goal was written for the forms that have rules, and may be false of one that was added later.
+    let is_unforeseen = has_unruled_form(ws, goal);
+    cases.filter(|case| !is_unforeseen || case.claim.places.iter().any(|it| !it.children().is_empty())).find_map(
+        |case| {
+            let (outer, mark) = (ws.enter(&[], case.slots.len()), ws.mark());
+            let is_match = matches_givens(ws, &case.claim, goal) && ws.mark() == mark;
+            let fragments = is_match.then(|| ws.message_fragments(&case.message, &case.slots));
+            ws.undo(mark);
+            ws.leave(outer);
+            fragments
+        },
+    )
+}
+
+/// Whether two given places have one constructor over some parts, and no rule of the judgment names it.
+fn has_unruled_form(ws: &Workspace<'_>, goal: Term) -> bool {
+    let (Some(index), Some(subject)) = (ws.system.judgment_with(ws.terms.head(goal)), ws.subject(goal)) else {
+        return false;
+    };
+    let head_of = |term: Term| ws.terms.head(ws.terms.follow(term));
+    let alike = ws.system.judgments[index]
+        .givens
+        .iter()
+        .filter(|&&at| head_of(ws.terms.argument(goal, at)) == head_of(subject));
+    let names_it = |rule: &Rule| {
+        rule.conclusion.places.iter().any(|it| matches!(it, Pattern::Node(head, _) if *head == head_of(subject)))
+    };
+    alike.count() > 1
+        && !ws.terms.arguments(ws.terms.follow(subject)).is_empty()
+        && !ws.system.rules_of(index).any(names_it)
 }
 
 /// What to call the construct that a rule is about: its operator or keyword, or else the rule's name.

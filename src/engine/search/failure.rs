@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::table::GoalKey;
-use crate::kernel::derivation::{Fragment, Node, Reason};
+use crate::kernel::derivation::{Fragment, Node, Reason, Step, Workspace};
 use crate::kernel::rules::{Checkpoint, Condition, FailedDelay, JudgmentPattern, Rule};
 use crate::kernel::term::Term;
 
@@ -53,6 +53,18 @@ pub(super) enum End<'a> {
         reason: Reason,
         is_vague: bool,
     },
+}
+
+impl<'a> Failure<'a> {
+    /// The words of the stuck node, for an error.
+    pub fn reason(self, ws: &mut Workspace<'a>) -> Option<String> {
+        ws.undo(self.mark);
+        let root = ws.without_unknowns(self.node).ok()?;
+        let mut path = std::iter::successors(Some(root), |node| node.premises.iter().copied().find(|it| it.is_partial));
+        path.find_map(|node| {
+            if let Step::Stuck(reason) = node.step { Some(ws.sentence(&reason.fragments, true)) } else { None }
+        })
+    }
 }
 
 impl<'a> Explanation<'a> {

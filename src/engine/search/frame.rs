@@ -17,7 +17,7 @@ pub(super) struct Frame {
     pub slots: u32,
     pub premises: u32,
     pub choices: u32,
-    /// The next way to match the conclusion: a pick, and a position among the candidates.
+    /// The next way to match the conclusion: the choices to make, and a position among the candidates.
     pub next_pick: u32,
     pub next_candidate: u16,
     pub rule: u16,
@@ -27,25 +27,28 @@ pub(super) struct Frame {
 
 pub(super) const NO_CANDIDATE: u16 = u16::MAX;
 
-pub(super) struct Choice {
+pub(super) struct Choice<'a> {
     pub cursor: Cursor,
     pub premises: u32,
     pub mark: Checkpoint,
     pub slots: SmallVec<[Term; 8]>,
-    pub retry: Retry,
+    pub retry: Retry<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Retry {
+pub(super) enum Retry<'a> {
     Tabled(GoalKey, u32),
     Suspended(u32),
+    /// A condition, with other choices.
     Pick(u32),
+    /// The same answer to a premise, matched with other choices.
+    Rematch(&'a Node<'a>, u32),
 }
 
 pub(super) struct Suspended<'a> {
     pub frame: Frame,
     pub premises: Vec<&'a Node<'a>>,
-    pub choices: Vec<Choice>,
+    pub choices: Vec<Choice<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,4 +64,16 @@ impl GoalKey {
     pub(super) fn given(self, terms: &Terms<'_>, number: usize) -> Term {
         if terms.head(self.givens) == heads::SEQUENCE { terms.argument(self.givens, number) } else { self.givens }
     }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Settings {
+    /// The height to search to, if the search is by ever taller trees.
+    pub depth: Option<usize>,
+    /// Whether the answer is a whole tree, to be closed and verified.
+    pub verifies: bool,
+    /// Whether a trace goes back on a step that it has taken.
+    pub tries_every_step: bool,
+    /// Whether to find out why the goal fails.
+    pub explains: bool,
 }

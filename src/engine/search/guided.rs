@@ -3,12 +3,16 @@
 //! Each node of the guide's tree becomes the rule for the same construct. Rules that keep their subject make up the difference:
 //! those that build up a type (Gen) go under it while the goal asks for more, and those that take one apart (Inst) while it has too much.
 
-use super::{finish, require_valid, search};
-use crate::base::error::{Error, Result};
+use super::{passes, verified};
+use crate::base::error::{Cause, Error, Result};
 use crate::base::limits::deep;
 use crate::kernel::derivation::{Node, Step, Workspace};
 use crate::kernel::rules::{Binders, Guide, ItemKind, Judgment, JudgmentPattern, Pattern, Rule};
 use crate::kernel::term::Term;
+
+/// Where the guide gives no answer, the system's own rules are tried this far.
+const MAX_DIRECT_DEPTH: usize = 12;
+const MAX_DIRECT_STEPS: usize = 20_000;
 
 struct Elaborator<'w, 'a> {
     ws: &'w mut Workspace<'a>,
@@ -38,15 +42,32 @@ pub(super) fn derive<'a>(ws: &mut Workspace<'a>, guide: &'a Guide, goal: Term) -
             Some(_) => {}
         }
     }
-    let root = elaborator.derive(goal)?;
-    if root.is_none_or(|it| it.is_partial && !guide.is_complete) {
-        let error = Error::undecided(format!(
-            "`{}` is searched only by way of `{}`, which finds no derivation; there may be one all the same",
-            system.name, guide.name
-        ));
-        return Err(error.with_hint(format!("write it yourself, and `derivant check {}` will judge it", system.name)));
+    let start = elaborator.ws.mark();
+    let stopped =
+        |what: &str| Error::undecided(format!("`{}` is searched by way of `{}`, {what}", system.name, guide.name));
+    let error = match elaborator.derive(goal) {
+        Ok(Some(root)) if root.is_partial && guide.is_complete => return Ok(root),
+        Ok(Some(root)) if root.is_partial => stopped("which finds no derivation; there may be one all the same"),
+        Ok(Some(root)) => match verified(ws, root) {
+            Ok(_) => return Ok(root),
+            Err(error) => error,
+        },
+        Ok(None) => stopped(
+            "and the search cannot follow that system's answer by these rules; there may be a derivation all the same",
+        ),
+        Err(error) => error,
+    };
+    if error.cause() != Cause::Undecided {
+        return Err(error);
     }
-    require_valid(ws, root.unwrap_or_else(|| ws.open(goal, &[])))
+    ws.undo(start);
+    let limits = ws.limits();
+    ws.terms.limits.steps = limits.steps.min(MAX_DIRECT_STEPS);
+    let direct = passes::decide(ws, goal, system.depth.or(Some(MAX_DIRECT_DEPTH)));
+    ws.terms.limits = limits;
+    ws.terms.renew_budget();
+    direct
+        .map_err(|_| error.with_hint(format!("write it yourself, and `derivant check {}` will judge it", system.name)))
 }
 
 impl<'a> Elaborator<'_, 'a> {
@@ -62,7 +83,7 @@ impl<'a> Elaborator<'_, 'a> {
             return Ok(None);
         }
         let guide_goal = self.ws.terms.node(directed.head, &places);
-        let outline = search(self.ws, guide_goal)?;
+        let outline = passes::outline(self.ws, guide_goal)?;
         let mut result = self.ws.terms.argument(goal, self.result);
         if !outline.is_partial && self.ws.terms.has_hole(result) {
             let general = if result == Term::HOLE { self.general_result(outline.conclusion) } else { None };
@@ -73,12 +94,12 @@ impl<'a> Elaborator<'_, 'a> {
                 return Ok(None);
             }
         }
-        let outline = finish::name_unknowns(self.ws, outline)?;
+        let outline = self.ws.without_unknowns(outline)?;
         let result = self.ws.terms.resolve(result);
         let target = self.with_result(goal, result);
         self.ws.reserve_names(target);
         let root = self.elaborate(target, outline)?;
-        root.map(|root| finish::name_unknowns(self.ws, root)).transpose()
+        root.map(|root| self.ws.without_unknowns(root)).transpose()
     }
 
     /// The result with what was found in place of the part under its quantifiers.
@@ -144,8 +165,10 @@ impl<'a> Elaborator<'_, 'a> {
         let result = self.ws.terms.argument(target, self.result);
         let fits = |rule: &&&Rule| matches!(rule.conclusion.places[self.result], Pattern::Node(head, _) if head == self.ws.terms.head(result));
         let rule = *self.building.iter().find(fits)?;
-        let question = self.ws.question(target);
-        let result = self.ws.terms.avoid_capture(result, &[question]);
+        // A variable of an annotation keeps its name, since the program must still have the type under the quantifier.
+        let contexts = self.main.givens.iter().filter(|&&at| at != self.main.subject);
+        let contexts: Vec<Term> = contexts.map(|&at| self.ws.terms.argument(target, at)).collect();
+        let result = self.ws.terms.avoid_capture(result, &contexts);
         let target = self.with_result(target, result);
         let head = self.main.head;
         self.ws.with_slots(&[], rule.slots.len(), |it| {
@@ -228,7 +251,7 @@ impl<'a> Elaborator<'_, 'a> {
         let goal = self.ws.terms.node(head, &places);
         let goal = self.ws.terms.resolve(goal);
         let mark = self.ws.mark();
-        let node = search(self.ws, goal)?;
+        let node = passes::outline(self.ws, goal)?;
         self.ws.undo(mark);
         Ok(Some(node))
     }

@@ -6,14 +6,19 @@
 use smallvec::SmallVec;
 
 use super::failure::{Explanation, Failure, FailureCause};
-use super::frame::{Choice, Frame, NO_CANDIDATE, Next, Retry, Suspended};
-use super::narrow;
+use super::frame::{Choice, Frame, NO_CANDIDATE, Next, Retry, Settings, Suspended};
 use super::table::{GoalKey, Row, State, Table};
+use super::{narrow, renaming};
 use crate::base::error::Result;
 use crate::base::limits::Limit;
 use crate::kernel::derivation::{Node, System, Workspace};
-use crate::kernel::rules::{Checkpoint, ChoiceCounter, Condition, Cursor, ItemKind, JudgmentPattern, Role, Rule};
+use crate::kernel::rules::{
+    Checkpoint, ChoiceCounter, Condition, Cursor, Evaluator, ItemKind, JudgmentPattern, Pattern, Role, Rule,
+    UNKNOWN_LENGTH,
+};
 use crate::kernel::term::{Term, heads};
+
+const UNKEPT: &str = "a goal that needs itself has answers with unknowns, which the search cannot reuse";
 
 pub(super) struct Machine<'w, 'a> {
     pub ws: &'w mut Workspace<'a>,
@@ -21,13 +26,13 @@ pub(super) struct Machine<'w, 'a> {
     pub frames: Vec<Frame>,
     /// The premises and the choice points of all frames.
     pub premises: Vec<&'a Node<'a>>,
-    choices: Vec<Choice>,
+    choices: Vec<Choice<'a>>,
     suspended: Vec<Option<Suspended<'a>>>,
     table: Table<'a>,
     /// Room to put the places of a judgment together.
     places: Vec<Term>,
     /// How to get another answer than the last one.
-    pub retry: Option<Retry>,
+    pub retry: Option<Retry<'a>>,
     /// Why the last goal failed.
     pub failure: Option<Failure<'a>>,
     /// Present only in the second run over a goal that failed, which finds out why.
@@ -36,12 +41,24 @@ pub(super) struct Machine<'w, 'a> {
     pub max_depth: usize,
     pub was_cut: bool,
     pub is_narrow: bool,
-    /// A goal that was needed for its own derivation.
+    /// The first goal that was needed for its own derivation.
     pub looping: Option<GoalKey>,
+    /// How many answers the table had when it was last reopened.
+    answers_before: usize,
+    tries_every_step: bool,
+    pub has_kept_step: bool,
+    /// The goal, if it is a trace that may end on the way, with the rule that ends it there.
+    target: Option<(Term, &'a Rule)>,
+    /// The choices to go on from. Frames and choice points hold their positions, from 1.
+    odometers: Vec<ChoiceCounter>,
 }
 
 impl<'w, 'a> Machine<'w, 'a> {
-    pub fn new(ws: &'w mut Workspace<'a>, explains: bool, max_depth: usize) -> Machine<'w, 'a> {
+    pub fn new(ws: &'w mut Workspace<'a>, goal: Term, settings: Settings, max_depth: usize) -> Machine<'w, 'a> {
+        // Where the goal leaves a part open, the final state is tried first.
+        let may_stop =
+            !settings.explains && ws.question(goal) != goal && (settings.tries_every_step || !ws.terms.has_hole(goal));
+        let stop = ws.system.stop_rule(ws.terms.head(goal)).filter(|_| may_stop);
         Machine {
             system: ws.system,
             ws,
@@ -53,12 +70,17 @@ impl<'w, 'a> Machine<'w, 'a> {
             places: Vec::new(),
             retry: None,
             failure: None,
-            explanation: explains.then(Explanation::default),
+            explanation: settings.explains.then(Explanation::default),
             steps: 0,
             max_depth,
             was_cut: false,
             is_narrow: false,
             looping: None,
+            answers_before: 0,
+            tries_every_step: settings.tries_every_step,
+            has_kept_step: false,
+            target: stop.map(|rule| (goal, rule)),
+            odometers: Vec::new(),
         }
     }
 
@@ -118,8 +140,14 @@ impl<'w, 'a> Machine<'w, 'a> {
                 return Next::Fail;
             }
         }
+        if self.target.is_some()
+            && let Some(node) = self.stop_at(question)
+        {
+            self.retry = None;
+            return Next::Answer(node);
+        }
         let mut row = Row::NONE;
-        if !self.ws.terms.has_unknown(question.givens) {
+        if !self.ws.terms.has_unknown(question.givens) && !self.may_repeat(question) {
             row = self.table.row(question);
             let state = self.table.state(row);
             if let Some(node) = self.table.answer(row, number) {
@@ -130,7 +158,7 @@ impl<'w, 'a> Machine<'w, 'a> {
             match state {
                 State::Open => self.table.set_state(row, State::Running),
                 State::Complete => self.failure = self.explanation.as_ref().and_then(|it| it.known(question)),
-                State::Running => _ = self.looping.get_or_insert(question),
+                State::Running => self.note_loop(question, row),
             }
             if state != State::Open {
                 return Next::Fail;
@@ -157,8 +185,76 @@ impl<'w, 'a> Machine<'w, 'a> {
         Next::TryRule
     }
 
-    pub fn resume(&mut self, retry: Retry) -> Next<'a> {
+    #[cold]
+    fn note_loop(&mut self, question: GoalKey, row: Row) {
+        self.looping.get_or_insert(question);
+        if self.table.note_loop(row) && self.max_depth == usize::MAX {
+            self.ws.terms.doubt(UNKEPT);
+        }
+    }
+
+    /// Under a bound on the depth no answers are kept, so a goal that finds something is searched again inside itself.
+    #[inline]
+    fn may_repeat(&self, question: GoalKey) -> bool {
+        self.max_depth != usize::MAX && self.system.judgments[question.judgment as usize].result.is_some()
+    }
+
+    /// The end of the trace, if it has got to the state that the goal asks for before a final one.
+    #[cold]
+    fn stop_at(&mut self, question: GoalKey) -> Option<&'a Node<'a>> {
+        let (goal, stop) = self.target.filter(|it| it.1.conclusion.judgment == question.judgment as usize)?;
+        let asked = self.goal(question);
+        let ws = &mut *self.ws;
+        let [start, state] = [goal, asked].map(|it| ws.terms.arguments(it)[..stop.slots.len()].to_vec());
+        let head = ws.terms.head(goal);
+        let [whole, last] = [&start, &state].map(|from| ws.terms.node(head, &[&from[..], &state].concat()));
+        let before = (ws.terms.moment(), ws.terms.doubt.take());
+        let is_there = renaming::towards(ws, whole, goal).is_some();
+        ws.terms.restore(before.0);
+        ws.terms.doubt = before.1.or(ws.terms.doubt.take());
+        (is_there && !self.is_final_in(question.judgment as usize, asked))
+            .then(|| self.ws.by_rule(last, stop, &state, &[]))
+    }
+
+    /// Forgets which goals have no more answers, if a goal that met itself has gained some since.
+    pub fn reopen(&mut self) -> bool {
+        let has_grown = std::mem::replace(&mut self.answers_before, self.table.answers()) < self.answers_before;
+        let is_worth_it = has_grown && self.table.has_answered_loop();
+        if is_worth_it {
+            self.ws.terms.spend(self.table.reopen());
+        }
+        is_worth_it
+    }
+
+    /// Keeps the choices for the next run of a match, and gives their position. 0 if this run was the last.
+    #[inline]
+    fn next_choices(&mut self) -> u32 {
+        if !self.ws.picks.advance() {
+            return 0;
+        }
+        self.odometers.push(std::mem::take(&mut self.ws.picks));
+        self.odometers.len() as u32
+    }
+
+    #[inline]
+    fn take_choices(&mut self, position: u32) {
+        if position as usize == self.odometers.len() && position > 0 {
+            self.ws.picks = self.odometers.pop().unwrap_or_default();
+        } else if position > 0 {
+            self.ws.picks = std::mem::take(&mut self.odometers[position as usize - 1]);
+        } else {
+            self.ws.picks.clear();
+        }
+    }
+
+    pub fn resume(&mut self, retry: Retry<'a>) -> Next<'a> {
         match retry {
+            Retry::Rematch(node, choices) => {
+                let rule = self.focus();
+                self.retry = None;
+                self.take_choices(choices);
+                self.take_answer(rule, node).unwrap_or_else(|| self.perform(rule))
+            }
             Retry::Tabled(question, number) => self.ask(question, number),
             Retry::Pick(pick) => {
                 let rule = self.focus();
@@ -203,7 +299,7 @@ impl<'w, 'a> Machine<'w, 'a> {
         evaluator.index = frame.cursor.index as usize;
         evaluator.emitted_before = frame.mark.emitted;
         evaluator.origin = Some((rule, frame.question.givens));
-        evaluator.picks = ChoiceCounter::new(0, true);
+        evaluator.picks.clear();
         rule
     }
 
@@ -218,25 +314,25 @@ impl<'w, 'a> Machine<'w, 'a> {
             self.top_mut().rule = number;
             let rule = self.focus();
             let last = self.frames.len() - 1;
-            let (frame, evaluator) = (&mut self.frames[last], &mut **self.ws);
+            self.take_choices(self.frames[last].next_pick);
+            let (frame, evaluator) = (&self.frames[last], &mut **self.ws);
             self.premises.truncate(frame.premises as usize);
             evaluator.slots.truncate(frame.slots as usize);
             evaluator.slots.resize(frame.slots as usize + rule.slots.len(), Term::NONE);
-            evaluator.picks.choice = frame.next_pick as usize;
+
             let mut givens = judgment.givens.iter().enumerate();
             let is_match = givens.all(|(at, &place)| {
                 evaluator.matches(&rule.conclusion.places[place], question.given(&evaluator.terms, at))
             });
-            frame.next_pick += 1;
-            if frame.next_pick as usize >= evaluator.picks.count {
-                (frame.next_candidate, frame.next_pick) = (frame.next_candidate + 1, 0);
-            }
+            let next_pick = self.next_choices();
+            let (frame, evaluator) = (&mut self.frames[last], &mut **self.ws);
+            (frame.next_candidate, frame.next_pick) = (frame.next_candidate + u16::from(next_pick == 0), next_pick);
             if !evaluator.terms.spend(2) {
                 break;
             }
             if is_match
                 && (!is_guess || narrow::takes_apart(self.system, rule))
-                && let Some(cursor) = evaluator.item_from(rule, 0)
+                && let Some(cursor) = first_item(evaluator, rule)
             {
                 rule.apart.iter().for_each(|apart| evaluator.rename_apart(apart));
                 // A final state is not stepped from.
@@ -300,10 +396,10 @@ impl<'w, 'a> Machine<'w, 'a> {
     /// This and the next give None if the frame can go on with its next item.
     fn condition(&mut self, rule: &'a Rule, condition: &'a Condition, pick: u32) -> Option<Next<'a>> {
         let mark = self.remember_slots();
-        self.ws.picks = ChoiceCounter::new(pick as usize, true);
+        self.take_choices(pick);
         let holds = self.ws.holds(&condition.check);
-        if pick as usize + 1 < self.ws.picks.count {
-            self.leave_choice(mark, Retry::Pick(pick + 1));
+        if let next @ 1.. = self.next_choices() {
+            self.leave_choice(mark, Retry::Pick(next));
         }
         if holds { self.step_on(rule) } else { Some(self.fail_item(mark, FailureCause::Condition(condition))) }
     }
@@ -313,15 +409,27 @@ impl<'w, 'a> Machine<'w, 'a> {
         let ItemKind::Premise(claim) = &rule.items[self.top().cursor.item as usize].kind else {
             return Some(Next::Backtrack);
         };
-        let mark =
-            if self.retry.is_some() || self.explanation.is_some() { self.remember_slots() } else { self.ws.mark() };
-        // A trace keeps the step that it has taken.
-        if let Some(retry) = self.retry.filter(|_| rule.role != Role::Step) {
-            self.leave_choice(mark, retry);
+        let founds = &self.system.judgments[claim.judgment].founds;
+        let is_plain = founds.iter().all(|&at| matches!(claim.places[at], Pattern::Slot { .. }));
+        let mark = if self.retry.is_some() || self.explanation.is_some() || !is_plain {
+            self.remember_slots()
+        } else {
+            self.ws.mark()
+        };
+        // A trace keeps the step that it has taken, until that is known to lead nowhere.
+        match self.retry {
+            Some(_) if rule.role == Role::Step && !self.tries_every_step => self.has_kept_step = true,
+            Some(retry) => self.leave_choice(mark, retry),
+            None => {}
         }
         let evaluator = &mut **self.ws;
-        let fits = |&at: &usize| evaluator.matches(&claim.places[at], evaluator.terms.argument(node.conclusion, at));
-        if !self.system.judgments[claim.judgment].founds.iter().all(fits) {
+        let fits = founds
+            .iter()
+            .all(|&at| evaluator.matches(&claim.places[at], evaluator.terms.argument(node.conclusion, at)));
+        if let next @ 1.. = self.next_choices() {
+            self.leave_choice(mark, Retry::Rematch(node, next));
+        }
+        if !fits {
             return Some(self.fail_item(mark, FailureCause::Mismatch(claim, node)));
         }
         self.premises.push(node);
@@ -336,7 +444,7 @@ impl<'w, 'a> Machine<'w, 'a> {
         self.ws.mark()
     }
 
-    fn leave_choice(&mut self, mark: Checkpoint, retry: Retry) {
+    fn leave_choice(&mut self, mark: Checkpoint, retry: Retry<'a>) {
         let (cursor, premises) = (self.top().cursor, self.premises.len() as u32 - self.top().premises);
         self.choices.push(Choice { cursor, premises, mark, slots: SmallVec::from_slice(&self.places), retry });
     }
@@ -353,7 +461,10 @@ impl<'w, 'a> Machine<'w, 'a> {
 
     #[inline(always)]
     fn step_on(&mut self, rule: &Rule) -> Option<Next<'a>> {
-        let Some(cursor) = self.ws.item_after(rule, self.top().cursor) else { return Some(Next::Backtrack) };
+        let Some(cursor) = self.ws.item_after(rule, self.top().cursor) else {
+            self.ws.terms.doubt(UNKNOWN_LENGTH);
+            return Some(Next::Backtrack);
+        };
         self.top_mut().cursor = cursor;
         self.ws.index = cursor.index as usize;
         None
@@ -385,6 +496,9 @@ impl<'w, 'a> Machine<'w, 'a> {
             self.retry = has_more.then_some(Retry::Tabled(question, known + 1));
             self.pop(if has_more { State::Open } else { State::Complete });
         } else {
+            if row != Row::NONE && self.max_depth == usize::MAX && self.table.note_unkept_answer(row) {
+                self.ws.terms.doubt(UNKEPT);
+            }
             self.retry = has_more.then(|| self.suspend());
             self.pop(State::Open);
         }
@@ -407,7 +521,7 @@ impl<'w, 'a> Machine<'w, 'a> {
         Some(self.ws.terms.node(judgment.head, &self.places))
     }
 
-    fn suspend(&mut self) -> Retry {
+    fn suspend(&mut self) -> Retry<'a> {
         let frame = *self.top();
         let premises = self.premises.drain(frame.premises as usize..).collect();
         let choices = self.choices.drain(frame.choices as usize..).collect();
@@ -447,4 +561,16 @@ impl<'w, 'a> Machine<'w, 'a> {
         self.choices.truncate(frame.choices as usize);
         self.frames.truncate(depth - 1);
     }
+}
+
+/// None, with a doubt, if the rule cannot be gone through.
+#[inline]
+fn first_item(evaluator: &mut Evaluator<'_>, rule: &Rule) -> Option<Cursor> {
+    let cursor = evaluator.item_from(rule, 0);
+    match (&rule.misreading, cursor) {
+        (None, Some(_)) => return cursor,
+        (None, None) => evaluator.terms.doubt(UNKNOWN_LENGTH),
+        (Some(misreading), _) => _ = evaluator.terms.doubt.get_or_insert_with(|| misreading.clone()),
+    }
+    None
 }

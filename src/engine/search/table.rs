@@ -39,6 +39,10 @@ struct Entry<'a> {
     judgment: u16,
     state: State,
     has_later_answers: bool,
+    /// It was needed for its own derivation.
+    has_looped: bool,
+    /// It had an answer that cannot be tabled.
+    has_unkept_answer: bool,
 }
 
 impl Row {
@@ -65,6 +69,8 @@ impl<'a> Table<'a> {
                 judgment,
                 state: State::Open,
                 has_later_answers: false,
+                has_looped: false,
+                has_unkept_answer: false,
             });
             self.rows_by_term[number] = row;
         }
@@ -105,6 +111,33 @@ impl<'a> Table<'a> {
             entry.has_later_answers = true;
             self.later_answers.entry(row).or_default().push(node);
         }
+    }
+
+    /// This and the next say whether the goal now has both, so that its loop may have missed an answer for good.
+    pub fn note_loop(&mut self, row: Row) -> bool {
+        self.entries[row.0 as usize].has_looped = true;
+        self.entry(row).has_unkept_answer
+    }
+
+    #[inline]
+    pub fn note_unkept_answer(&mut self, row: Row) -> bool {
+        self.entries[row.0 as usize].has_unkept_answer = true;
+        self.entry(row).has_looped
+    }
+
+    pub fn has_answered_loop(&self) -> bool {
+        self.entries.iter().any(|entry| entry.has_looped && entry.first.is_some())
+    }
+
+    pub fn answers(&self) -> usize {
+        self.entries.iter().filter(|entry| entry.first.is_some()).count()
+            + self.later_answers.values().map(Vec::len).sum::<usize>()
+    }
+
+    /// Keeps the answers, lets every goal look for more, and says how many goals there are.
+    pub fn reopen(&mut self) -> usize {
+        self.entries.iter_mut().for_each(|entry| entry.state = State::Open);
+        self.entries.len()
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The `example` lines of a system: a goal that has a derivation, or one marked `stuck` that has none.
 
 use super::{Report, full_name};
-use crate::base::error::{ErrorKind, Result};
+use crate::base::error::{Cause, Result};
 use crate::base::limits::Limits;
 use crate::base::snippet::Snippet;
 use crate::engine::search;
@@ -32,7 +32,11 @@ fn run_one(system: &System, line: &Snippet, limits: Limits) -> Result<Vec<String
         false => text.locate(error),
     })?;
     let outcome = match search::derive(&mut ws, &goal) {
-        Err(error) if is_stuck && error.kind() == ErrorKind::Limit && system.depth.is_some() => {
+        // Where the search is not complete, it is enough that it finds none.
+        Err(error)
+            if is_stuck
+                && (error.cause() == Cause::Undecided || error.cause() == Cause::Limit && system.depth.is_some()) =>
+        {
             return Ok(Vec::new());
         }
         outcome => outcome.map_err(|error| text.locate(error))?,
@@ -58,9 +62,8 @@ fn run_one(system: &System, line: &Snippet, limits: Limits) -> Result<Vec<String
         _ => {}
     }
     // Students' answers are judged by the checker, so an example that it would reject is no example.
-    if let Some((node, _)) = check::tree(&mut ws, outcome.root)
-        .map_err(|error| text.locate(error))?
-        .filter(|_| !is_stuck && system.algorithm.is_none())
+    if let Some((node, _)) =
+        check::tree(&mut ws, outcome.root).map_err(|error| text.locate(error))?.filter(|_| !is_stuck)
     {
         let (rule, step) = (node.rule().map(full_name).unwrap_or_default(), ws.brief(node.conclusion, false));
         let error = text.error(format!("`derivant check` would not accept the use of {rule} for `{step}`"));

@@ -70,6 +70,7 @@ fn vet_system(
     let is_own = |rule: &Rule| language.is_own(&rule.label);
     let rules: Vec<&Rule> =
         system.rules().iter().filter(|it| it.role == Role::Ordinary && it.system == system.name).collect();
+    report.warnings.extend(rules.iter().filter_map(|rule| rule.misreading.clone()));
     let arena = Arena::default();
     let mut ws = Workspace::new(system, &arena, Limits { steps: PROBE_STEPS, nesting: PROBE_STEPS, ..limits });
     let mut samples = Samples::of(&mut ws);

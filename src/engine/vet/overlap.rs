@@ -114,7 +114,7 @@ fn goal_for(ws: &mut Workspace<'_>, [first, second]: [&Rule; 2], samples: &mut S
     ws.with_slots(&values, 0, |it| {
         givens(it, first).into_iter().try_for_each(|(at, place)| it.build(place).map(|term| places[at] = term))
     })?;
-    ws.picks = ChoiceCounter::new(0, true);
+    ws.picks.clear();
     ws.with_slots(&[], second.slots.len(), |it| {
         givens(it, second).into_iter().all(|(at, place)| it.matches(place, places[at]))
     });
@@ -129,20 +129,21 @@ fn goal_for(ws: &mut Workspace<'_>, [first, second]: [&Rule; 2], samples: &mut S
 
 /// What the rule concludes for the goal, taking the first derivation of each premise.
 fn conclusion_by<'a>(ws: &mut Workspace<'a>, rule: &'a Rule, goal: Term) -> Option<Term> {
-    let (mut pick, mut picks) = (0, 1);
-    while pick < picks.min(MAX_PICKS) {
+    let mut picks = ChoiceCounter::default();
+    for _ in 0..MAX_PICKS {
         ws.reset();
         ws.terms.renew_budget();
         let outer = ws.enter(&[], rule.slots.len());
-        ws.picks = ChoiceCounter::new(pick, true);
+        ws.picks = picks;
         let places = ws.terms.arguments(goal).to_vec();
         let is_match = givens(ws, rule).into_iter().all(|(at, place)| ws.matches(place, places[at]));
-        (pick, picks) = (pick + 1, ws.picks.count);
+        picks = std::mem::take(&mut ws.picks);
         let conclusion = is_match.then(|| follow(ws, rule, places)).flatten();
         ws.leave(outer);
         if conclusion.is_some() && ws.terms.within_limits().is_ok() {
             return conclusion;
         }
+        picks.advance().then_some(())?;
     }
     None
 }

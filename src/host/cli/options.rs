@@ -57,7 +57,8 @@ impl LanguageOption {
 
     /// The system. If the language was only a default, the error says which other one has such a system.
     pub fn system<'l>(&self, language: &'l Language, name: &str) -> Result<&'l System> {
-        language.system(name).map_err(|error| {
+        let warn = |system: &&System| system.misreadings().into_iter().for_each(io::warn);
+        language.system(name).inspect(warn).map_err(|error| {
             let has_it = |other: &&str| {
                 languages::builtin(other).is_ok_and(|it| it.systems().iter().any(|it| it.0.eq_ignore_ascii_case(name)))
             };

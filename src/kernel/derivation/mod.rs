@@ -1,5 +1,6 @@
 //! The proof-tree arena. Every rule application is a node, and a shared node stands once.
 
+mod closing;
 mod findings;
 mod goal;
 mod outcome;
@@ -14,7 +15,7 @@ pub(crate) use self::findings::Findings;
 pub(crate) use self::goal::{Goal, Want};
 pub(crate) use self::outcome::{Outcome, Stuck};
 pub(crate) use self::showing::Shown;
-pub(crate) use self::system::{Algorithm, System};
+pub(crate) use self::system::{Algorithm, Search, System};
 pub(crate) use self::trace::TraceRow;
 pub(crate) use self::walk::{Constraint, NodeId, copy_tree, distinct_nodes};
 use super::rules::{Evaluator, Judgment, Rule};
@@ -88,7 +89,7 @@ pub(crate) struct Replay {
 impl<'a> Workspace<'a> {
     pub fn new(system: &'a System, arena: &'a Arena<'a>, limits: Limits) -> Workspace<'a> {
         Workspace {
-            evaluator: Evaluator::new(system, system.operations, limits),
+            evaluator: Evaluator::new(system, system.operations, system, limits),
             system,
             grammar: &system.grammar,
             arena,

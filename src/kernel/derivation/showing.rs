@@ -50,7 +50,7 @@ impl<'a> Workspace<'a> {
         plain(&self.sentence_tokens(fragments), ascii)
     }
 
-    /// The premises, side conditions and constraints of a node, in the rule's order.
+    /// The premises, side conditions and constraints of a node, in the order written.
     pub fn items(&mut self, node: &'a Node<'a>) -> Vec<Shown<'a>> {
         let mut premises = node.premises.iter().copied();
         let mut shown = Vec::new();
@@ -59,7 +59,13 @@ impl<'a> Workspace<'a> {
             && rule.items.iter().any(|it| matches!(it.kind, ItemKind::Condition(_)))
         {
             let outer = self.enter(bindings, 0);
-            for cursor in self.cursors(rule) {
+            let mut cursors = self.cursors(rule);
+            cursors.retain(|cursor| rule.items[cursor.item as usize].written.is_some());
+            // The items of a repeat stay together, at the place of its first.
+            cursors.sort_by_key(|cursor| {
+                rule.items[rule.items[cursor.item as usize].repeat.map_or(cursor.item as usize, |it| it.first)].written
+            });
+            for cursor in cursors {
                 self.index = cursor.index as usize;
                 match &rule.items[cursor.item as usize].kind {
                     ItemKind::Premise(_) => match premises.next() {

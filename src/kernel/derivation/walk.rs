@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Node, Shown, Workspace};
-use crate::kernel::rules::{ItemKind, SideCondition};
+use super::{Node, Shown, Step, Workspace};
+use crate::kernel::rules::{ItemKind, Pattern, SideCondition};
+use crate::kernel::syntax::Call;
 use crate::kernel::term::{CollectionKind, Term};
 
 /// The identity of a node, for maps and sets.
@@ -80,6 +81,42 @@ impl<'a> Workspace<'a> {
                 Some(self.by_rule(conclusion, node.rule()?, &[], premises))
             },
         ))
+    }
+
+    /// What a derivation passes on to the rule below it: what it emits, less what its own rules have taken as `emitted`.
+    pub fn emitted_by(&mut self, root: &'a Node<'a>) -> Vec<Term> {
+        let reads = |patterns: Vec<&Pattern>| {
+            patterns.into_iter().flat_map(Pattern::parts).any(|it| matches!(it, Pattern::Call(Call::Emitted, ..)))
+        };
+        let (mut entries, mut pending) = (Vec::new(), vec![Shown::Premise(root)]);
+        while let Some(shown) = pending.pop().filter(|_| self.terms.spend(4)) {
+            let Shown::Premise(Node { step: Step::Rule(rule, bindings), premises, .. }) = shown else {
+                entries.extend(if let Shown::Constraint(entry) = shown { Some(entry) } else { None });
+                continue;
+            };
+            let (outer, first, mut premises) = (self.enter(bindings, rule.slots.len()), pending.len(), premises.iter());
+            for cursor in self.cursors(rule) {
+                let item = &rule.items[cursor.item as usize];
+                self.index = cursor.index as usize;
+                if rule.reads_emitted() && reads(item.patterns()) {
+                    pending.truncate(first);
+                }
+                match item.check() {
+                    None => pending.extend(premises.next().map(|&premise| Shown::Premise(premise))),
+                    Some(SideCondition::Emit(emitted)) => {
+                        let emitted = self.show(emitted);
+                        pending.extend(self.emitted_entries(emitted).into_iter().map(Shown::Constraint));
+                    }
+                    Some(_) => {}
+                }
+            }
+            self.leave(outer);
+            if rule.reads_emitted() && reads(rule.conclusion.places.iter().collect()) {
+                pending.truncate(first);
+            }
+            pending[first..].reverse();
+        }
+        entries
     }
 
     /// What a derivation emits, in order. A node that stands twice emits twice, and the work counts toward the limit.

@@ -6,7 +6,8 @@ mod rule;
 mod rule_set;
 
 pub(crate) use self::evaluator::{
-    Binders, Checkpoint, ChoiceCounter, Cursor, DelayKind, Evaluator, FailedDelay, Operation, Operations,
+    Binders, Checkpoint, ChoiceCounter, Cursor, DelayKind, Evaluator, FailedDelay, Operation, Operations, Prover,
+    UNKNOWN_LENGTH,
 };
 pub(crate) use self::pattern::*;
 pub(crate) use self::rule::*;

@@ -52,12 +52,16 @@ pub(crate) enum Pattern {
         head: Head,
         list: Head,
         item: Box<Pattern>,
+        /// An unnamed metavariable for the whole term, which the item does not determine.
+        whole: Box<Pattern>,
     },
     /// An entry and the rest of a collection.
     Extend {
         collection: Collection,
         entry: Box<Pattern>,
         rest: Box<Pattern>,
+        /// It takes the entry out of a context, so the rest does not have it.
+        is_taken_out: bool,
     },
     /// `Γ, x1 : τ1, ..., xn : τn`
     ExtendEach {
@@ -106,6 +110,8 @@ pub(crate) enum SideCondition {
         context: Pattern,
         body: Pattern,
         is_full: bool,
+        /// The scheme is only ever instantiated, so the most general one does whatever another would.
+        is_principal: bool,
         quantifier: Quantifier,
     },
     /// `τ = inst(σ)` if it is fresh, and otherwise `σ ≥ τ`.
@@ -115,6 +121,11 @@ pub(crate) enum SideCondition {
         is_fresh: bool,
         quantifier: Quantifier,
     },
+    /// `1 ≤ j ≤ n`, which a rule implies by speaking of the j-th of n items.
+    Within {
+        index: SlotId,
+        count: SlotId,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,6 +133,10 @@ pub(crate) enum Test {
     Equal,
     /// `<`, `>`, `≤` or `≥` on integers.
     Compare(Key),
+    /// The same symbols on terms that are no numbers: the system's judgment with that symbol has a derivation.
+    Judged(Key),
+    /// The first operand is free in one of the others, or is a key of one.
+    UsedIn,
     /// The first operand is free in one of the others.
     FreeIn,
     InDomain,
@@ -164,6 +179,8 @@ pub(crate) struct Function {
     pub equations: Vec<Equation>,
     /// What computes it where no equation applies, by its place in the table of built-ins.
     pub builtin: Option<usize>,
+    /// It may choose a new name. A rule that calls it passes one more argument, which holds the names chosen.
+    pub draws_names: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -175,8 +192,11 @@ pub(crate) struct Equation {
 }
 
 impl Slot {
+    /// The sort of an unnamed slot that holds no phrase.
+    pub const ANY_SORT: SortId = SortId::MAX;
+
     /// `τ2'` for the second member of the family `τ'`.
-    pub fn member_name(&self, index: usize) -> String {
+    pub fn member_name(&self, index: impl std::fmt::Display) -> String {
         let stem = self.name.trim_end_matches('\'');
         format!("{stem}{index}{}", &self.name[stem.len()..])
     }
@@ -209,7 +229,9 @@ impl Pattern {
     pub fn slots(&self, enters_calls: bool) -> Vec<SlotId> {
         match self {
             Pattern::Slot { slot, .. } | Pattern::Element { family: slot, .. } => vec![*slot],
-            Pattern::Call(call, ..) if !enters_calls && !matches!(call, Call::Plug { .. } | Call::Append) => Vec::new(),
+            Pattern::Call(call, ..) if !enters_calls && !matches!(call, Call::Plug { .. } | Call::Append { .. }) => {
+                Vec::new()
+            }
             _ => self.children().into_iter().flat_map(|child| child.slots(enters_calls)).collect(),
         }
     }
@@ -222,6 +244,18 @@ impl Pattern {
     pub fn is_call(&self) -> bool {
         matches!(self, Pattern::Call(..))
     }
+
+    /// Whether it is a call that matching cannot take apart.
+    pub fn is_computed(&self) -> bool {
+        matches!(self, Pattern::Call(call, ..) if !matches!(call, Call::Plug { .. } | Call::Append { .. }))
+    }
+
+    pub fn takes_context_apart(&self) -> bool {
+        matches!(
+            self,
+            Pattern::Extend { is_taken_out: true, .. } | Pattern::Call(Call::Append { is_split: true, .. }, ..)
+        )
+    }
 }
 
 impl SideCondition {
@@ -232,6 +266,18 @@ impl SideCondition {
             SideCondition::Emit(emitted) => vec![emitted],
             SideCondition::Generalise { scheme, context, body, .. } => vec![scheme, context, body],
             SideCondition::Instance { scheme, instance, .. } => vec![scheme, instance],
+            SideCondition::Within { .. } => Vec::new(),
+        }
+    }
+
+    pub fn patterns_mut(&mut self) -> Vec<&mut Pattern> {
+        match self {
+            SideCondition::Equal(left, right) | SideCondition::Unlike(left, right) => vec![left, right],
+            SideCondition::Test { operands: all, .. } | SideCondition::Fresh(all) => all.iter_mut().collect(),
+            SideCondition::Emit(emitted) => vec![emitted],
+            SideCondition::Generalise { scheme, context, body, .. } => vec![scheme, context, body],
+            SideCondition::Instance { scheme, instance, .. } => vec![scheme, instance],
+            SideCondition::Within { .. } => Vec::new(),
         }
     }
 }

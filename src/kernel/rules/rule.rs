@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::pattern::{Condition, Message, Pattern, Slot, SlotId};
+use super::pattern::{Condition, Message, Pattern, SideCondition, Slot, SlotId};
+use crate::base::error::Error;
 use crate::base::snippet::Snippet;
 use crate::kernel::syntax::spelling::in_ascii;
-use crate::kernel::syntax::{Call, Grammar, Part, Piece};
+use crate::kernel::syntax::{Grammar, Key, Part, Piece};
 use crate::kernel::term::{Head, SortId};
 
 #[derive(Clone, Debug)]
@@ -59,6 +60,7 @@ pub(crate) struct Rule {
     pub written: Arc<RuleSource>,
     pub role: Role,
     pub conclusion: JudgmentPattern,
+    /// In the order in which they can be tested. The premises keep their written order.
     pub items: Vec<Item>,
     pub slots: Vec<Slot>,
     /// What to say when a condition fails.
@@ -66,6 +68,12 @@ pub(crate) struct Rule {
     /// What to say when what it waits for is never known.
     pub undecided: Option<Message>,
     pub apart: Vec<Apart>,
+    /// Whether it picks an entry out of a context, or splits one.
+    pub takes_context_apart: bool,
+    /// Whether a condition or a call in it may take a name as fresh.
+    pub takes_fresh_names: bool,
+    /// Why it may not mean what its author wrote. No verdict rests on such a rule.
+    pub misreading: Option<Error>,
 }
 
 /// A name that the conclusion binds in `scopes`, and that must not occur in `avoided`.
@@ -82,6 +90,8 @@ pub(crate) enum Role {
     /// The two rules that make a trace of a one-step judgment.
     Step,
     Done,
+    /// Ends a trace at any state, for a goal that asks for one on the way.
+    Stop,
 }
 
 /// What the variants of a rule share.
@@ -95,6 +105,7 @@ pub(crate) struct RuleSource {
     pub is_quiet: bool,
     /// It only describes a step of a built-in system, so a step is judged by running that system.
     pub is_replayed: bool,
+    pub reads_emitted: bool,
     /// The system that it is a rule of, which may be one that this system uses.
     pub system: String,
     /// Its name in the rule file.
@@ -107,6 +118,10 @@ pub(crate) struct RuleSource {
 pub(crate) struct Item {
     pub kind: ItemKind,
     pub repeat: Option<Repeat>,
+    /// Its position among the items as written. One that the rule only implies has none, and is not drawn.
+    pub written: Option<usize>,
+    /// Whether the names that the rule takes as fresh may stand in it.
+    pub sees_fresh: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -147,6 +162,12 @@ impl std::ops::Deref for Rule {
 }
 
 impl Judgment {
+    /// Whether it is two places with this symbol between them.
+    pub fn compares_with(&self, grammar: &Grammar, key: Key, fits: impl Fn(usize, SortId) -> bool) -> bool {
+        let form = grammar.production(self.head).filter(|it| it.pieces.len() == 3 && it.key_at(1) == key);
+        form.is_some() && self.sorts.len() == 2 && (0..2).all(|at| fits(at, self.sorts[at]))
+    }
+
     #[inline]
     pub fn subject_among_givens(&self) -> usize {
         self.givens.iter().position(|&place| place == self.subject).unwrap_or_default()
@@ -160,17 +181,39 @@ impl RuleSource {
     }
 }
 
+impl Item {
+    pub fn patterns(&self) -> Vec<&Pattern> {
+        match &self.kind {
+            ItemKind::Premise(claim) => claim.places.iter().collect(),
+            ItemKind::Condition(condition) => condition.check.patterns(),
+        }
+    }
+
+    pub fn patterns_mut(&mut self) -> Vec<&mut Pattern> {
+        match &mut self.kind {
+            ItemKind::Premise(claim) => claim.places.iter_mut().collect(),
+            ItemKind::Condition(condition) => condition.check.patterns_mut(),
+        }
+    }
+
+    pub fn check(&self) -> Option<&SideCondition> {
+        if let ItemKind::Condition(condition) = &self.kind { Some(&condition.check) } else { None }
+    }
+}
+
 impl Rule {
     /// Whether it mentions `emitted`.
     pub fn reads_emitted(&self) -> bool {
-        fn reads(pattern: &Pattern) -> bool {
-            matches!(pattern, Pattern::Call(Call::Emitted, ..)) || pattern.children().into_iter().any(reads)
-        }
-        let in_item = |item: &Item| match &item.kind {
-            ItemKind::Premise(claim) => claim.places.iter().any(reads),
-            ItemKind::Condition(condition) => condition.check.patterns().into_iter().any(reads),
-        };
-        self.conclusion.places.iter().any(reads) || self.items.iter().any(in_item)
+        self.written.reads_emitted
+    }
+
+    /// Those of its conclusion, then those of its items.
+    pub fn patterns(&self) -> Vec<&Pattern> {
+        self.conclusion.places.iter().chain(self.items.iter().flat_map(Item::patterns)).collect()
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &SideCondition> {
+        self.items.iter().filter_map(Item::check)
     }
 
     pub fn premises(&self) -> impl Iterator<Item = &JudgmentPattern> {

@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::pattern::{Condition, Function};
 use super::rule::{Judgment, Role, Rule};
-use crate::base::error::{Result, unknown_name};
+use crate::base::error::{Error, Result, unknown_name};
 use crate::base::snippet::Snippet;
-use crate::kernel::syntax::Grammar;
-use crate::kernel::term::Head;
+use crate::kernel::syntax::{Grammar, Key};
+use crate::kernel::term::{Head, SortId};
 
 pub(crate) struct RuleSet {
     pub name: String,
@@ -26,13 +26,15 @@ pub(crate) struct RuleSet {
     pub builtin_cache: OnceLock<Box<dyn Any + Send + Sync>>,
     /// The depth to which it is searched, if it is searched by depth.
     pub depth: Option<usize>,
+    /// Whether some rule takes a context apart, so that it matters how often an entry is written.
+    pub counts_entries: bool,
     /// The forms of its own judgments, those and the ones that it uses, and its other ways to write a goal.
     pub own_forms: Vec<Head>,
     pub forms: Vec<Head>,
     pub inputs: Vec<Head>,
     /// Each `allow overlap`: the rules that it names, or none if it means all.
     pub overlaps: Vec<Vec<Snippet>>,
-    /// The guide's rules come last, and are not among the visible ones.
+    /// The guide's rules and those that stop a trace early come last, and are not among the visible ones.
     pub rules: Vec<Rule>,
     pub visible_rules: usize,
     pub functions: Arc<Vec<Function>>,
@@ -47,7 +49,7 @@ pub(crate) struct Guide {
     pub places: Vec<usize>,
     /// Finds the result from the guide's places, which are its first slots. The result is its last.
     pub condition: Option<Condition>,
-    /// Whether a goal has no derivation if the guide has none.
+    /// Whether the rule file vouches that a goal has no derivation if the guide has none.
     pub is_complete: bool,
 }
 
@@ -63,6 +65,24 @@ impl RuleSet {
     /// The position of the judgment with this head.
     pub fn judgment_with(&self, head: Head) -> Option<usize> {
         self.judgments.iter().position(|it| it.head == head)
+    }
+
+    /// The judgment `a ≤ b` for this symbol, if its places fit.
+    pub fn comparison(&self, key: Key, fits: impl Fn(usize, SortId) -> bool) -> Option<Head> {
+        self.judgments.iter().find(|it| it.compares_with(&self.grammar, key, &fits)).map(|it| it.head)
+    }
+
+    /// The rule that ends a trace of this form at any state.
+    pub fn stop_rule(&self, trace: Head) -> Option<&Rule> {
+        let stops = self.rules.iter().rev().take_while(|rule| rule.role == Role::Stop);
+        stops.into_iter().find(|rule| self.judgments[rule.conclusion.judgment].head == trace)
+    }
+
+    /// What every use of the system warns of.
+    pub fn misreadings(&self) -> Vec<&Error> {
+        let mut errors: Vec<&Error> = self.rules.iter().filter_map(|rule| rule.misreading.as_ref()).collect();
+        errors.dedup();
+        errors
     }
 
     /// Every variant of every rule that its derivations may use.

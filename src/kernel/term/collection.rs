@@ -1,5 +1,7 @@
 //! Contexts, worklists and substitutions. The first entry is the one that a lookup finds first.
 
+use rustc_hash::FxHashSet;
+
 use super::{Arguments, Collection, Shape, Term, Terms};
 
 impl Terms<'_> {
@@ -28,6 +30,17 @@ impl Terms<'_> {
             }
         }
         (entries, rest)
+    }
+
+    /// What two entries share if one hides the other: the key in a map, and the whole entry otherwise.
+    pub fn identity(&self, collection: Collection, entry: Term) -> Term {
+        if collection.is_keyed { self.key(entry) } else { self.follow(entry) }
+    }
+
+    /// The entries that no earlier one hides.
+    pub fn visible(&self, collection: Collection, entries: &[Term]) -> Vec<Term> {
+        let mut seen = FxHashSet::default();
+        entries.iter().copied().filter(|&entry| seen.insert(self.identity(collection, entry))).collect()
     }
 
     /// The name that an entry binds, or the label of a field.
@@ -78,7 +91,10 @@ impl Terms<'_> {
         if collection.is_keyed && self.is_name(unwanted) && self.lookup(term, unwanted).is_none() {
             return term;
         }
-        let (mut entries, None) = self.entries_and_rest(term) else { return term };
+        let (mut entries, None) = self.entries_and_rest(term) else {
+            self.doubt("a rule removes an entry from a context that is not all known");
+            return term;
+        };
         self.spend(3 * entries.len());
         entries
             .retain(|&entry| !((collection.is_keyed && self.key(entry) == unwanted) || self.is_equal(entry, unwanted)));

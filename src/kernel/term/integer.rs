@@ -90,7 +90,7 @@ impl Terms<'_> {
         Some(self.big_integer(value))
     }
 
-    fn big_integer(&mut self, value: BigInt) -> Term {
+    pub(super) fn big_integer(&mut self, value: BigInt) -> Term {
         if let Some(small) = value.to_i64() {
             return self.integer(small);
         }

@@ -3,6 +3,7 @@
 mod collection;
 mod free;
 mod integer;
+mod names;
 mod set;
 mod signature;
 mod substitute;
@@ -24,7 +25,7 @@ pub(crate) use self::unknown::TrailPosition;
 
 use self::free::{NameSet, NameSets};
 use self::unknown::Unknowns;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits::{Limit, Limits};
 
 /// A term in some [`Terms`]. Two are `==` when they are written alike; [`Terms::unify`] also sees past bound names and order.
@@ -60,7 +61,9 @@ pub(crate) struct Terms<'s> {
     name_sets: NameSets,
     unknowns: Unknowns,
     work_left: i64,
-    exceeded: Option<Limit>,
+    halted: Option<Error>,
+    /// Set when a guess was kept, or a possibility was passed over. After that, a failure shows nothing.
+    pub doubt: Option<Error>,
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +109,8 @@ impl<'s> Terms<'s> {
             name_sets: NameSets::default(),
             unknowns: Unknowns::default(),
             work_left: 0,
-            exceeded: None,
+            halted: None,
+            doubt: None,
         };
         terms.renew_budget();
         terms.leaf(heads::HOLE, &[], SortSet::MAX, HAS_HOLE);
@@ -254,17 +258,23 @@ impl<'s> Terms<'s> {
     /// Fails if a limit was passed. From then on operations give up early, so their results mean nothing.
     #[inline]
     pub fn within_limits(&self) -> Result<()> {
-        match self.exceeded {
+        match &self.halted {
             None => Ok(()),
-            Some(limit) => Err(self.limits.exceeded(limit)),
+            Some(error) => Err(error.clone()),
         }
     }
 
     /// Starts the count of work anew, for another job on the same terms.
     pub fn renew_budget(&mut self) {
-        let steps = i64::try_from(self.limits.steps).unwrap_or(i64::MAX);
-        self.work_left = steps.saturating_mul(WORK_PER_STEP).saturating_add(1 << 22);
-        self.exceeded = None;
+        (self.work_left, self.halted) = (self.budget(), None);
+    }
+
+    pub fn work_done(&self) -> usize {
+        self.budget().saturating_sub(self.work_left).try_into().unwrap_or_default()
+    }
+
+    fn budget(&self) -> i64 {
+        i64::try_from(self.limits.steps).unwrap_or(i64::MAX).saturating_mul(WORK_PER_STEP).saturating_add(1 << 22)
     }
 
     /// Counts work, and says whether to go on.
@@ -274,11 +284,24 @@ impl<'s> Terms<'s> {
         if self.work_left < 0 {
             self.exceed(Limit::Work);
         }
-        self.exceeded.is_none()
+        self.halted.is_none()
     }
 
+    #[cold]
     pub fn exceed(&mut self, limit: Limit) {
-        self.exceeded.get_or_insert(limit);
+        if self.halted.is_none() {
+            self.halt(self.limits.exceeded(limit));
+        }
+    }
+
+    /// Ends the job with this error, as a limit does.
+    pub fn halt(&mut self, error: Error) {
+        self.halted.get_or_insert(error);
+    }
+
+    #[cold]
+    pub fn doubt(&mut self, reason: &str) {
+        self.doubt.get_or_insert_with(|| Error::undecided(reason));
     }
 
     #[inline]

@@ -132,6 +132,11 @@ impl Signature {
         self.supersorts[usize::from(inner)] >> outer & 1 == 1
     }
 
+    /// Whether some constructor builds terms of both sorts.
+    pub fn overlap(&self, left: SortId, right: SortId) -> bool {
+        (0..self.constructors.len() as Head).any(|head| self.may_build(head, left) && self.may_build(head, right))
+    }
+
     /// Whether some term with this head has the sort.
     pub fn may_build(&self, head: Head, sort: SortId) -> bool {
         let constructor = self.constructor(head);

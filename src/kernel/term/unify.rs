@@ -1,4 +1,6 @@
 //! The one equality: up to bound names and the order of unordered parts, solving unknowns on the way.
+//!
+//! It never backtracks. Where unknowns could be solved in several ways, it takes one and records a doubt.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,6 +9,8 @@ use crate::base::limits::deep;
 
 /// Pairs that are known to be equal, so that shared parts are compared once.
 type Settled = FxHashSet<(Term, Term)>;
+
+const TWO_SORTS: &str = "an unknown term must be of two sorts, and neither contains the other";
 
 impl Terms<'_> {
     /// Makes two terms equal if it can. If it cannot, no unknown gains a value.
@@ -24,11 +28,15 @@ impl Terms<'_> {
     }
 
     /// Whether two terms are equal as they stand.
+    #[inline]
     pub fn is_equal(&mut self, left: Term, right: Term) -> bool {
-        let before = self.moment();
-        let is_equal = self.unify(left, right) && self.moment() == before;
-        self.restore(before);
-        is_equal
+        left == right || {
+            let (before, doubt) = (self.moment(), self.doubt.take());
+            let is_equal = self.unify(left, right) && self.moment() == before;
+            self.restore(before);
+            self.doubt = doubt;
+            is_equal
+        }
     }
 
     /// Whether the term has the sort, narrowing an unknown if that makes it so.
@@ -39,16 +47,39 @@ impl Terms<'_> {
 
     fn narrow(&mut self, term: Term, sort: SortId) -> bool {
         let term = self.resolve(term);
-        if self.has_sort(term, sort) {
-            return true;
+        if self.has_sort(term, sort) || !self.has_unknown(term) {
+            return self.has_sort(term, sort);
+        } else if !self.is_unknown(term) {
+            return deep(|| self.narrow_parts(term, sort));
         }
-        let is_wider =
-            self.is_unknown(term) && self.unknown_sort(term).is_none_or(|it| self.signature.is_subsort(sort, it));
+        let own = self.unknown_sort(term);
+        let is_wider = own.is_none_or(|it| self.signature.is_subsort(sort, it));
         if is_wider {
             let narrower = self.unknown(Some(sort));
             self.assign(term, narrower);
+        } else if own.is_some_and(|own| self.signature.overlap(own, sort)) {
+            self.doubt(TWO_SORTS);
         }
         is_wider
+    }
+
+    fn narrow_parts(&mut self, term: Term, sort: SortId) -> bool {
+        let (head, arguments, before) = (self.head(term), self.arguments(term).to_vec(), self.moment());
+        let refinements = self.signature.constructor(head).refinements.iter().filter(|it| it.1 >> sort & 1 == 1);
+        let mut ways: Vec<Vec<SortId>> = refinements.map(|it| it.0.clone()).collect();
+        ways.extend(matches!(head, heads::SEQUENCE | heads::FIELDS).then(|| vec![sort; arguments.len()]));
+        let fits = ways.iter().position(|sorts| {
+            self.restore(before);
+            arguments.iter().zip(sorts).all(|(&argument, &sort)| self.fits_sort(argument, sort))
+        });
+        match fits {
+            None => self.restore(before),
+            Some(way) if way + 1 < ways.len() => {
+                self.doubt("a term with unknown parts could be of a sort in several ways")
+            }
+            Some(_) => {}
+        }
+        fits.is_some()
     }
 
     /// `depth` counts the binders that have been opened.
@@ -64,7 +95,13 @@ impl Terms<'_> {
         match (self.is_unknown(left), self.is_unknown(right)) {
             // The newer points at the older, which keeps chains short.
             (true, true) => {
-                return self.bind(left.max(right), left.min(right)) || self.bind(left.min(right), left.max(right));
+                let is_bound =
+                    self.bind(left.max(right), left.min(right)) || self.bind(left.min(right), left.max(right));
+                let sorts = self.unknown_sort(left).zip(self.unknown_sort(right));
+                if !is_bound && sorts.is_some_and(|(left, right)| self.signature.overlap(left, right)) {
+                    self.doubt(TWO_SORTS);
+                }
+                return is_bound;
             }
             (true, false) => return self.bind(left, right),
             (false, true) => return self.bind(right, left),
@@ -89,6 +126,9 @@ impl Terms<'_> {
             return collection.cons == other.cons && self.equate_collections(collection, left, right, settled, depth);
         }
         if let Some(operator) = [head, self.head(right)].into_iter().find(|&it| self.signature.constructor(it).is_set) {
+            if self.has_open_part(left) || self.has_open_part(right) {
+                self.doubt("an unknown stands in a union, which can be taken apart in several ways");
+            }
             return self.equate_sets(operator, [left, right], &mut |terms, a, b| terms.equate(a, b, settled, depth));
         }
         let arity = self.arguments(left).len();
@@ -130,11 +170,15 @@ impl Terms<'_> {
             .collect();
         let (left, right) = (self.rename_bound(left, &shared), self.rename_bound(right, &shared));
         let before = self.moment();
-        self.equate_arguments(left, right, settled, depth + 1)
-            && self
-                .values_since(before)
-                .into_iter()
-                .all(|value| shared.iter().all(|&name| !self.is_free_in(name, value)))
+        if !self.equate_arguments(left, right, settled, depth + 1) {
+            return false;
+        }
+        let values = self.values_since(before);
+        let escapes = values.into_iter().any(|value| shared.iter().any(|&name| self.is_free_in(name, value)));
+        if escapes {
+            self.doubt("an unknown under a binder would have to mention the bound name");
+        }
+        !escapes
     }
 
     fn equate_collections(
@@ -157,6 +201,9 @@ impl Terms<'_> {
         let ((lefts, left_rest), (rights, right_rest)) = (self.entries_and_rest(left), self.entries_and_rest(right));
         self.spend(2 * (lefts.len() + rights.len()));
         if left_rest.is_some() || right_rest.is_some() {
+            if !collection.is_ordered {
+                self.doubt("a context is not all known, so its entries can be paired up in several ways");
+            }
             return are_lists && self.equate_arguments(left, right, settled, depth);
         }
         if collection.is_ordered {
@@ -173,11 +220,18 @@ impl Terms<'_> {
             }
             entries
         });
-        lefts == rights || self.equate_in_any_order(&lefts, rights)
+        lefts == rights || self.equate_in_any_order(lefts, rights, collection.kind == CollectionKind::Context)
     }
 
     /// Compares as maps. An entry hides later ones with its key.
     fn equate_by_key(&mut self, lefts: &[Term], rights: &[Term], settled: &mut Settled, depth: usize) -> bool {
+        if lefts.iter().chain(rights).any(|&entry| self.is_unknown(self.key(entry))) {
+            let [lefts, rights] = [lefts, rights].map(|entries| {
+                let mut seen = FxHashSet::default();
+                entries.iter().copied().filter(|&entry| seen.insert(self.key(entry))).collect()
+            });
+            return self.equate_in_any_order(lefts, rights, true);
+        }
         let mut unmatched: FxHashMap<Term, Term> = rights.iter().rev().map(|&entry| (self.key(entry), entry)).collect();
         let mut seen = FxHashSet::default();
         for &entry in lefts {
@@ -191,14 +245,60 @@ impl Terms<'_> {
         unmatched.is_empty()
     }
 
-    fn equate_in_any_order(&mut self, lefts: &[Term], mut rights: Vec<Term>) -> bool {
-        lefts.len() == rights.len()
-            && lefts.iter().all(|&entry| {
-                self.spend(rights.len());
-                let same = rights.iter().position(|&other| other == entry);
-                let partner = same.or_else(|| rights.iter().position(|&other| self.unify(entry, other)));
-                partner.map(|index| rights.remove(index)).is_some()
-            })
+    /// Pairs the entries off. If `may_merge`, two entries of one side may turn out to be one.
+    fn equate_in_any_order(&mut self, lefts: Vec<Term>, rights: Vec<Term>, may_merge: bool) -> bool {
+        let before = self.moment();
+        if lefts.len() == rights.len() && self.pair_off(lefts.clone(), rights.clone()) {
+            return true;
+        }
+        self.restore(before);
+        let mut covers = |these: &[Term], those: &[Term]| {
+            these.iter().all(|this| those.contains(this) || !self.partners(*this, those, 1).is_empty())
+        };
+        let is_possible = may_merge && covers(&lefts, &rights) && covers(&rights, &lefts);
+        let is_open = is_possible && lefts.iter().chain(&rights).any(|&entry| self.has_open_part(entry));
+        if is_open {
+            self.doubt("entries of a context may be equal once their unknowns are known");
+        }
+        is_possible && !is_open
+    }
+
+    /// An entry with one possible partner goes first, since it may decide the others.
+    fn pair_off(&mut self, mut lefts: Vec<Term>, mut rights: Vec<Term>) -> bool {
+        self.spend(lefts.len() * rights.len() / 8);
+        lefts.retain(|left| rights.iter().position(|right| right == left).map(|at| rights.remove(at)).is_none());
+        while !lefts.is_empty() {
+            let forced = (0..lefts.len()).find(|&at| {
+                !self.has_open_part(lefts[at]) && !rights.iter().any(|&it| self.has_unknown(it))
+                    || self.partners(lefts[at], &rights, 2).len() < 2
+            });
+            if forced.is_none() {
+                self.doubt("entries with unknowns can be paired up in several ways");
+            }
+            let left = lefts.remove(forced.unwrap_or_default());
+            let Some(partner) = rights.iter().position(|&right| self.spend(1) && self.unify(left, right)) else {
+                return false;
+            };
+            rights.remove(partner);
+        }
+        true
+    }
+
+    /// The first few distinct candidates that the entry could be made equal to.
+    fn partners(&mut self, entry: Term, candidates: &[Term], most: usize) -> Vec<Term> {
+        let (before, mut found) = (self.moment(), Vec::new());
+        for &candidate in candidates {
+            if found.len() < most && self.spend(1) && !found.contains(&candidate) && self.unify(entry, candidate) {
+                found.push(candidate);
+                self.restore(before);
+            }
+        }
+        found
+    }
+
+    /// Whether an unknown in it has no value.
+    pub fn has_open_part(&mut self, term: Term) -> bool {
+        self.has_unknown(term) && !self.unknowns_in(term).is_empty()
     }
 
     fn bind(&mut self, unknown: Term, value: Term) -> bool {

@@ -5,7 +5,7 @@ use super::finding::{Defect, Finding, Fit};
 use super::instance::{self, ask_the_same, namesakes};
 use super::report::Slip;
 use super::slips;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::kernel::check::{self, ClaimedStep, Instance, Mismatch};
 use crate::kernel::derivation::Workspace;
 use crate::kernel::rules::Rule;
@@ -31,6 +31,9 @@ pub(crate) fn diagnose<'a>(ws: &mut Workspace<'a>, named: &[&'a Rule], step: Cla
     let own = match check::step(ws, named, step)? {
         Some(own) if own.faults.is_empty() => {
             return Ok(Diagnosis { instance: Some(own), fits: in_order(), findings: Vec::new() });
+        }
+        Some(Instance { doubt: Some(doubt), .. }) => {
+            return Err(Error::undecided(format!("this step cannot be judged: {}", doubt.message())));
         }
         own => own.filter(|own| own.faults != [Mismatch::Shape]),
     };
@@ -113,7 +116,7 @@ fn examine<'a>(
         Mismatch::NotFresh(name) => Some(Defect::NotFresh(name)),
         Mismatch::Conclusion { expected } => Some(Defect::Conclusion { expected }),
         Mismatch::Shape | Mismatch::Count { .. } => Some(Defect::Misnamed),
-        Mismatch::Premise { .. } => None,
+        Mismatch::Premise { .. } | Mismatch::Undecided => None,
     });
     defects.extend(own_defect);
     defects.extend((0..fits.len()).filter(|&at| fits[at] == Fit::Stray).map(|written| Defect::Extra { written }));

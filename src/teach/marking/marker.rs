@@ -217,17 +217,20 @@ impl<'m, 'a> Marker<'m, 'a> {
     }
 
     /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
-    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Term>> {
+    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Vec<Term>>> {
         let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else {
             return Some(Vec::new());
         };
         let ws = &mut self.session.ws;
+        let emitted = |&premise: &usize| match ws.judgment(self.lines[premise].term).and_then(|form| form.repeats) {
+            Some(_) => Some(Vec::new()),
+            None => Some(ws.emitted_by(nodes[premise]?)),
+        };
+        let above = &self.lines[line].premises;
+        let emitted: Vec<Vec<Term>> = above.iter().map(emitted).collect::<Option<_>>()?;
         let is_trace =
-            |premise: usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
-        let above = self.lines[line].premises.iter().filter(|&&premise| !is_trace(premise));
-        let above: Vec<&Node<'_>> = above.map(|&premise| nodes[premise]).collect::<Option<_>>()?;
-        let constraints = above.iter().flat_map(|node| ws.constraints(node));
-        Some(constraints.map(|constraint| constraint.term).collect()).filter(|_| !above.is_empty())
+            |&premise: &usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
+        Some(emitted).filter(|_| above.is_empty() || !above.iter().all(is_trace))
     }
 
     fn check_conditions(&mut self, index: usize, instance: &Instance<'_>) {

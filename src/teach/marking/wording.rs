@@ -224,8 +224,8 @@ impl<'a> MarkingSession<'a> {
         let subject = format!("{}'s {} premise", rule.name, ordinal(slot));
         let schema = rule.schema(self.ws.grammar).items;
         match instance::premises(&mut self.ws, instance).get(slot) {
-            Some(&(cursor, claim)) if schema.len() == rule.items.len() && cursor.index == 0 => {
-                let schema = plain(&schema[cursor.item as usize].0, self.ascii);
+            Some(&(cursor, claim)) if rule.items.iter().all(|it| it.repeat.is_none()) => {
+                let schema = plain(&schema[rule.items[cursor.item as usize].written.unwrap_or_default()].0, self.ascii);
                 format!("{subject} is `{schema}`{}", self.meaning(instance, claim, needed))
             }
             _ => format!("{subject} must be `{}`", self.ws.brief(needed, self.ascii)),

@@ -172,8 +172,12 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         }
         if self.parser.word(at) == "is" {
             let denies = self.parser.word(at + 1) == "not";
-            let right = self.operand(at + 1 + usize::from(denies), end, LEVELS.len(), Some(sort))?;
-            let (left, right) = (self.hole(left)?, self.scope.pattern(&self.parser, right)?);
+            let level = if denies { LEVELS.len() } else { SUMS };
+            let right = self.operand(at + 1 + usize::from(denies), end, level, Some(sort))?;
+            // A sort's metavariable, and a form that is denied, stand for no one term.
+            let is_form = denies != is_negated || self.parser.get(right).kind == PhraseKind::Metavariable;
+            let left = self.hole(left)?;
+            let right = if is_form { self.scope.pattern(&self.parser, right)? } else { self.shown(right)? };
             return Ok(if denies != is_negated {
                 SideCondition::Unlike(left, right)
             } else {
@@ -186,13 +190,15 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         {
             self.enclosed = Some((at + 1, end));
         }
+        let is_number = |id: PhraseId| self.scope.grammar.signature.may_build(heads::INTEGER, self.parser.get(id).sort);
+        let order = if is_number(left) && is_number(right) { Test::Compare(key) } else { Test::Judged(key) };
         let (left, right) = (self.shown(left)?, self.shown(right)?);
         Ok(match (key, is_negated) {
             (keys::EQUAL | keys::DOUBLE_EQUAL, false) | (keys::UNEQUAL, true) => SideCondition::Equal(left, right),
             (keys::EQUAL | keys::DOUBLE_EQUAL | keys::UNEQUAL, _) => {
                 SideCondition::Test { test: Test::Equal, is_negated: true, operands: vec![left, right] }
             }
-            _ => SideCondition::Test { test: Test::Compare(key), is_negated, operands: vec![left, right] },
+            _ => SideCondition::Test { test: order, is_negated, operands: vec![left, right] },
         })
     }
 
@@ -266,7 +272,14 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
         let body = self.operand(body.0, body.1, LEVELS.len(), Some(sort))?;
         let quantifier = self.quantifier(left, self.parser.get(body).sort)?;
         let (scheme, context, body) = (self.hole(left)?, self.hole(context)?, self.hole(body)?);
-        Ok(Some(SideCondition::Generalise { scheme, context, body, is_full: function == "gen", quantifier }))
+        Ok(Some(SideCondition::Generalise {
+            scheme,
+            context,
+            body,
+            is_full: function == "gen",
+            is_principal: true,
+            quantifier,
+        }))
     }
 
     fn instance(&mut self, scheme: PhraseId, instance: PhraseId, is_fresh: bool) -> Result<SideCondition> {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Scope;
+use super::{Scope, flow};
 use crate::base::error::Result;
 use crate::base::snippet::Snippet;
 use crate::engine::loader::catalogue::{self, Catalogue};
 use crate::engine::loader::file::FunctionText;
 use crate::engine::loader::grammar::{Attributes, add_form, find_sort, index_productions};
 use crate::kernel::rules::{Condition, Equation, Function, Pattern, SideCondition, Slot, SlotId, Test};
-use crate::kernel::syntax::{FunctionForm, Grammar, Place};
+use crate::kernel::syntax::{Call, FunctionForm, Grammar, Place};
 use crate::kernel::term::Head;
 
 /// Adds `f(P, e) = e` to the grammar. A later declaration of the same name adds equations.
@@ -64,7 +64,32 @@ pub(in crate::engine::loader) fn compile_functions(
             functions[index].equations.push(equation(grammar, sugars, &grammar.functions[index], line)?);
         }
     }
+    let draws = |equation: &Equation| {
+        let known = flow::Known::of(&equation.parameters);
+        equation.conditions.iter().any(|it| flow::drawn(&it.check, true).iter().any(|name| !known.has(name)))
+    };
+    let drawing = calling(&functions, |function| function.equations.iter().any(draws));
+    functions.iter_mut().zip(drawing).for_each(|(function, draws)| function.draws_names = draws);
     Ok(functions)
+}
+
+/// For each function, whether it passes the test, or calls one that does.
+pub(super) fn calling(functions: &[Function], test: impl Fn(&Function) -> bool) -> Vec<bool> {
+    let mut passes: Vec<bool> = functions.iter().map(test).collect();
+    let calls = |function: &Function, passes: &[bool]| {
+        let equations = function.equations.iter();
+        let patterns =
+            equations.flat_map(|it| it.conditions.iter().flat_map(|it| it.check.patterns()).chain([&it.result]));
+        patterns
+            .flat_map(Pattern::parts)
+            .any(|it| matches!(it, Pattern::Call(Call::Function(called), ..) if passes[usize::from(*called)]))
+    };
+    while passes.contains(&true)
+        && let Some(next) = (0..functions.len()).find(|&at| !passes[at] && calls(&functions[at], &passes))
+    {
+        passes[next] = true;
+    }
+    passes
 }
 
 fn equation(grammar: &Grammar, sugars: &[Arc<Function>], form: &FunctionForm, line: &Snippet) -> Result<Equation> {
@@ -89,10 +114,11 @@ fn equation(grammar: &Grammar, sugars: &[Arc<Function>], form: &FunctionForm, li
     let conditions = parts[1..]
         .iter()
         .map(|part| scope.condition(part.text()).map_err(|it| part.locate(it)))
-        .collect::<Result<_>>()?;
+        .collect::<Result<Vec<_>>>()?;
     let known = scope.slots.len();
     let result = scope.expression(parts[0].text(), form.result).map_err(|it| parts[0].locate(it))?;
     require_known(&scope, known, &parts[0])?;
+    let conditions = super::schedule::of_equation(&parameters, conditions, &mut scope.slots);
     Ok(Equation { parameters, conditions, result, slots: scope.slots })
 }
 
@@ -143,7 +169,7 @@ pub(in crate::engine::loader) fn add_sugar(
     if let Some(production) = grammar.production_mut(head) {
         production.sugar = Some(sugars.len());
     }
-    sugars.push(Arc::new(Function { equations: vec![equation], builtin: None }));
+    sugars.push(Arc::new(Function { equations: vec![equation], ..Function::default() }));
     Ok(Ok(head))
 }
 

@@ -1,8 +1,13 @@
 //! The text of rules, equations and messages to patterns.
 
+mod bar;
+mod flow;
 mod formula;
 mod functions;
+mod implied;
+mod misreadings;
 mod rule;
+mod schedule;
 mod schema;
 mod well_formed;
 
@@ -27,6 +32,7 @@ const MAX_PATTERN_NESTING: usize = 100;
 const MAX_SLOTS: usize = 1000;
 
 /// The metavariables of one rule or equation.
+#[derive(Clone)]
 pub(super) struct Scope<'a> {
     pub grammar: &'a Grammar,
     sugars: &'a [Arc<Function>],
@@ -35,6 +41,8 @@ pub(super) struct Scope<'a> {
     /// For each class of operators, the member that this variant of the rule has.
     pub operators: Vec<usize>,
     pub ignores_annotations: bool,
+    /// Whether each `?` is a metavariable of its own, so that a derivation records what it stood for.
+    pub names_holes: bool,
     pub slots: Vec<Slot>,
     /// Each family, with the letter that counts it.
     families: Vec<(String, char)>,
@@ -60,6 +68,7 @@ impl<'a> Scope<'a> {
             readings,
             operators,
             ignores_annotations: false,
+            names_holes: false,
             slots,
             families,
             ellipsis: None,
@@ -95,6 +104,12 @@ impl<'a> Scope<'a> {
         }) as SlotId
     }
 
+    /// A new metavariable that the rule does not show. Inside an ellipsis there is one for each item.
+    fn unnamed(&mut self, sort: SortId) -> Pattern {
+        let count = self.ellipsis.map(|letter| self.letter_slot(letter));
+        implied::unnamed(&mut self.slots, sort, count)
+    }
+
     /// The slot of a letter that counts or picks. If the letter is also a metavariable for integers, they are one.
     fn letter_slot(&mut self, letter: char) -> SlotId {
         let name = letter.to_string();
@@ -114,6 +129,7 @@ impl<'a> Scope<'a> {
         }
         Ok(match phrase.kind {
             PhraseKind::Metavariable => self.metavariable(&parser.word(phrase.start as usize), phrase.sort),
+            PhraseKind::Hole if self.names_holes => self.unnamed(phrase.sort),
             PhraseKind::Hole => Pattern::Anything,
             PhraseKind::Integer => {
                 let digits: String = (phrase.start..phrase.end).map(|at| parser.word(at as usize)).collect();
@@ -209,7 +225,9 @@ impl<'a> Scope<'a> {
             && is_ellipsis(before)
             && is_ellipsis(after)
         {
-            return Ok(Pattern::Having { head, list, item: Box::new(self.pattern(parser, item)?) });
+            let whole =
+                Box::new(self.unnamed(self.grammar.sort(self.grammar.sort_of_head(head).unwrap_or_default()).root));
+            return Ok(Pattern::Having { head, list, item: Box::new(self.pattern(parser, item)?), whole });
         }
         let arguments = self.patterns(parser, parser.children(id))?;
         if let Some(sugar) = self.grammar.production(head).and_then(|it| it.sugar) {
@@ -255,11 +273,18 @@ impl<'a> Scope<'a> {
                     let (count, entry) = self.repeated(parser, if grows_right { newest } else { oldest })?;
                     Pattern::ExtendEach { collection, count, grows_right, entry, rest }
                 }
-                _ if parser.get(element).sort != sort => {
-                    Pattern::Extend { collection, entry: Box::new(self.pattern(parser, element)?), rest }
-                }
+                _ if parser.get(element).sort != sort => Pattern::Extend {
+                    collection,
+                    entry: Box::new(self.pattern(parser, element)?),
+                    rest,
+                    is_taken_out: false,
+                },
                 _ if at == 0 => self.pattern(parser, element)?,
-                _ => Pattern::Call(Call::Append, sort, vec![self.pattern(parser, element)?, *rest]),
+                _ => Pattern::Call(
+                    Call::Append { is_split: false, is_dealt: true },
+                    sort,
+                    vec![self.pattern(parser, element)?, *rest],
+                ),
             };
             at += 1;
         }
@@ -282,24 +307,33 @@ fn letter_of(metavariable: &Metavariable) -> Option<char> {
     }
 }
 
-/// A family is counted by a letter that ends some ellipsis.
+/// A family is counted by a letter that ends some ellipsis: that of a sequence in the conclusion if it stands in one,
+/// and else that of any sequence, before that of repeated premises.
 fn find_families(grammar: &Grammar, texts: &[&Snippet]) -> Vec<(String, char)> {
     let (mut lettered, mut counters, mut follows_ellipsis) = (Vec::new(), Vec::new(), false);
-    for text in texts.iter().map(|it| it.text()) {
+    for (at, text) in texts.iter().map(|it| it.text()).enumerate() {
+        let mut sequences = Vec::new();
+        let (first, mut is_in_sequence) = (lettered.len(), false);
         for lexeme in lex(grammar, text, Vocabulary::Rules(&[])) {
+            is_in_sequence |= lexeme.key == keys::ELLIPSIS;
             follows_ellipsis |= lexeme.key == keys::ELLIPSIS;
             let is_metavariable = matches!(lexeme.kind, LexemeKind::Metavariable(_));
             let read = is_metavariable
                 .then(|| Metavariable::read(grammar, &text[lexeme.start as usize..lexeme.end as usize]))
                 .flatten();
             if let Some((letter, read)) = read.and_then(|it| Some((letter_of(&it)?, it))) {
-                counters.extend(std::mem::take(&mut follows_ellipsis).then_some(letter));
-                lettered.push((read.family, letter));
+                if std::mem::take(&mut follows_ellipsis) {
+                    counters.push(letter);
+                    sequences.extend(is_in_sequence.then_some(letter));
+                }
+                lettered.push((2, read.family, letter));
             }
         }
+        let rank = u8::from(at + 1 < texts.len());
+        lettered[first..].iter_mut().filter(|it| sequences.contains(&it.2)).for_each(|it| it.0 = rank);
     }
-    lettered.retain(|it| counters.contains(&it.1));
-    lettered
+    lettered.sort_by_key(|it| it.0);
+    lettered.into_iter().filter(|it| counters.contains(&it.2)).map(|(_, family, letter)| (family, letter)).collect()
 }
 
 /// The annotated production that differs from this one by one argument, and that argument's position.

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Scope, last_letter};
+use super::{Scope, bar, last_letter};
 use crate::base::error::{Cause, Error, Result, Span};
 use crate::base::snippet::Snippet;
 use crate::engine::loader::file::RuleText;
 use crate::kernel::rules::{
     Function, Item, ItemKind, Judgment, JudgmentPattern, Pattern, Repeat, Role, Rule, RuleSource, StuckCase,
 };
-use crate::kernel::syntax::{Grammar, LexemeKind, Vocabulary, lex};
+use crate::kernel::syntax::{Call, Grammar, LexemeKind, Vocabulary, lex};
 use crate::kernel::term::{Head, SortId};
 
 const MAX_VARIANTS: usize = 500;
@@ -19,6 +19,7 @@ const MAX_ITEMS: usize = 100;
 pub(in crate::engine::loader) struct RuleSetting<'a> {
     pub grammar: &'a Grammar,
     pub sugars: &'a [Arc<Function>],
+    pub functions: &'a [Function],
     pub readings: &'a [(SortId, SortId)],
     pub judgments: &'a [Judgment],
     /// The forms that its rules may use.
@@ -33,6 +34,28 @@ pub(in crate::engine::loader) struct RuleSetting<'a> {
 impl<'a> RuleSetting<'a> {
     /// `carried` are the texts that systems have put before the judgments of the rule since it was written.
     pub fn rule(&self, text: &RuleText, carried: &[String], role: Role) -> Result<Vec<Rule>> {
+        let plain = self.variants(text, carried, role);
+        // Inside a name, only a condition on the rule's own metavariables is more likely than a description.
+        let is_added_condition = |rule: &Rule| {
+            let names = |rule: &Rule| rule.slots.iter().filter(|it| !it.name.is_empty()).count();
+            plain
+                .iter()
+                .flatten()
+                .take(1)
+                .all(|it| it.premises().count() == rule.premises().count() && names(it) == names(rule))
+        };
+        for (reading, is_column) in bar::readings(text) {
+            match self.variants(&reading, carried, role) {
+                Ok(variants) if is_column || is_added_condition(&variants[0]) => return Ok(variants),
+                _ => {}
+            }
+        }
+        let (mut variants, unread) = (plain?, bar::unread_column(self.grammar, text));
+        variants.iter_mut().for_each(|rule| rule.misreading = unread.clone().or(rule.misreading.take()));
+        Ok(variants)
+    }
+
+    fn variants(&self, text: &RuleText, carried: &[String], role: Role) -> Result<Vec<Rule>> {
         let snippets: Vec<&Snippet> = text.items.iter().chain([&text.conclusion]).collect();
         if text.items.len() > MAX_ITEMS {
             return Err(text.label.error(format!("a rule has at most {MAX_ITEMS} premises and conditions")));
@@ -40,11 +63,14 @@ impl<'a> RuleSetting<'a> {
         let mut written = None;
         let mut variants = Vec::new();
         for mut scope in self.scopes(&snippets)? {
+            scope.names_holes = true;
             let (conclusion, conclusion_text) = self.claim(&mut scope, &text.conclusion, carried)?;
             let (items, item_texts) = self.items(&mut scope, &text.items, carried)?;
             let otherwise = text.otherwise.as_ref().map(|it| scope.message(it)).transpose()?;
             let undecided = text.undecided.as_ref().map(|it| scope.message(it)).transpose()?;
             let written = written.get_or_insert_with(|| {
+                let mut parts =
+                    conclusion.places.iter().chain(items.iter().flat_map(Item::patterns)).flat_map(Pattern::parts);
                 Arc::new(RuleSource {
                     name: text.name.clone(),
                     case: text.case.clone(),
@@ -52,6 +78,7 @@ impl<'a> RuleSetting<'a> {
                     explanation: text.explanation.clone(),
                     is_quiet: text.is_quiet,
                     is_replayed: self.is_replayed,
+                    reads_emitted: parts.any(|it| matches!(it, Pattern::Call(Call::Emitted, ..))),
                     system: self.system.into(),
                     label: text.label.clone(),
                     item_texts,
@@ -59,7 +86,19 @@ impl<'a> RuleSetting<'a> {
                 })
             });
             let (written, slots, apart) = (written.clone(), scope.slots, Vec::new());
-            let mut rule = Rule { written, role, conclusion, items, slots, otherwise, undecided, apart };
+            let mut rule = Rule {
+                written,
+                role,
+                conclusion,
+                items,
+                slots,
+                otherwise,
+                undecided,
+                apart,
+                takes_context_apart: false,
+                takes_fresh_names: false,
+                misreading: None,
+            };
             self.make_sense(&mut rule, &snippets)?;
             variants.push(rule);
         }
@@ -217,7 +256,7 @@ impl<'a> RuleSetting<'a> {
             repeat = repeat.filter(|it| items.len() <= it.0.last);
             scope.ellipsis = repeat.map(|it| it.1);
             let (kind, text) = self.item(scope, snippet, carried)?;
-            items.push(Item { kind, repeat: repeat.map(|it| it.0) });
+            items.push(Item { kind, repeat: repeat.map(|it| it.0), written: Some(items.len()), sees_fresh: true });
             texts.push(text);
         }
         scope.ellipsis = None;

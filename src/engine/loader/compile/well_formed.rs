@@ -1,6 +1,6 @@
 //! What a rule must satisfy, beyond parsing, to mean what its author meant; and what textbooks leave unsaid in one.
 
-use super::RuleSetting;
+use super::{RuleSetting, implied, schedule};
 use crate::base::error::{Error, Result};
 use crate::base::snippet::Snippet;
 use crate::kernel::rules::{Apart, ItemKind, JudgmentPattern, Pattern, Role, Rule, SideCondition, SlotId, Test};
@@ -19,9 +19,17 @@ impl RuleSetting<'_> {
             compute_operators(self.grammar, place, judgment.sorts[at]);
         }
         self.keep_contexts_proper(rule);
+        implied::test_given_names(rule, judgment);
         rule.apart = self.binders_to_keep_apart(rule);
         self.require_sorts(rule, texts)?;
         self.require_binders(rule, texts)?;
+        rule.misreading = self.misreading(rule);
+        implied::add_members(rule, judgment);
+        implied::add_chosen_names(rule, self.functions);
+        schedule::of_rule(rule, self.judgments);
+        implied::mark_contexts(rule, self.judgments);
+        implied::mark_exposed_schemes(rule);
+        implied::follow_fresh_names(rule, judgment);
         if self.allows_guesses { Ok(()) } else { self.require_determined(rule, texts) }
     }
 
@@ -53,8 +61,12 @@ impl RuleSetting<'_> {
         for (name, scopes) in given.iter().flat_map(|it| it.parts()).flat_map(|it| bindings(self.grammar, it)) {
             let is_type = self.grammar.sort(rule.slots[usize::from(name)].sort).is_type;
             let mut avoided: Vec<SlotId> = slots.iter().copied().filter(|it| is_type && is_context(it)).collect();
-            for check in conditions(rule) {
-                if let SideCondition::Test { test: Test::FreeIn | Test::InDomain, is_negated: true, operands } = check
+            for check in rule.conditions() {
+                if let SideCondition::Test {
+                    test: Test::FreeIn | Test::InDomain | Test::UsedIn,
+                    is_negated: true,
+                    operands,
+                } = check
                     && operands[0].slots(true) == [name]
                 {
                     avoided.extend(operands[1..].iter().flat_map(|it| it.slots(true)));
@@ -97,7 +109,7 @@ impl RuleSetting<'_> {
 
     /// Substitution into the body of a form that binds nothing would replace inner parameters too.
     fn require_binders(&self, rule: &Rule, texts: &[&Snippet]) -> Result<()> {
-        let parts: Vec<&Pattern> = patterns(rule).into_iter().flat_map(Pattern::parts).collect();
+        let parts: Vec<&Pattern> = rule.patterns().into_iter().flat_map(Pattern::parts).collect();
         for part in &parts {
             let Pattern::Call(Call::Substitute, _, operands) = part else { continue };
             let [body @ Pattern::Slot { slot: scope, .. }, name @ Pattern::Slot { slot, .. }, _] = &operands[..] else {
@@ -130,16 +142,17 @@ impl RuleSetting<'_> {
 
     /// A type that nothing fixes is any type, but a value that nothing fixes is a slip of the pen.
     fn require_determined(&self, rule: &Rule, texts: &[&Snippet]) -> Result<()> {
+        let used: Vec<SlotId> = rule.patterns().into_iter().flat_map(|it| it.slots(true)).collect();
         let needs_value = |slot: &SlotId| {
             let own = &rule.slots[usize::from(*slot)];
-            let is_shown = !own.name.is_empty() && !own.name.starts_with('#');
+            let is_shown = !own.name.is_empty() && !own.name.starts_with('#') && used.contains(slot);
             is_shown && !self.grammar.sort(own.sort).is_type && !rule.slots.iter().any(|it| it.count == Some(*slot))
         };
         let matched = |claim, are_given| self.places(claim, are_given).flat_map(|it| it.slots(false));
         let mut known: Vec<SlotId> = matched(&rule.conclusion, true).collect();
         known.extend(rule.premises().flat_map(|it| matched(it, false)));
-        for _ in conditions(rule) {
-            for (input, output) in conditions(rule).flat_map(flows) {
+        for _ in rule.conditions() {
+            for (input, output) in rule.conditions().flat_map(flows) {
                 if input.iter().all(|it| known.contains(it) || !needs_value(it)) {
                     known.extend(output.into_iter().filter(|it| !known.contains(it)).collect::<Vec<_>>());
                 }
@@ -147,7 +160,7 @@ impl RuleSetting<'_> {
         }
         let mut missing = (0..rule.slots.len() as SlotId).filter(|it| needs_value(it) && !known.contains(it));
         // The one that a condition sets is missing only because of what it is set from.
-        let is_set = |slot: &SlotId| conditions(rule).flat_map(flows).any(|it| it.1.contains(slot));
+        let is_set = |slot: &SlotId| rule.conditions().flat_map(flows).any(|it| it.1.contains(slot));
         if let Some(stray) = missing.clone().find(|it| !is_set(it)).or(missing.next()) {
             let name = &rule.slots[usize::from(stray)].name;
             let error =
@@ -233,15 +246,6 @@ fn compute_operators(grammar: &Grammar, pattern: &mut Pattern, sort: SortId) {
     }
 }
 
-fn conditions(rule: &Rule) -> impl Iterator<Item = &SideCondition> {
-    rule.items.iter().filter_map(|item| if let ItemKind::Condition(it) = &item.kind { Some(&it.check) } else { None })
-}
-
-fn patterns(rule: &Rule) -> Vec<&Pattern> {
-    let claims = rule.premises().chain([&rule.conclusion]).flat_map(|it| &it.places);
-    claims.chain(conditions(rule).flat_map(SideCondition::patterns)).collect()
-}
-
 /// Each name that the pattern's own production binds, with the metavariables in its scope.
 fn bindings(grammar: &Grammar, pattern: &Pattern) -> Vec<(SlotId, Vec<SlotId>)> {
     let Pattern::Node(head, arguments) = pattern else { return Vec::new() };
@@ -268,6 +272,7 @@ fn flows(check: &SideCondition) -> Vec<(Vec<SlotId>, Vec<SlotId>)> {
         | SideCondition::Test { test: Test::Member, is_negated: false, .. }
         | SideCondition::Test { test: Test::InDomain, is_negated: true, .. } => vec![flow(&all[1..], &all[..1])],
         SideCondition::Fresh(_) | SideCondition::Test { test: Test::Builtin(_), .. } => vec![flow(&[], &all)],
+        SideCondition::Within { index, .. } => vec![(Vec::new(), vec![*index])],
         SideCondition::Test { .. } | SideCondition::Emit(_) => Vec::new(),
     }
 }

@@ -67,6 +67,8 @@ pub(crate) struct RuleText {
     /// Tells apart rules of one name: `T-Fun (annotated)`.
     pub case: Option<String>,
     pub aliases: Vec<String>,
+    /// Each `rename` that has changed its name, as the pattern and its replacement.
+    pub renamings: Vec<(String, String)>,
     /// Its conditions are bookkeeping, and are not drawn.
     pub is_quiet: bool,
     pub items: Vec<Snippet>,
@@ -231,13 +233,7 @@ impl RuleText {
             return Err(bar.error("this rule has no name").with_hint("write its name at the right of the bar"));
         };
         let label = first.through(last);
-        let mut names = label.between_commas().into_iter().map(|it| it.text().to_string());
-        let first = names.next().unwrap_or_default();
-        let (name, case) = match first.strip_suffix(')').and_then(|it| it.split_once('(')) {
-            Some((name, case)) if name.trim().is_empty() => (case.trim().to_string(), None),
-            Some((name, case)) => (name.trim().to_string(), Some(case.to_string())),
-            None => (first.trim_matches(['[', ']']).to_string(), None),
-        };
+        let (name, case, aliases) = names_in(&label);
         if name.trim().is_empty() {
             return Err(label.error("this rule has no name").with_hint("write its name at the right of the bar"));
         }
@@ -251,7 +247,8 @@ impl RuleText {
             label,
             name,
             case,
-            aliases: names.collect(),
+            aliases,
+            renamings: Vec::new(),
             is_quiet,
             items,
             conclusion,
@@ -272,6 +269,25 @@ impl RuleText {
         }
         Ok(())
     }
+}
+
+/// A rule's name, its case, and its further names.
+pub(super) fn names_in(label: &Snippet) -> (String, Option<String>, Vec<String>) {
+    let mut names = label.between_commas().into_iter().map(|it| it.text().to_string());
+    let first = names.next().unwrap_or_default();
+    let (name, case) = match first.strip_suffix(')').and_then(|it| it.split_once('(')) {
+        Some((name, case)) if name.trim().is_empty() => (case.trim().to_string(), None),
+        Some((name, case)) => (name.trim().to_string(), Some(case.to_string())),
+        None => (first.trim_matches(['[', ']']).to_string(), None),
+    };
+    (name, case, names.collect())
+}
+
+/// What `rename FROM to TO` makes of a name, if it matches.
+pub(super) fn renamed(name: &str, from: &str, to: &str) -> Option<String> {
+    let (prefix, suffix) = from.split_once('*').unwrap_or((from, ""));
+    let middle = name.strip_prefix(prefix)?.strip_suffix(suffix)?;
+    (from.contains('*') || middle.is_empty()).then(|| to.replace('*', middle))
 }
 
 fn continues(declaration: &[Snippet], line: &Snippet) -> bool {

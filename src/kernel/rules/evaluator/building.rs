@@ -1,5 +1,7 @@
 //! Patterns to terms.
 
+use rustc_hash::FxHashMap;
+
 use super::{DelayKind, Evaluator};
 use crate::kernel::rules::pattern::{Index, Pattern, Slot, SlotId};
 use crate::kernel::syntax::Call;
@@ -53,7 +55,8 @@ impl Evaluator<'_> {
             Pattern::Element { family, count, index, .. } => {
                 self.member(*family, *count, *index).is_some_and(|at| self.slots[at] != Term::NONE)
             }
-            Pattern::Anything | Pattern::Having { .. } => false,
+            Pattern::Anything => false,
+            Pattern::Having { whole, .. } => self.is_bound(whole),
             Pattern::Node(_, parts) | Pattern::Call(_, _, parts) => parts.iter().all(|part| self.is_bound(part)),
             Pattern::Extend { entry, rest, .. } => self.is_bound(entry) && self.is_bound(rest),
             _ => pattern.slots(true).into_iter().all(|slot| self.slot(slot) != Term::NONE),
@@ -88,7 +91,7 @@ impl Evaluator<'_> {
             if self.unbound == Unbound::Hole {
                 return Term::HOLE;
             }
-            self.slots[at] = self.terms.unknown(Some(sort));
+            self.slots[at] = self.terms.unknown(Some(sort).filter(|&it| it != Slot::ANY_SORT));
         }
         self.slots[at]
     }
@@ -98,11 +101,13 @@ impl Evaluator<'_> {
         Some(match pattern {
             Pattern::Slot { .. } => self.build(pattern)?,
             Pattern::Element { family, count, index, sort } => {
+                self.needed_count(*count)?;
                 let at = self.member(*family, *count, *index)?;
                 self.value_at(at, *sort)
             }
             Pattern::Integer(value) => self.terms.integer(*value),
-            Pattern::Anything | Pattern::Having { .. } if is_showing => Term::HOLE,
+            Pattern::Anything if is_showing => Term::HOLE,
+            Pattern::Having { whole, .. } if is_showing => self.build(whole)?,
             Pattern::Anything => self.terms.unknown(None),
             Pattern::Node(head, parts) => {
                 let mut arguments = Arguments::new();
@@ -121,13 +126,17 @@ impl Evaluator<'_> {
                 let items = self.build_each(*count, item)?;
                 self.terms.node(*head, &items)
             }
-            Pattern::Having { head, list, item } => {
-                let item = self.build(item)?;
-                let whole = self.terms.unknown(self.system.grammar.sort_of_head(*head));
-                self.wait(DelayKind::Having { whole, head: *head, list: *list, item });
+            Pattern::Having { head, list, item, whole } => {
+                let (item, whole) = (self.build(item)?, self.build(whole)?);
+                let known = self.terms.follow(whole);
+                if self.terms.is_unknown(known) || self.terms.has_unknown(item) {
+                    self.wait(DelayKind::Having { whole, head: *head, list: *list, item });
+                } else {
+                    (self.terms.head(known) == *head && self.has_item(known, item)).then_some(())?;
+                }
                 whole
             }
-            Pattern::Extend { collection, entry, rest } => {
+            Pattern::Extend { collection, entry, rest, .. } => {
                 let (entry, rest) = (self.build(entry)?, self.build(rest)?);
                 self.terms.extend(*collection, entry, rest)
             }
@@ -150,6 +159,11 @@ impl Evaluator<'_> {
                     Ok(value) => value?,
                     Err(_) if is_showing => Term::HOLE,
                     Err(_) => {
+                        if let (Call::Substitute, &[term, name, value]) = (call, &arguments[..])
+                            && let Some(begun) = self.begin_substitution(term, name, value)
+                        {
+                            return Some(begun);
+                        }
                         let is_computed = matches!(call, Call::Arithmetic(_) | Call::Comparison(_) | Call::Not);
                         let result =
                             self.terms.unknown(Some(self.system.grammar.sort(*sort).root).filter(|_| !is_computed));
@@ -161,8 +175,48 @@ impl Evaluator<'_> {
         })
     }
 
+    /// Substitutes in the known part of a term, and leaves a substitution waiting for each unknown in it.
+    fn begin_substitution(&mut self, term: Term, name: Term, value: Term) -> Option<Term> {
+        let (term, name) = (self.terms.resolve(term), self.terms.follow(name));
+        let unknowns = self.terms.unknowns_in(term);
+        let sorts: Vec<SortId> = unknowns.iter().map(|&it| self.terms.unknown_sort(it)).collect::<Option<_>>()?;
+        // Under a binder, what happens to an unknown depends on the bound name too.
+        let open_parts = self.terms.subterms(term, |it| self.terms.has_unknown(it));
+        let is_under_binder = open_parts.iter().any(|&it| !self.terms.bound_names(it).is_empty());
+        let is_name_or_map = |&sort: &SortId| {
+            self.system.grammar.is_lexical(sort) || self.system.grammar.collection_form(sort).is_some()
+        };
+        if !self.terms.is_name(name)
+            || self.terms.is_unknown(term)
+            || is_under_binder
+            || sorts.iter().any(is_name_or_map)
+        {
+            return None;
+        }
+        let mut results = FxHashMap::default();
+        for (unknown, sort) in unknowns.into_iter().zip(sorts) {
+            let result = self.terms.unknown(Some(self.system.grammar.sort(sort).root));
+            let arguments = Arguments::from_slice(&[unknown, name, value]);
+            self.wait(DelayKind::Call { call: Call::Substitute, sort, arguments, result });
+            results.insert(unknown, result);
+        }
+        let term = self.terms.rename_everywhere(term, &mut results);
+        Some(self.terms.substitute(term, name, value))
+    }
+
+    /// Whether the item is in the term's sequence, or can be made to be.
+    pub(super) fn has_item(&mut self, whole: Term, item: Term) -> bool {
+        let (list, label) = (self.terms.follow(self.terms.argument(whole, 0)), self.terms.key(item));
+        let mut items = self.terms.arguments(list).to_vec();
+        items.retain(|&it| !self.terms.is_name(label) || self.terms.key(it) == label);
+        if items.len() > 1 && self.terms.has_open_part(item) {
+            self.terms.doubt("several items of a sequence could be the one that a rule picks");
+        }
+        items.into_iter().any(|it| self.terms.unify(item, it))
+    }
+
     fn build_each(&mut self, count: SlotId, item: &Pattern) -> Option<Vec<Term>> {
-        let (count, outer) = (self.count(count)?, self.index);
+        let (count, outer) = (self.needed_count(count)?, self.index);
         self.terms.spend(count).then_some(())?;
         let items = (1..=count).map(|index| {
             self.index = index;

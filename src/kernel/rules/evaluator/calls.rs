@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::matching::Mode;
 use super::{Evaluator, Operation, Unbound};
-use crate::base::error::ErrorKind;
+use crate::base::error::Cause;
 use crate::base::limits::{Limit, deep};
 use crate::kernel::rules::pattern::{Equation, Function};
 use crate::kernel::syntax::{Call, Key, keys};
@@ -14,13 +14,13 @@ use crate::kernel::term::{Arguments, SortId, Term};
 const CALL_DEPTH_FACTOR: usize = 5;
 
 /// The outcome depends on an unknown.
-pub(super) struct Blocked;
+pub(crate) struct Blocked;
 
 impl Evaluator<'_> {
     /// The value, or None where the operation is undefined.
     pub(super) fn call(&mut self, call: Call, sort: SortId, arguments: &[Term]) -> Result<Option<Term>, Blocked> {
         // A context may be long, and a lookup needs only its keys.
-        let is_shallow = matches!(call, Call::Lookup | Call::Remove | Call::Append);
+        let is_shallow = matches!(call, Call::Lookup | Call::Remove | Call::Append { .. });
         let resolved: Arguments;
         let mut arguments = arguments;
         if arguments.iter().any(|&it| self.terms.has_unknown(it)) {
@@ -33,12 +33,15 @@ impl Evaluator<'_> {
         let is_known = |at: usize| {
             !self.terms.has_unknown(arguments[at]) || (self.is_forcing && !self.terms.is_unknown(arguments[at]))
         };
+        let is_whole = |at: usize| !self.terms.has_unknown(arguments[at]) || self.has_known_keys(arguments[at]);
         let can_go_on = match call {
             Call::Substitute => is_known(1) && (self.is_forcing || is_known(0)),
             Call::Apply => is_known(0) && (self.is_forcing || is_known(1)),
             Call::Function(_) | Call::Emitted => true,
             Call::Plug { .. } => !self.terms.is_unknown(arguments[0]),
-            Call::Update => !self.terms.is_unknown(arguments[0]) && is_known(1),
+            Call::Update => is_whole(0) && is_known(1),
+            Call::Append { .. } => is_whole(0),
+            Call::Remove => is_whole(0) && !self.terms.is_unknown(arguments[1]),
             _ if is_shallow => arguments.iter().all(|&it| !self.terms.is_unknown(it)),
             _ => (0..arguments.len()).all(is_known),
         };
@@ -56,7 +59,7 @@ impl Evaluator<'_> {
                 None if self.terms.entries_and_rest(context).1.is_some() => return Err(Blocked),
                 found => found.map(|entry| self.terms.value(entry)),
             },
-            (Call::Append, &[newer, older]) => self.terms.collection_of(newer).map(|collection| {
+            (Call::Append { .. }, &[newer, older]) => self.terms.collection_of(newer).map(|collection| {
                 self.terms
                     .entries(newer)
                     .into_iter()
@@ -82,13 +85,26 @@ impl Evaluator<'_> {
             (Call::Function(number), _) => {
                 let system = self.system;
                 let function = &system.functions[usize::from(number)];
-                match (self.apply(function, arguments)?, function.builtin.map(|it| self.operations[it].1)) {
+                let arity = system.grammar.functions[usize::from(number)].parameters.len();
+                let (arguments, chosen) = arguments.split_at(arity);
+                let value = match chosen.first() {
+                    Some(&chosen) => self.apply_drawing(function, arguments, chosen)?,
+                    None => self.apply(function, arguments)?,
+                };
+                match (value, function.builtin.map(|it| self.operations[it].1)) {
                     (None, Some(Operation::Function(_, compute))) => self.run_builtin(compute, arguments)?.flatten(),
                     (value, _) => value,
                 }
             }
             _ => None,
         })
+    }
+
+    /// Whether all the entries of a collection are known, with their keys if they have any.
+    pub(super) fn has_known_keys(&self, collection: Term) -> bool {
+        let (entries, rest) = self.terms.entries_and_rest(collection);
+        let is_keyed = self.terms.collection_of(self.terms.follow(collection)).is_some_and(|it| it.is_keyed);
+        rest.is_none() && !(is_keyed && entries.iter().any(|&it| self.terms.is_unknown(self.terms.key(it))))
     }
 
     /// None if its arguments are ill formed, or if it reaches a limit.
@@ -101,8 +117,10 @@ impl Evaluator<'_> {
             return Err(Blocked);
         }
         let outcome = builtin(self, arguments);
-        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {
-            self.terms.exceed(Limit::Work);
+        match outcome.as_ref().map_err(|error| (error.cause(), error)) {
+            Err((Cause::Limit, _)) => self.terms.exceed(Limit::Work),
+            Err((Cause::Loop | Cause::Undecided, error)) => self.terms.halt(error.clone()),
+            _ => {}
         }
         Ok(outcome.ok())
     }
@@ -158,23 +176,27 @@ impl Evaluator<'_> {
             self.terms.exceed(Limit::Calls);
         }
         self.call_depth += 1;
-        let outer =
-            (std::mem::take(&mut self.is_blocked), std::mem::replace(&mut self.unbound, Unbound::Unknown), self.picks);
+        let outer = (
+            std::mem::take(&mut self.is_blocked),
+            std::mem::replace(&mut self.unbound, Unbound::Unknown),
+            std::mem::take(&mut self.picks),
+        );
         let mut outcome = Ok(None);
-        for equation in &function.equations {
-            if !self.terms.spend(8) {
-                break;
-            }
-            let mark = self.mark();
+        let mut equations = function.equations.iter().peekable();
+        while let Some(equation) = equations.peek().filter(|_| self.terms.spend(8)) {
+            let (mark, fresh) = (self.mark(), self.fresh_in_calls.len());
             let value = deep(|| {
                 self.with_slots(&[], equation.slots.len(), |evaluator| evaluator.try_equation(equation, arguments))
             });
             if self.is_blocked || value.is_none() {
                 self.undo(mark);
+                self.fresh_in_calls.truncate(fresh);
             }
             if self.is_blocked || value.is_some() {
                 outcome = if self.is_blocked { Err(Blocked) } else { Ok(value.flatten()) };
                 break;
+            } else if !self.picks.advance() {
+                equations.next();
             }
         }
         (self.is_blocked, self.unbound, self.picks) = outer;
@@ -182,9 +204,8 @@ impl Evaluator<'_> {
         outcome
     }
 
-    /// None if the equation does not apply.
+    /// None if the equation does not apply, with the present choices.
     fn try_equation(&mut self, equation: &Equation, arguments: &[Term]) -> Option<Option<Term>> {
-        self.picks = super::ChoiceCounter::new(0, true);
         let applies = self.in_mode(Mode::Rigid, |evaluator| {
             equation.parameters.iter().zip(arguments).all(|(pattern, &argument)| evaluator.matches(pattern, argument))
                 && equation.conditions.iter().all(|condition| evaluator.holds(&condition.check))

@@ -1,11 +1,11 @@
 //! Terms against patterns.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Evaluator;
 use crate::kernel::rules::pattern::{Pattern, SlotId};
 use crate::kernel::syntax::Call;
-use crate::kernel::term::{Collection, CollectionKind, Head, Shape, SortId, Term, heads};
+use crate::kernel::term::{Head, SortId, Term, heads};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -20,6 +20,8 @@ pub(super) enum Mode {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Binders {
     AsWritten,
+    /// As written, but make no choice: leave what could be matched in several ways for other places to supply.
+    Unambiguous,
     /// Leave a binder and its scope, or the operands of a set, for other places to supply, perhaps in another form.
     Skipped,
     /// If the scope is known and its binder is not, pick one of its free names.
@@ -50,7 +52,7 @@ impl Evaluator<'_> {
         result
     }
 
-    fn is_extracting(&self) -> bool {
+    pub(super) fn is_extracting(&self) -> bool {
         matches!(self.mode, Mode::Extract(_))
     }
 
@@ -105,7 +107,8 @@ impl Evaluator<'_> {
             Pattern::Anything => true,
             Pattern::Slot { .. } => self.matches(pattern, term),
             Pattern::Element { family, count, index, sort } => {
-                self.member(*family, *count, *index).is_some_and(|at| self.match_slot(at, *sort, term))
+                (self.is_extracting() || self.needed_count(*count).is_some())
+                    && self.member(*family, *count, *index).is_some_and(|at| self.match_slot(at, *sort, term))
             }
             Pattern::Node(own, _) if head == heads::UNKNOWN && self.mode == Mode::Rigid => {
                 let could_match = self
@@ -115,15 +118,27 @@ impl Evaluator<'_> {
                 self.is_blocked |= could_match && !self.is_forcing;
                 false
             }
+            Pattern::Call(Call::Plug { .. } | Call::Append { .. }, ..)
+                if self.mode == Mode::Extract(Binders::Unambiguous) =>
+            {
+                true
+            }
             Pattern::Call(Call::Plug { is_proper }, _, parts)
                 if head != heads::UNKNOWN && !self.is_bound(&parts[0]) =>
             {
                 self.match_plug(&parts[0], &parts[1], *is_proper, term)
             }
-            Pattern::Call(Call::Append, _, parts)
-                if head != heads::UNKNOWN && self.mode != Mode::Rigid && !self.is_bound(pattern) =>
+            Pattern::Call(Call::Append { is_split, is_dealt }, _, parts)
+                if head != heads::UNKNOWN && (*is_split || !self.is_bound(pattern)) =>
             {
-                self.match_parts(&parts[0], &parts[1], term)
+                self.is_extracting() && self.is_bound(pattern)
+                    || self.match_parts([&parts[0], &parts[1]], *is_dealt, term)
+            }
+            Pattern::ExtendEach { .. }
+                if head != heads::UNKNOWN && !self.is_extracting() && !self.is_bound(pattern) =>
+            {
+                self.terms.doubt("a rule picks several entries out of a context at once");
+                self.match_by_building(pattern, term)
             }
             Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }
                 if self.mode != Mode::Rigid || head != heads::UNKNOWN =>
@@ -153,10 +168,12 @@ impl Evaluator<'_> {
                     && self.match_arguments(arguments, term, if head == *plain { usize::MAX } else { *position })
             }
             Pattern::Each { head: own, count, item } => *own == head && self.match_each(*count, item, term),
-            Pattern::Having { head: own, item, .. } => {
-                *own == head && self.match_having(item, self.terms.argument(term, 0))
+            Pattern::Having { head: own, item, whole, .. } => {
+                *own == head && self.matches(whole, term) && self.match_having(item, self.terms.argument(term, 0))
             }
-            Pattern::Extend { collection, entry, rest } => self.match_entry(*collection, entry, rest, term),
+            Pattern::Extend { collection, entry, rest, is_taken_out } => {
+                self.match_entry(*collection, [entry, rest], *is_taken_out, term)
+            }
             _ => false,
         }
     }
@@ -253,61 +270,19 @@ impl Evaluator<'_> {
     }
 
     /// The label of an item or the key of an entry, if the pattern has it.
-    fn known_key(&mut self, item: &Pattern) -> Option<Term> {
+    pub(super) fn known_key(&mut self, item: &Pattern) -> Option<Term> {
         let key = if let Pattern::Node(_, parts) = item { parts.first()? } else { item };
         let key = self.is_bound(key).then(|| self.build(key)).flatten()?;
         Some(self.terms.key(key)).filter(|&it| self.terms.is_name(it))
     }
 
     fn match_having(&mut self, item: &Pattern, list: Term) -> bool {
-        let items = self.terms.arguments(list).to_vec();
-        let found = match self.known_key(item) {
-            Some(label) => items.into_iter().find(|&it| self.terms.key(it) == label),
-            None => items.get(self.picks.among(items.len())).copied(),
-        };
-        found.is_some_and(|found| self.matches(item, found))
-    }
-
-    fn match_entry(&mut self, collection: Collection, entry: &Pattern, rest: &Pattern, term: Term) -> bool {
-        if self.terms.collection_of(term).is_none_or(|it| it.cons != collection.cons) {
-            return false;
+        let mut items = self.terms.arguments(list).to_vec();
+        match self.known_key(item) {
+            Some(label) => items.retain(|&it| self.terms.key(it) == label),
+            None if self.mode == Mode::Extract(Binders::Unambiguous) => return true,
+            None => {}
         }
-        if self.is_extracting() && self.is_bound(entry) && self.is_bound(rest) {
-            return true;
-        }
-        let key = if collection.is_keyed && !collection.is_ordered { self.known_key(entry) } else { None };
-        let takes_first = collection.is_ordered
-            || (key.is_none() && self.mode == Mode::Rigid)
-            || (collection.kind == CollectionKind::Worklist && self.picks.in_order);
-        let is_first =
-            |evaluator: &Self| takes_first || key == Some(evaluator.terms.key(evaluator.terms.argument(term, 0)));
-        let (picked, others) = if matches!(self.terms.shape(term), Shape::Cons(_)) && is_first(self) {
-            (self.terms.argument(term, 0), self.terms.argument(term, 1))
-        } else {
-            let mut entries = self.terms.entries(term);
-            self.terms.spend(4 * entries.len());
-            let position = match key {
-                _ if takes_first => Some(0),
-                Some(key) => entries.iter().position(|&it| self.terms.key(it) == key),
-                None => self.pick_visible(collection, &entries),
-            };
-            let Some(position) = position.filter(|&it| it < entries.len()) else { return false };
-            (entries.remove(position), self.terms.collect(collection, &entries))
-        };
-        let entry_matches = self.matches(entry, picked);
-        if self.mode == Mode::Solve && !takes_first && self.is_bound(rest) {
-            // The rest may hold the same key or entry again, which a map or a set does not show.
-            let whole = self.build(rest).map(|rest| self.terms.extend(collection, picked, rest));
-            return entry_matches && whole.is_some_and(|whole| self.terms.unify(whole, term));
-        }
-        (entry_matches || self.is_extracting()) && self.matches(rest, others)
-    }
-
-    /// The position of an entry that no earlier one hides.
-    fn pick_visible(&mut self, collection: Collection, entries: &[Term]) -> Option<usize> {
-        let mut seen = FxHashSet::default();
-        let identity = |entry: Term| if collection.is_keyed { self.terms.key(entry) } else { entry };
-        let visible: Vec<usize> = (0..entries.len()).filter(|&at| seen.insert(identity(entries[at]))).collect();
-        visible.get(self.picks.among(visible.len())).copied()
+        items.get(self.picks.among(items.len())).is_some_and(|&found| self.matches(item, found))
     }
 }

@@ -2,8 +2,12 @@
 
 mod building;
 mod calls;
+mod choices;
 mod conditions;
+mod entries;
+mod examples;
 mod matching;
+mod new_names;
 mod reading;
 mod splitting;
 mod waits;
@@ -11,19 +15,25 @@ mod waits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::building::Unbound;
+pub(crate) use self::choices::ChoiceCounter;
 pub(crate) use self::matching::Binders;
 use self::matching::Mode;
+use self::new_names::Draws;
 pub(crate) use self::waits::{DelayKind, DelayedGoal, FailedDelay};
 use super::pattern::{Index, SlotId};
-use super::rule::{Apart, Rule};
+use super::rule::Rule;
 use super::rule_set::RuleSet;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
-use crate::kernel::term::{SortId, Term, Terms, TrailPosition, heads};
+use crate::kernel::term::{Term, Terms, TrailPosition, heads};
+
+pub(crate) const UNKNOWN_LENGTH: &str = "nothing says how many items a sequence has";
 
 pub(crate) struct Evaluator<'a> {
     pub system: &'a RuleSet,
     operations: Operations,
+    prover: &'a dyn Prover,
+    proved: FxHashMap<Term, bool>,
     pub terms: Terms<'a>,
     /// The values of the metavariables of all rules in progress. The current rule's start at `base`.
     /// A family's slot holds the offset of its members, which follow the rule's other slots.
@@ -32,15 +42,24 @@ pub(crate) struct Evaluator<'a> {
     /// The number of the current item inside an ellipsis.
     pub index: usize,
     pub picks: ChoiceCounter,
+    /// Whether a worklist offers only its first entry, and whether that has left another one out.
+    pub keeps_order: bool,
+    pub has_skipped_entries: bool,
+    /// Whether a match is of a written step, which then shows the new names and may have an empty evaluation context.
+    pub is_checking: bool,
     pub waits: Vec<DelayedGoal<'a>>,
     /// The rule in progress and its subject, for the waits that it starts.
     pub origin: Option<(&'a Rule, Term)>,
     /// What has been emitted, newest first, and how much of that came before the current rule.
     emitted: Term,
     pub emitted_before: Term,
-    /// Names that are not fresh, and names to use in place of fresh ones.
+    /// Names that are not fresh.
     pub reserved: FxHashSet<Term>,
-    pub preset: FxHashMap<Term, Term>,
+    /// What the job was given, whose names a rule may choose again.
+    pub given: Term,
+    /// The names that calls of functions have taken as fresh.
+    pub fresh_in_calls: Vec<Term>,
+    draws: Draws,
     fresh_count: u32,
     /// Whether to take unknowns as they stand instead of waiting for them.
     pub is_forcing: bool,
@@ -48,8 +67,6 @@ pub(crate) struct Evaluator<'a> {
     pub closes_early: bool,
     /// Whether that has made a difference.
     pub has_pinned: bool,
-    /// Whether a condition was decided before its unknowns were, so that the result needs checking.
-    pub took_risk: bool,
     mode: Mode,
     unbound: Unbound,
     is_blocked: bool,
@@ -68,14 +85,9 @@ pub(crate) enum Operation {
 /// Each with the name that follows `builtin` in a rule file.
 pub(crate) type Operations = &'static [(&'static str, Operation)];
 
-/// Which entries a match takes from unordered collections. `choice` counts through all the combinations.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ChoiceCounter {
-    pub choice: usize,
-    /// How many combinations the match has met.
-    pub count: usize,
-    /// Whether a worklist offers only its first entry.
-    pub in_order: bool,
+/// Decides a judgment that a side condition names. The kernel cannot search, so this is handed in.
+pub(crate) trait Prover {
+    fn proves(&self, terms: &mut Terms<'_>, judgment: Term) -> Result<bool>;
 }
 
 /// A state to come back to.
@@ -94,41 +106,34 @@ pub(crate) struct Cursor {
     pub index: u32,
 }
 
-impl ChoiceCounter {
-    pub fn new(choice: usize, in_order: bool) -> ChoiceCounter {
-        ChoiceCounter { choice, count: 1, in_order }
-    }
-
-    fn among(&mut self, options: usize) -> usize {
-        let options = options.max(1);
-        let picked = self.choice % options;
-        self.choice /= options;
-        self.count = self.count.saturating_mul(options);
-        picked
-    }
-}
-
 impl<'a> Evaluator<'a> {
-    pub fn new(system: &'a RuleSet, operations: Operations, limits: Limits) -> Evaluator<'a> {
+    pub fn new(system: &'a RuleSet, operations: Operations, prover: &'a dyn Prover, limits: Limits) -> Evaluator<'a> {
         Evaluator {
             system,
             operations,
+            prover,
+            proved: FxHashMap::default(),
             terms: Terms::new(&system.grammar.signature, limits),
             slots: Vec::new(),
             base: 0,
             index: 0,
-            picks: ChoiceCounter::new(0, true),
+            picks: ChoiceCounter::default(),
+            keeps_order: true,
+            has_skipped_entries: false,
+            is_checking: false,
             waits: Vec::new(),
             origin: None,
             emitted: Term::HOLE,
             emitted_before: Term::HOLE,
             reserved: FxHashSet::default(),
-            preset: FxHashMap::default(),
+            given: Term::HOLE,
+            fresh_in_calls: Vec::new(),
+            draws: Draws::default(),
             fresh_count: 0,
             is_forcing: false,
             closes_early: false,
             has_pinned: false,
-            took_risk: false,
+
             mode: Mode::Solve,
             unbound: Unbound::Unknown,
             is_blocked: false,
@@ -158,7 +163,8 @@ impl<'a> Evaluator<'a> {
     pub fn reset(&mut self) {
         self.undo(Checkpoint { moment: self.terms.moment(), waits: 0, fresh_count: 0, emitted: Term::HOLE });
         self.emitted_before = Term::HOLE;
-        (self.origin, self.has_pinned, self.took_risk) = (None, false, false);
+        self.origin = None;
+        self.fresh_in_calls.clear();
     }
 
     /// Runs `job` with `count` slots of its own, of which the first have these values.
@@ -195,6 +201,15 @@ impl<'a> Evaluator<'a> {
     pub fn count(&self, slot: SlotId) -> Option<usize> {
         let value = Some(self.slot(slot)).filter(|&it| it != Term::NONE)?;
         self.terms.small_integer(self.terms.follow(value))?.try_into().ok()
+    }
+
+    /// The same where the rule cannot go on without it.
+    fn needed_count(&mut self, slot: SlotId) -> Option<usize> {
+        let value = self.slot(slot);
+        if self.unbound == Unbound::Unknown && (value == Term::NONE || self.terms.has_open_part(value)) {
+            self.terms.doubt(UNKNOWN_LENGTH);
+        }
+        self.count(slot)
     }
 
     pub fn set_count(&mut self, slot: SlotId, count: usize) {
@@ -241,49 +256,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn fresh_name(&mut self, sort: SortId) -> Term {
-        let Some(class) = self.system.grammar.name_class(sort) else { return Term::HOLE };
-        loop {
-            let name = self.terms.name(class.head, &class.fresh(self.fresh_count as usize));
-            self.fresh_count += 1;
-            if !self.reserved.contains(&name) {
-                return self.preset.get(&name).copied().unwrap_or(name);
-            }
-        }
-    }
-
-    /// Renames a bound name of the conclusion that clashes with its surroundings, as textbooks do in silence.
-    pub fn rename_apart(&mut self, apart: &Apart) {
-        let name = self.terms.follow(self.slot(apart.name));
-        let values = |slots: &[SlotId]| slots.iter().map(|&it| self.slot(it)).collect::<Vec<Term>>();
-        let (mut scopes, mut avoided) = (values(&apart.scopes), values(&apart.avoided));
-        scopes.iter_mut().chain(&mut avoided).for_each(|it| *it = self.terms.resolve(*it));
-        let clashes = |terms: &mut Terms<'_>, name: Term, others: &[Term]| {
-            others.iter().any(|&it| terms.is_free_in(name, it) || terms.lookup(it, name).is_some())
-        };
-        if !self.terms.is_name(name) || !clashes(&mut self.terms, name, &avoided) {
-            return;
-        }
-        avoided.extend(&scopes);
-        let stem = self.terms.spelling(name).unwrap_or_default().trim_end_matches(char::is_numeric).to_string();
-        for number in 1usize.. {
-            let new = self.terms.name(self.terms.head(name), &format!("{stem}{number}"));
-            if !self.terms.spend(8) || !clashes(&mut self.terms, new, &avoided) {
-                self.slots[self.base + usize::from(apart.name)] = new;
-                for (&slot, &scope) in apart.scopes.iter().zip(&scopes) {
-                    self.slots[self.base + usize::from(slot)] = self.terms.substitute(scope, name, new);
-                }
-                return;
-            }
-        }
-    }
-
-    /// Keeps fresh names clear of every name in the term.
-    pub fn reserve_names(&mut self, term: Term) {
-        let terms = &self.terms;
-        self.reserved.extend(terms.subterms(term, |_| true).into_iter().filter(|&it| terms.is_name(it)));
-    }
-
     pub fn emit(&mut self, entry: Term) {
         self.emitted = self.terms.node(heads::SEQUENCE, &[entry, self.emitted]);
     }
@@ -300,14 +272,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The position in `slots` of a member of a family.
-    fn member(&mut self, family: SlotId, count: SlotId, index: Index) -> Option<usize> {
-        let count = self.count(count)?;
+    fn member(&mut self, family: SlotId, length: SlotId, index: Index) -> Option<usize> {
+        let count = self.count(length)?;
         let number = match index {
             Index::Current => self.index,
             Index::Previous => self.index.checked_sub(1)?,
             Index::At(number) => number,
             // Member 0 is only the start of a running value, so it is not there to be picked.
-            Index::Slot(slot, less) => self.count(slot).filter(|&it| it > 0 || count == 0)?.checked_sub(less)?,
+            Index::Slot(slot, less) => self.count(slot).filter(|&it| it > 0 || slot == length)?.checked_sub(less)?,
         };
         if self.slot(family) == Term::NONE {
             self.terms.spend(count.saturating_mul(16)).then_some(())?;

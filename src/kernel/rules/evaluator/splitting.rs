@@ -1,12 +1,9 @@
-//! Patterns that split a term in one of many ways: an evaluation context `E[e]`, and two contexts `Γ, Δ`.
+//! Evaluation contexts: `E[e]` splits a term in one of many ways, and puts it together again.
 
 use super::Evaluator;
 use crate::kernel::rules::pattern::Pattern;
 use crate::kernel::syntax::Frames;
 use crate::kernel::term::{Arguments, SortId, Term};
-
-/// A longer context is only cut in two, since it has too many subsets.
-const MAX_DEALT: usize = 12;
 
 /// A subterm on the way to a hole, with its parent's position among the others and its own in that parent.
 struct Waypoint {
@@ -17,25 +14,6 @@ struct Waypoint {
 }
 
 impl Evaluator<'_> {
-    /// Picks one way to deal the entries out to two collections. No way brings a hidden entry to light.
-    pub(super) fn match_parts(&mut self, newer: &Pattern, older: &Pattern, term: Term) -> bool {
-        let (Some(collection), (entries, None)) = (self.terms.collection_of(term), self.terms.entries_and_rest(term))
-        else {
-            return false;
-        };
-        let is_dealt = !collection.is_ordered && entries.len() <= MAX_DEALT && matches!(older, Pattern::Slot { .. });
-        let pick = self.picks.among(if is_dealt { 1 << entries.len() } else { entries.len() + 1 });
-        let mut parts = [Vec::new(), Vec::new()];
-        for (at, &entry) in entries.iter().enumerate() {
-            parts[usize::from(if is_dealt { pick >> at & 1 == 0 } else { at >= pick })].push(entry);
-        }
-        self.terms.spend(4 * entries.len());
-        let [first, second] = [&parts[0], &parts[1]].map(|it| self.terms.collect(collection, it));
-        let is_map = collection.is_keyed && !collection.is_ordered;
-        let hides = is_map && parts[0].iter().any(|&it| self.terms.lookup(second, self.terms.key(it)).is_some());
-        !hides && self.matches(newer, first) && self.matches(older, second)
-    }
-
     /// Picks one way to split the term, innermost first, for a context that has no value yet.
     pub(super) fn match_plug(&mut self, context: &Pattern, inner: &Pattern, is_proper: bool, term: Term) -> bool {
         let Pattern::Slot { slot, sort } = *context else { return false };
@@ -45,7 +23,7 @@ impl Evaluator<'_> {
             Pattern::Node(head, _) => self.terms.head(way[at].term) == *head,
             _ => true,
         };
-        let first = usize::from(is_proper && self.picks.in_order);
+        let first = usize::from(is_proper && !self.is_checking);
         let holes: Vec<usize> =
             (first..way.len()).rev().filter(|&at| way[at].may_be_hole).filter(could_match).collect();
         let Some(&picked) = holes.get(self.picks.among(holes.len())) else { return false };

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Evaluator;
-use crate::kernel::rules::pattern::Test;
+use crate::kernel::rules::pattern::{Pattern, Test};
 use crate::kernel::rules::rule::Rule;
 use crate::kernel::syntax::Call;
 use crate::kernel::term::{Arguments, Head, SortId, Term};
@@ -30,6 +30,11 @@ pub(crate) enum DelayKind {
         test: Test,
         is_negated: bool,
         operands: Arguments,
+    },
+    Unlike {
+        term: Term,
+        pattern: Box<Pattern>,
+        bindings: Vec<Term>,
     },
     /// `whole` must turn out to be `head` over a list with this item.
     Having {
@@ -80,21 +85,64 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    /// Ends every wait. A record or variant that nothing fixes is closed with the labels used.
+    /// Ends every wait, by guessing what nothing fixes. A record or variant is closed with the labels used.
     pub fn settle(&mut self) -> Result<(), FailedDelay> {
         self.close_outside(Term::HOLE)?;
+        let Some(&first) = self.pending().first() else { return Ok(()) };
+        let outcome = self.guess_the_rest();
+        if outcome.is_err() {
+            let rule = self.waits[first].origin.map_or("a rule", |it| &it.0.name);
+            self.terms.doubt(&format!("nothing determines a term that {rule} needs"));
+        }
+        outcome
+    }
+
+    /// An unknown name that a wait is about, and its class.
+    pub fn awaited_name(&mut self) -> Option<(Term, SortId)> {
+        let awaited = self.awaited();
+        awaited.into_iter().find(|it| self.system.grammar.name_class(it.1).is_some())
+    }
+
+    fn guess_the_rest(&mut self) -> Result<(), FailedDelay> {
         while let Some(&position) = self.pending().first() {
-            let was_forcing = std::mem::replace(&mut self.is_forcing, true);
-            let outcome = self.resume(position, &mut FxHashMap::default());
-            self.is_forcing = was_forcing;
-            self.took_risk = true;
-            outcome?;
-            if self.is_pending(position) {
-                return Err(FailedDelay::Undecided(position));
+            // An unknown that can become a variable is taken as one. Any other needs a term of its sort.
+            let awaited = self.awaited();
+            if let Some((unknown, sort)) =
+                awaited.into_iter().find(|it| self.system.grammar.variables_of(it.1).is_none())
+            {
+                let before = self.mark();
+                let fits = self.examples(sort).into_iter().any(|example| {
+                    self.undo(before);
+                    self.terms.unify(unknown, example) && self.wake().is_ok()
+                });
+                if !fits {
+                    self.undo(before);
+                    return Err(FailedDelay::Undecided(position));
+                }
+            } else {
+                let was_forcing = std::mem::replace(&mut self.is_forcing, true);
+                let outcome = self.resume(position, &mut FxHashMap::default());
+                self.is_forcing = was_forcing;
+                outcome?;
+                if self.is_pending(position) {
+                    return Err(FailedDelay::Undecided(position));
+                }
             }
             self.close_outside(Term::HOLE)?;
         }
         Ok(())
+    }
+
+    /// The unknowns that waits are about, but for those that a waiting call will give, with their sorts.
+    fn awaited(&mut self) -> Vec<(Term, SortId)> {
+        let (mut seen, mut awaited) = (FxHashSet::default(), Vec::new());
+        for position in self.pending() {
+            if let DelayKind::Call { result, .. } = self.waits[position].kind {
+                seen.insert(self.terms.follow(result));
+            }
+        }
+        self.pending_terms().into_iter().for_each(|term| self.terms.collect_unknowns(term, &mut seen, &mut awaited));
+        awaited.into_iter().filter_map(|it| Some((it, self.terms.unknown_sort(it)?))).collect()
     }
 
     pub fn dismiss(&mut self, position: usize) {
@@ -103,8 +151,8 @@ impl Evaluator<'_> {
 
     /// Closes the open records and variants that the context does not mention.
     pub(super) fn close_outside(&mut self, context: Term) -> Result<(), FailedDelay> {
+        self.wake()?;
         loop {
-            self.wake()?;
             let open: Vec<(usize, Term, Head, Head, Term)> = (self.pending().into_iter())
                 .filter_map(|at| match self.waits[at].kind {
                     DelayKind::Having { whole, head, list, item } => {
@@ -131,6 +179,12 @@ impl Evaluator<'_> {
             if !self.terms.spend(open.len()) || !self.terms.unify(whole, closed) {
                 return Err(FailedDelay::Failed(position));
             }
+            // More labels would not make a record a variant, but they might meet any other condition.
+            self.wake().inspect_err(|failed| {
+                if !matches!(self.waits[failed.position()].kind, DelayKind::Having { .. }) {
+                    self.terms.doubt("nothing says which labels a record or a variant has");
+                }
+            })?;
         }
     }
 
@@ -140,6 +194,7 @@ impl Evaluator<'_> {
             DelayKind::Call { arguments, result, .. } => [arguments, &[*result][..]].concat(),
             DelayKind::Test { operands, .. } => operands.to_vec(),
             DelayKind::Having { whole, item, .. } => vec![*whole, *item],
+            DelayKind::Unlike { term, .. } => vec![*term],
         });
         terms.collect()
     }
@@ -167,24 +222,20 @@ impl Evaluator<'_> {
                 Ok(truth) => truth.is_some_and(|truth| truth != is_negated),
                 Err(_) => return Ok(()),
             },
+            DelayKind::Unlike { term, pattern, bindings } => match self.is_like(term, &pattern, &bindings) {
+                Ok(is_like) => !is_like,
+                Err(_) => return Ok(()),
+            },
             DelayKind::Having { whole, head, item, .. } => {
                 let (whole, label) = (self.terms.follow(whole), self.terms.key(item));
-                let partner = if self.terms.is_unknown(whole) {
-                    let Some(earlier) = labelled.get(&(whole, head, label)) else {
-                        labelled.insert((whole, head, label), item);
-                        return Ok(());
-                    };
-                    Some(*earlier)
-                } else if self.terms.head(whole) == head {
-                    self.terms
-                        .arguments(self.terms.argument(whole, 0))
-                        .iter()
-                        .copied()
-                        .find(|&it| self.terms.key(it) == label)
+                if !self.terms.is_unknown(whole) {
+                    self.terms.head(whole) == head && self.has_item(whole, item)
+                } else if let Some(&earlier) = labelled.get(&(whole, head, label)) {
+                    self.terms.unify(item, earlier)
                 } else {
-                    None
-                };
-                partner.is_some_and(|partner| self.terms.unify(item, partner))
+                    labelled.insert((whole, head, label), item);
+                    return Ok(());
+                }
             }
         };
         if !holds {

@@ -27,7 +27,12 @@ pub(crate) enum Call {
     /// `Γ \ x`
     Remove,
     /// `Γ, Δ`: the entries of the first, then those of the second.
-    Append,
+    Append {
+        /// It takes a context apart, so no entry goes to both.
+        is_split: bool,
+        /// The rule uses the parts apart, so it matters which entries each has.
+        is_dealt: bool,
+    },
     /// What the earlier premises emitted.
     Emitted,
     Function(u16),

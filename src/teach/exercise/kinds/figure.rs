@@ -119,7 +119,7 @@ impl Figure {
             let above: Vec<&'a Node<'a>> = step.premises.iter().map(|&premise| nodes[premise]).collect();
             let premises: Vec<Term> = above.iter().map(|node| node.conclusion).collect();
             let emitters = above.iter().filter(|_| rules.iter().any(|rule| rule.reads_emitted()));
-            let emitted: Vec<Term> = emitters.flat_map(|node| ws.constraints(node)).map(|it| it.term).collect();
+            let emitted: Vec<Vec<Term>> = emitters.map(|node| ws.emitted_by(node)).collect();
             let written =
                 ClaimedStep { conclusion: step.term, premises: &premises, emitted: &emitted, may_stop_early: false };
             let Some(instance) = check::step(ws, &rules, written)? else {
