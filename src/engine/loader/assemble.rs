@@ -425,8 +425,8 @@ impl Assembly<'_> {
         }
         // That generalising at the end loses nothing is the theorem of Damas and Milner, so `with … gen` claims it too.
         let generalises = condition.as_ref().is_some_and(|it| matches!(it.check, SideCondition::Generalise { .. }));
-        let is_claimed = claim.map_or(generalises, |it| it.text() == "complete");
-        let is_complete = is_claimed && self.has_counterparts(judgment, line);
+        let claim = claim.map(|it| it.text() == "complete").or(generalises.then_some(true));
+        let is_complete = claim.filter(|&it| !it || self.has_counterparts(judgment, line));
         Ok(Guide { name: name.text().into(), judgment, places, condition, is_complete })
     }
 

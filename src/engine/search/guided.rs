@@ -44,9 +44,9 @@ pub(super) fn derive<'a>(ws: &mut Workspace<'a>, guide: &'a Guide, goal: Term) -
     }
     let start = elaborator.ws.mark();
     let stopped =
-        |what: &str| Error::undecided(format!("`{}` is searched by way of `{}`, {what}", system.name, guide.name));
+        |what: &str| Error::undecided(format!("`{}` is searched only by way of `{}`, {what}", system.name, guide.name));
     let error = match elaborator.derive(goal) {
-        Ok(Some(root)) if root.is_partial && guide.is_complete => return Ok(root),
+        Ok(Some(root)) if root.is_partial && guide.is_complete == Some(true) => return Ok(root),
         Ok(Some(root)) if root.is_partial => stopped("which finds no derivation; there may be one all the same"),
         Ok(Some(root)) => match verified(ws, root) {
             Ok(_) => return Ok(root),
@@ -60,14 +60,18 @@ pub(super) fn derive<'a>(ws: &mut Workspace<'a>, guide: &'a Guide, goal: Term) -
     if error.cause() != Cause::Undecided {
         return Err(error);
     }
+    let error = error.with_hint(format!("write it yourself, and `derivant check {}` will judge it", system.name));
+    // Its author has said that these rules go beyond any search.
+    if guide.is_complete == Some(false) {
+        return Err(error);
+    }
     ws.undo(start);
     let limits = ws.limits();
     ws.terms.limits.steps = limits.steps.min(MAX_DIRECT_STEPS);
     let direct = passes::decide(ws, goal, system.depth.or(Some(MAX_DIRECT_DEPTH)));
     ws.terms.limits = limits;
     ws.terms.renew_budget();
-    direct
-        .map_err(|_| error.with_hint(format!("write it yourself, and `derivant check {}` will judge it", system.name)))
+    direct.map_err(|_| error)
 }
 
 impl<'a> Elaborator<'_, 'a> {

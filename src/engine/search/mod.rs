@@ -62,7 +62,7 @@ fn unverified(ws: &Workspace<'_>, Refusal { node, .. }: Refusal<'_>) -> Error {
     ))
 }
 
-/// A doubt that has a place is about a rule, and has its own hint.
+/// A doubt about a rule has its own hint.
 fn cannot_decide(ws: &Workspace<'_>, doubt: Error) -> Error {
     let error = Error::undecided(format!("the search cannot decide this goal: {}", doubt.message()));
     match doubt.hint() {

@@ -77,14 +77,11 @@ fn search_in_every_way<'a>(ws: &mut Workspace<'a>, goal: Term, settings: Setting
             failure.node
         }),
         (Some(doubt), failure) => {
-            let error = cannot_decide(ws, doubt);
-            Err(match failure.ok().and_then(|it| it.reason(ws)) {
-                Some(reason) => {
-                    let message = format!("{}. As far as it got, {reason}", error.message());
-                    error.with_message(message)
-                }
-                None => error,
-            })
+            let reason = failure.ok().and_then(|it| it.reason(ws));
+            let stop =
+                reason.map(|reason| format!("; the way that it tried ends because {reason}")).unwrap_or_default();
+            let message = format!("{}{stop}", doubt.message());
+            Err(cannot_decide(ws, doubt.with_message(message)))
         }
     }
 }

@@ -192,9 +192,6 @@ pub(crate) struct Equation {
 }
 
 impl Slot {
-    /// The sort of an unnamed slot that holds no phrase.
-    pub const ANY_SORT: SortId = SortId::MAX;
-
     /// `τ2'` for the second member of the family `τ'`.
     pub fn member_name(&self, index: impl std::fmt::Display) -> String {
         let stem = self.name.trim_end_matches('\'');

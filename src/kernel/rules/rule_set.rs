@@ -49,8 +49,8 @@ pub(crate) struct Guide {
     pub places: Vec<usize>,
     /// Finds the result from the guide's places, which are its first slots. The result is its last.
     pub condition: Option<Condition>,
-    /// Whether the rule file vouches that a goal has no derivation if the guide has none.
-    pub is_complete: bool,
+    /// Whether a goal has no derivation if the guide has none. None if nothing vouches for it either way.
+    pub is_complete: Option<bool>,
 }
 
 impl RuleSet {

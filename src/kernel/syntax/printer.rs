@@ -328,8 +328,9 @@ impl<'g, 'p> Printer<'g, 'p> {
 
     fn collection(&mut self, term: Term, form: &'g CollectionForm, setting: Setting<'p>) {
         let mut elements = self.elements(term, form);
-        let brackets =
-            form.brackets.as_ref().filter(|_| !(self.style.is_bare && self.tokens.is_empty()) || elements.is_empty());
+        let is_bare =
+            self.style.is_bare && self.tokens.is_empty() && form.collection.kind == CollectionKind::Substitution;
+        let brackets = form.brackets.as_ref().filter(|_| !is_bare || elements.is_empty());
         let is_tight = setting.place.level == ATOM || setting.place.stops_at(keys::COMMA);
         if elements.is_empty() {
             match &form.empty {

@@ -92,20 +92,18 @@ impl Verifier<'_, '_> {
     }
 
     /// A metavariable stands only for phrases of its sort: `v` is no expression that has yet to be evaluated.
-    fn has_sorts(&self) -> bool {
-        let (bindings, terms) = (self.ws.bindings(), &self.ws.terms);
-        let phrases =
-            self.rule.slots.iter().enumerate().filter(|it| !it.1.name.is_empty() && !it.1.name.starts_with('#'));
-        phrases.into_iter().all(|(at, slot)| {
-            let values = match slot.count {
-                None => bindings.get(at..=at),
-                Some(count) => self
-                    .ws
-                    .count(at as u16)
-                    .zip(self.ws.count(count))
-                    .and_then(|(first, count)| bindings.get(first..=first + count)),
-            };
-            values.into_iter().flatten().all(|&value| value == Term::NONE || terms.has_sort(value, slot.sort))
+    fn has_sorts(&mut self) -> bool {
+        let ws = &mut *self.ws;
+        let mut phrases = (0..).zip(&self.rule.slots).filter(|it| !it.1.name.is_empty() && !it.1.name.starts_with('#'));
+        phrases.all(|(at, slot)| {
+            // A family's own slot says where its members start.
+            let (first, more) = slot
+                .count
+                .map_or(Some((usize::from(at), 0)), |count| ws.count(at).zip(ws.count(count)))
+                .unwrap_or((usize::MAX, 0));
+            (first..=first + more).all(|at| {
+                ws.bindings().get(at).copied().is_none_or(|it| it == Term::NONE || ws.is_of_sort(it, slot.sort))
+            })
         })
     }
 

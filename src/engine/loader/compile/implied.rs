@@ -112,7 +112,7 @@ pub(super) fn add_chosen_names(rule: &mut Rule, functions: &[Function]) {
         if let Pattern::Call(Call::Function(number), _, arguments) = pattern
             && functions[usize::from(*number)].draws_names
         {
-            arguments.push(unnamed(slots, Slot::ANY_SORT, count));
+            arguments.push(unnamed(slots, 0, count));
         }
     }
     if functions.iter().any(|it| it.draws_names) {

@@ -91,7 +91,7 @@ impl Evaluator<'_> {
             if self.unbound == Unbound::Hole {
                 return Term::HOLE;
             }
-            self.slots[at] = self.terms.unknown(Some(sort).filter(|&it| it != Slot::ANY_SORT));
+            self.slots[at] = self.terms.unknown(Some(sort));
         }
         self.slots[at]
     }
@@ -148,6 +148,11 @@ impl Evaluator<'_> {
                 entries.into_iter().fold(rest, |rest, entry| self.terms.extend(*collection, entry, rest))
             }
             Pattern::Call(call, sort, parts) => {
+                if let (Call::Function(number), false) = (call, is_showing) {
+                    self.open_chosen_names(
+                        &parts[self.system.grammar.functions[usize::from(*number)].parameters.len()..],
+                    );
+                }
                 let mut arguments = Arguments::new();
                 for part in parts {
                     arguments.push(self.build(part)?);

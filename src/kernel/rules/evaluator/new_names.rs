@@ -119,6 +119,18 @@ impl Evaluator<'_> {
         Ok(self.terms.unify(chosen, drawn).then_some(value))
     }
 
+    /// The extra argument of such a call is no phrase, so its unknown has no sort.
+    pub(super) fn open_chosen_names(&mut self, extra: &[Pattern]) {
+        let at = match *extra {
+            [Pattern::Slot { slot, .. }] => Some(self.base + usize::from(slot)),
+            [Pattern::Element { family, count, index, .. }] => self.member(family, count, index),
+            _ => None,
+        };
+        if let Some(at) = at.filter(|&at| self.slots[at] == Term::NONE) {
+            self.slots[at] = self.terms.unknown(None);
+        }
+    }
+
     fn given_name(&self, sort: SortId) -> Option<Term> {
         let name = self.draws.given.as_ref()?.get(self.draws.drawn.len());
         name.copied().filter(|&it| self.terms.has_sort(it, sort))

@@ -32,6 +32,14 @@ impl Evaluator<'_> {
         self.matches(inner, way[picked].term)
     }
 
+    /// Whether the term has the sort. A term's own record does not say if it is an evaluation context with its hole in a sequence.
+    pub fn is_of_sort(&mut self, term: Term, sort: SortId) -> bool {
+        self.terms.has_sort(term, sort)
+            || self.system.grammar.frames(sort).is_some_and(|frames| {
+                self.ways_in(frames, term).iter().any(|it| it.may_be_hole && self.terms.head(it.term) == frames.hole)
+            })
+    }
+
     pub(super) fn plug(&mut self, context: Term, inner: Term) -> Option<Term> {
         self.system.grammar.evaluation_contexts.iter().find_map(|frames| {
             let way = self.ways_in(frames, context);
