@@ -43,7 +43,7 @@ impl Paragraph {
 
     /// Breaks a paragraph that is still on one line.
     pub fn wrap(&mut self, room: Size, hang: Size, measure: &Measure) {
-        if self.width <= room || self.lines.len() > 1 {
+        if self.width <= room || self.lines.len() > 1 || self.is_empty() {
             return;
         }
         let mark = measure.token(&cut_mark());
@@ -93,7 +93,9 @@ fn first_line(tokens: &[Token<'_>], widths: &[Size], room: Size, mark: Size) -> 
         match token {
             Token::Break(level) if used > 0 => spaces.push((index, used, Some(*level))),
             Token::Space if used > 0 => spaces.push((index, used, None)),
-            Token::Text(_) if used > 0 && (used + mark <= room || cut.is_none()) => cut = Some(index),
+            Token::Text(_) if used > 0 && (used + mark <= room || cut.is_none()) && !would_be_lambda(tokens, index) => {
+                cut = Some(index)
+            }
             _ => {}
         }
         used += widths[index];
@@ -114,12 +116,21 @@ fn first_line(tokens: &[Token<'_>], widths: &[Size], room: Size, mark: Size) -> 
     (tokens.len(), false)
 }
 
-/// Cuts up each number or name that is wider than a line.
+/// Whether the mark of a cut before this token would read as a λ, as in `(\` before `x`.
+fn would_be_lambda(tokens: &[Token<'_>], index: usize) -> bool {
+    matches!(&tokens[index - 1..=index], [Token::Text(last), Token::Text(next)]
+        if last.unicode.ends_with(['(', '.']) && next.unicode.starts_with(|it: char| it.is_alphanumeric() || "_'".contains(it)))
+}
+
+/// Cuts up each number or name that is wider than a line. The tokens of the grammar stay whole.
 fn chopped(tokens: Phrase, room: Size, mark: Size, measure: &Measure) -> Phrase {
     let mut short = Vec::with_capacity(tokens.len());
     for whole in tokens {
         match &whole {
-            Token::Text(text @ Text { class, tex: None, .. }) if (measure.text)(text) + mark > room => {
+            Token::Text(text @ Text { class, tex: None, .. })
+                if (measure.text)(text) + mark > room
+                    && !matches!(class, Class::Keyword | Class::Type | Class::Symbol | Class::Metavariable) =>
+            {
                 let mut chunk = String::new();
                 let mut used = mark;
                 for character in text.unicode.chars() {

@@ -179,14 +179,17 @@ impl Rule {
 }
 
 pub(crate) fn is_same_name(left: &str, right: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|it| !matches!(it, '-' | '_' | ' ' | '‐'..='—' | '−')).flat_map(char::to_lowercase)
-    }
-    // `∧I` may be typed `/\I`.
-    let typed = |name: &str| name.chars().map(in_ascii).collect::<String>();
-    if left.is_ascii() && right.is_ascii() {
-        return left == right || letters(left).eq(letters(right));
-    }
-    let (left, right) = (typed(left), typed(right));
-    letters(&left).eq(letters(&right))
+    let differs = || left.is_ascii() && right.is_ascii() && !name_letters(left).eq(name_letters(right));
+    left == right || !differs() && folded_name(left) == folded_name(right)
+}
+
+/// What all the ways to write a rule's name have in common. `∧I` may be typed `/\I`.
+pub(crate) fn folded_name(name: &str) -> String {
+    let typed = if name.is_ascii() { name.to_string() } else { name.chars().map(in_ascii).collect() };
+    // The rule for subtraction may be called `-`, which is not the same as no name.
+    Some(name_letters(&typed).collect::<String>()).filter(|it| !it.is_empty()).unwrap_or_else(|| typed.trim().into())
+}
+
+fn name_letters(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|it| !matches!(it, '-' | '_' | ' ' | '‐'..='—' | '−')).flat_map(char::to_lowercase)
 }

@@ -268,6 +268,8 @@ impl<'a> Lexer<'a> {
         if rest[length..].starts_with("-1") && self.metavariable(&rest[..length + 2]).is_some() {
             length = rest.len() - rest[length + 2..].trim_start_matches('\'').len();
         }
+        // A trace whose arrow is the word `steps` has `steps*` too.
+        length += usize::from(rest[length..].starts_with('*') && keyword(&rest[..=length]).is_some());
         let word = &rest[..length];
         match (keyword(word), self.metavariable(word)) {
             (Some((key, Reach::Reserved)), _) => self.push(LexemeKind::Literal, key, length),

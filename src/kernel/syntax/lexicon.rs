@@ -155,6 +155,28 @@ impl Lexicon {
         literal
     }
 
+    /// Every spelling of a keyword or symbol that a program may have.
+    pub fn spellings(&self) -> impl Iterator<Item = &str> {
+        let words = self.words.iter().map(|(word, (_, reach))| (&**word, *reach));
+        let symbols = self.symbols.iter().map(|(symbol, _, reach)| (&**symbol, *reach));
+        words.chain(symbols).filter(|it| it.1 != Reach::Formulas).map(|it| it.0)
+    }
+
+    /// Whether the lexer would read past the end of the first of these spellings, if no space stood between them.
+    pub(super) fn runs_on<'t>(&self, first: &str, rest: impl Iterator<Item = &'t str> + Clone) -> bool {
+        let Some(next) = rest.clone().next().and_then(|it| it.chars().next()) else { return false };
+        let goes_on = |longer: &str| {
+            let tail = longer.strip_prefix(first).filter(|tail| tail.starts_with(next));
+            tail.is_some_and(|tail| rest.clone().flat_map(str::bytes).take(tail.len()).eq(tail.bytes()))
+        };
+        let from = self.symbols.partition_point(|it| *it.0 <= *first);
+        let mut longer = self.symbols[from..].iter().take_while(|it| it.0.starts_with(first));
+        // A `\` before a name is a λ, even where the two spell a TeX command.
+        first != "\\" && longer.any(|it| it.2 != Reach::Formulas && goes_on(&it.0))
+            || self.comments.iter().any(|comment| goes_on(&comment.open))
+            || (first == "$" && next.is_alphabetic() || first.ends_with('_') && next.is_alphanumeric())
+    }
+
     /// How many indices follow the keyword.
     pub fn index_count(&self, key: Key) -> usize {
         self.indexed.iter().find(|it| it.1 == key).map_or(0, |it| it.2)

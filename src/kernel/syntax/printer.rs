@@ -67,7 +67,39 @@ impl<'g, 'p> Printer<'g, 'p> {
             depth: u16::from(!is_judgment),
             highlight: self.style.highlight,
         };
-        if self.style.unfolds_root { self.unnamed(term, setting) } else { self.term(term, setting) }
+        let start = self.tokens.len();
+        if self.style.unfolds_root {
+            self.unnamed(term, setting)
+        } else {
+            self.term(term, setting)
+        }
+        self.keep_apart(start);
+    }
+
+    /// Puts a space between tokens that would be read as one, as in `|-1|` where `|-` is a token.
+    fn keep_apart(&mut self, start: usize) {
+        let mut clashes = Vec::new();
+        for at in start..self.tokens.len() {
+            let Token::Text(text @ Text { class: Class::Symbol | Class::Keyword, .. }) = &self.tokens[at] else {
+                continue;
+            };
+            let unmarked = self.tokens[at + 1..].iter().filter(|it| !matches!(it, Token::Highlight | Token::End));
+            let touching = unmarked.map_while(|it| if let Token::Text(text) = it { Some(text) } else { None });
+            let runs_on = |&ascii: &bool| {
+                self.grammar.lexicon.runs_on(text.spelling(ascii), touching.clone().map(move |it| it.spelling(ascii)))
+            };
+            clashes.extend([false, true].into_iter().find(runs_on).map(|is_only_ascii| (at, is_only_ascii)));
+        }
+        let Some(&(first, _)) = clashes.first() else { return };
+        let mut clashes = clashes.into_iter().peekable();
+        for (at, mut token) in (first..).zip(self.tokens.split_off(first)) {
+            let is_only_ascii = clashes.next_if(|clash| clash.0 == at).map(|clash| clash.1);
+            if let (Token::Text(text), Some(true)) = (&mut token, is_only_ascii) {
+                text.ascii = Some(format!("{} ", text.spelling(true)).into());
+            }
+            self.tokens.push(token);
+            self.tokens.extend((is_only_ascii == Some(false)).then_some(Token::Space));
+        }
     }
 
     /// An alternative of a sort as the grammar states it, with metavariables in its holes.

@@ -68,6 +68,13 @@ impl<'a> Token<'a> {
 }
 
 impl Text<'_> {
+    /// Draws a `\` as itself, for a place where it cannot be a λ.
+    pub fn keep_backslash(&mut self) {
+        if self.unicode == "λ" && self.ascii.as_deref() == Some("\\") {
+            *self = Text { class: Class::Symbol, unicode: "\\".into(), ascii: None, tex: None };
+        }
+    }
+
     pub fn spelling(&self, ascii: bool) -> &str {
         self.ascii.as_deref().filter(|_| ascii).unwrap_or(&self.unicode)
     }

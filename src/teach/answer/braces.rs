@@ -1,9 +1,10 @@
 //! CoPL's notation: `judgment by Rule { premise; premise }`.
 
+use super::language::{Language, Vocabulary};
 use super::lines::{heading, indent, inline_heading, is_blank, is_space, trim};
 use super::piece::{Piece, span_of};
 use super::reason::{self, is_by, is_in_rule_name};
-use super::{Flaw, Notation, Oracle, ParsedAnswer, Reason};
+use super::{Flaw, Notation, ParsedAnswer, Reason};
 use crate::base::error::Span;
 
 /// The words from `by` on.
@@ -16,14 +17,28 @@ struct Head<'t> {
 
 struct Reader<'t, 'o> {
     source: &'t str,
-    oracle: &'o dyn Oracle,
+    language: &'o Language<'o>,
     written: ParsedAnswer<'t>,
     /// The steps whose braces are open, each with its brace.
     open: Vec<(usize, usize)>,
     unmatched: Option<usize>,
 }
 
-pub(super) fn is_braces(text: &str, is_trace: bool) -> bool {
+/// Whether some line has `by Rule {`, which no other notation writes.
+pub(super) fn has_brace_after_rule(text: &str, vocabulary: &Vocabulary) -> bool {
+    let opens = |at: usize| {
+        let rest = text[at + 2..].trim_start_matches([' ', '\t']);
+        vocabulary.rule_at_start(rest).is_some_and(|name| rest[name.len()..].trim_start_matches(' ').starts_with('{'))
+    };
+    text.contains('{') && places_of_by(text).any(opens)
+}
+
+fn places_of_by(text: &str) -> impl Iterator<Item = usize> {
+    text.match_indices(['b', 'B']).map(|(at, _)| at).filter(|&at| is_by(text, at))
+}
+
+/// Whether a brace follows `by` and some word, perhaps on the next line.
+pub(super) fn may_be_braces(text: &str, is_trace: bool) -> bool {
     // In an outline, `{}` may be the empty context that starts the next line, and in a trace the empty worklist.
     let opens = |(brace, _): (usize, &str)| {
         let before =
@@ -35,9 +50,9 @@ pub(super) fn is_braces(text: &str, is_trace: bool) -> bool {
     text.match_indices('{').any(opens)
 }
 
-pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t> {
+pub(super) fn read<'t>(source: &'t str, language: &Language<'_>) -> ParsedAnswer<'t> {
     let mut reader =
-        Reader { source, oracle, written: ParsedAnswer::new(Notation::Braces), open: Vec::new(), unmatched: None };
+        Reader { source, language, written: ParsedAnswer::new(Notation::Braces), open: Vec::new(), unmatched: None };
     let bytes = source.as_bytes();
     // The text of the judgment so far, and how many of its own braces are open.
     let (mut start, mut depth) = (0, 0);
@@ -53,7 +68,7 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t>
                 start = at + 1;
             }
             _ => {
-                if let Some(head) = head(source, at) {
+                if let Some(head) = head(source, at, language) {
                     reader.step(&source[start..at], &head);
                     (start, at, depth) = (head.end, head.end, 0);
                     continue;
@@ -70,33 +85,45 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t>
 fn has_more_on_line(text: &str) -> bool {
     let line = text[..text.floor_char_boundary(200)].lines().next().unwrap_or("");
     let rest = line[1..].trim_start().strip_prefix('}');
-    starts_judgment(text)
+    looks_like_context(text)
         || rest.is_some_and(|rest| !rest.chars().all(|letter| is_space(letter) || ";}".contains(letter)))
 }
 
 /// Whether braces are followed by more of a judgment on their line.
-fn starts_judgment(text: &str) -> bool {
+fn looks_like_context(text: &str) -> bool {
     let line = text[..text.floor_char_boundary(200)].lines().next().unwrap_or("");
     line.split_once('}')
-        .is_some_and(|(inside, rest)| reason::split_at_by(inside).is_none() && trim(rest).starts_with(['|', '⊢', ',']))
+        .is_some_and(|(inside, rest)| places_of_by(inside).next().is_none() && trim(rest).starts_with(['|', '⊢', ',']))
 }
 
-fn head(source: &str, at: usize) -> Option<Head<'_>> {
+/// Whether the brace that starts a line belongs to the judgment there, and not to the step before it.
+fn starts_judgment(text: &str, language: &Language<'_>) -> bool {
+    let judgment = trim(&text[..places_of_by(text).next().unwrap_or(text.len())]);
+    language.phrase(judgment).is_some() || looks_like_context(text) && language.phrase(trim(&judgment[1..])).is_none()
+}
+
+fn head<'t>(source: &'t str, at: usize, language: &Language<'_>) -> Option<Head<'t>> {
     if !is_by(source, at) {
         return None;
     }
     let rest = source[at + 2..].trim_start_matches(is_space);
-    let length =
-        if rest.starts_with('?') { 1 } else { rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len()) };
+    let known = language.rule_at_start(rest);
+    let length = match known {
+        Some(name) => name.len(),
+        None if rest.starts_with('?') => 1,
+        None => rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len()),
+    };
     let (reason, after) = rest.split_at(length);
+    let is_name = known.is_some() || reason == "?" || reason == "stuck" || reason.starts_with(char::is_uppercase);
     let next = after.trim_start_matches(is_space);
     let next_at = source.len() - next.len();
-    if next.starts_with('{') && !starts_judgment(next) {
+    let ends_line = after[..after.len() - next.len()].contains('\n');
+    let is_keyword = !is_name && language.is_token("by");
+    if next.starts_with('{') && !is_keyword && !(ends_line && starts_judgment(next, language)) {
         return Some(Head { reason, brace: Some(next_at), end: next_at + 1 });
     }
     // Without braces it could be a variable called `by`, unless the step visibly ends here.
-    let ends = next.is_empty() || next.starts_with([';', '}']) || after[..after.len() - next.len()].contains('\n');
-    let is_name = reason == "?" || reason == "stuck" || reason.starts_with(char::is_uppercase);
+    let ends = next.is_empty() || next.starts_with([';', '}']) || ends_line;
     (ends && is_name).then(|| Head { reason, brace: None, end: source.len() - after.len() })
 }
 
@@ -107,10 +134,10 @@ impl<'t> Reader<'t, '_> {
         if let Some((first, rest)) = text.split_once('\n').filter(|_| self.open.is_empty()) {
             (label, text) = heading(first).map_or((None, text), |name| (Some(name), rest));
         }
-        if let Some((name, rest)) = inline_heading(text) {
+        if let Some((name, rest)) = inline_heading(text).filter(|_| self.language.phrase(trim(text)).is_none()) {
             (label, text) = (Some(name), rest);
         }
-        let reason = reason::read(&Piece::of(self.source, head.reason), None).reason;
+        let reason = reason::read(&Piece::of(self.source, head.reason), self.language).reason;
         let entry = self.attach(text, reason);
         self.written.labels.extend(label.map(|name| (name.to_string(), entry)));
         self.open.extend(head.brace.map(|brace| (entry, brace)));
@@ -120,14 +147,22 @@ impl<'t> Reader<'t, '_> {
     fn split_off_leaves(&mut self, text: &'t str) -> &'t str {
         let separator = |letter| is_space(letter) || letter == ';';
         let mut rest = text.trim_start_matches(separator);
-        if !rest.contains(';') || self.oracle.phrase(trim(rest)).is_some() {
+        // A judgment may start with `;` itself.
+        if let Some(at) = text[..text.len() - rest.len()].rfind(';')
+            && self.language.is_token(";")
+            && self.language.phrase(trim(rest)).is_none()
+            && self.language.phrase(trim(&text[at..])).is_some()
+        {
+            return &text[at..];
+        }
+        if !rest.contains(';') || self.language.phrase(trim(rest)).is_some() {
             return rest;
         }
         let mut from = 0;
         while let Some(length) = rest[from..].find(';').map(|found| from + found) {
             let (leaf, after) = (trim(&rest[..length]), &rest[length + 1..]);
             let ends_line = after.trim_start_matches([' ', '\t']).starts_with('\n');
-            if leaf.ends_with('?') || self.oracle.phrase(leaf).is_some() || ends_line {
+            if leaf.ends_with('?') || self.language.phrase(leaf).is_some() || ends_line {
                 self.leaf(leaf);
                 (rest, from) = (after.trim_start_matches(separator), 0);
             } else {
@@ -147,7 +182,9 @@ impl<'t> Reader<'t, '_> {
     fn leaf(&mut self, text: &'t str) {
         match text.strip_suffix('?') {
             // In `1 + 2 evalto ?` the mark is also the hole.
-            Some(judgment) if self.oracle.phrase(trim(judgment)).is_none() && self.oracle.phrase(text).is_some() => {
+            Some(judgment)
+                if self.language.phrase(trim(judgment)).is_none() && self.language.phrase(text).is_some() =>
+            {
                 self.attach(text, Reason::Open)
             }
             Some(judgment) => self.attach(judgment, Reason::Open),

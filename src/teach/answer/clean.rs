@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Flaw;
+use super::language::covers;
 use super::lines::{after_word, is_blank, trim};
 use super::piece::span_of;
+use super::{Dialect, Flaw, Vocabulary};
 use crate::base::error::Span;
 
 #[derive(Default)]
@@ -12,16 +13,6 @@ pub(crate) struct Comments {
     pub line: Vec<String>,
     /// Openers and closers, and whether the comment nests.
     pub block: Vec<(String, String, bool)>,
-}
-
-impl Comments {
-    /// The text with spaces in the place of its comments and fences.
-    pub fn blanked<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        let mut text = Cow::Borrowed(text);
-        keep_fenced(&mut text, &mut Vec::new());
-        blank_comments(&mut text, self, &mut Vec::new());
-        text
-    }
 }
 
 /// Puts spaces in the spans, which must be in order, and keeps the ends of lines.
@@ -40,14 +31,17 @@ pub(super) fn blank(text: &mut Cow<'_, str>, spans: &[Span]) {
 }
 
 /// Where there is a fenced block with something in it, the words around it are not part of the answer.
-pub(super) fn keep_fenced(text: &mut Cow<'_, str>, flaws: &mut Vec<Flaw>) {
-    if !text.contains("```") && !text.contains("~~~") {
+pub(super) fn keep_fenced(text: &mut Cow<'_, str>, vocabulary: &Vocabulary, flaws: &mut Vec<Flaw>) {
+    // With no fence to close it, `~~~p` is a formula.
+    let is_closing = |line: &str| line.starts_with("~~~") && line.chars().all(|letter| letter == '~');
+    let has_tildes = text.contains("~~~") && !vocabulary.is_token("~~~") && text.lines().map(trim).any(is_closing);
+    if !text.contains("```") && !has_tildes {
         return;
     }
     let (mut fences, mut outside) = (Vec::new(), Vec::new());
     let mut has_content = false;
     for line in text.lines().map(trim).filter(|line| !line.is_empty()) {
-        if is_fence(line) {
+        if is_fence(line) && (has_tildes || line.starts_with('`')) {
             fences.push(span_of(text, line));
         } else if fences.len() % 2 == 1 {
             has_content = true;
@@ -66,7 +60,8 @@ pub(super) fn keep_fenced(text: &mut Cow<'_, str>, flaws: &mut Vec<Flaw>) {
 }
 
 /// Gives the places of the comments.
-pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws: &mut Vec<Flaw>) -> Vec<Span> {
+pub(super) fn blank_comments(text: &mut Cow<'_, str>, dialect: &Dialect, flaws: &mut Vec<Flaw>) -> Vec<Span> {
+    let comments = &dialect.comments;
     // Most answers have no comment, and a search for one opener is much faster than a scan for all.
     let line: Vec<&str> = comments.line.iter().map(String::as_str).filter(|opener| text.contains(opener)).collect();
     let block: Vec<&(String, String, bool)> =
@@ -74,17 +69,22 @@ pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws
     if line.is_empty() && block.is_empty() {
         return Vec::new();
     }
-    let mut may_open = [false; 256];
+    let (mut may_open, mut owners) = ([false; 256], Vec::new());
     for opener in line.iter().copied().chain(block.iter().map(|(opener, ..)| opener.as_str())) {
         opener.bytes().take(1).for_each(|first| may_open[usize::from(first)] = true);
+        owners.extend(dialect.vocabulary.with_part(opener).map(|own| (own, opener)));
     }
-    let mut spans = Vec::new();
+    let mut spans: Vec<Span> = Vec::new();
     let mut at = 0;
     while let Some(skipped) = text.as_bytes()[at..].iter().position(|&byte| may_open[usize::from(byte)]) {
         at += skipped;
         let rest = &text[at..];
         let line_length = || rest.find('\n').unwrap_or(rest.len());
-        let length = if let Some((opener, closer, nests)) = block.iter().find(|(opener, ..)| rest.starts_with(opener)) {
+        let is_owned = owners.iter().any(|(own, opener)| covers(own, text, at, opener));
+        let length = if is_owned && !is_place_of_remark(text, at, spans.last()) {
+            at += 1;
+            continue;
+        } else if let Some((opener, closer, nests)) = block.iter().find(|(opener, ..)| rest.starts_with(opener)) {
             block_length(rest, opener, closer, *nests).unwrap_or_else(|| {
                 let message = format!("this comment is never closed with `{closer}`");
                 flaws.push(Flaw::new(Span::new(at, at + opener.len()), message));
@@ -101,6 +101,13 @@ pub(super) fn blank_comments(text: &mut Cow<'_, str>, comments: &Comments, flaws
     }
     blank(text, &spans);
     spans
+}
+
+/// Where Derivant writes comments: at the margin, and after `stuck`. There `//` opens one even if it is a token too.
+fn is_place_of_remark(text: &str, at: usize, previous: Option<&Span>) -> bool {
+    let before = text[..at].trim_end();
+    let goes_on = previous.is_some_and(|previous| previous.end == before.len());
+    text[at..].starts_with("// ") && (at == 0 || text[..at].ends_with('\n') || before.ends_with("stuck") || goes_on)
 }
 
 fn is_fence(line: &str) -> bool {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::language::Vocabulary;
 use super::lines::{after_word, first_word, heading, indent, is_blank, is_space, is_word, plain_name, trim};
 use super::piece::{Piece, span_of};
 use super::{braces, clean, drawn, numbered, reason};
@@ -19,7 +20,7 @@ pub(crate) struct Definition {
 }
 
 /// Finds the definitions, and blanks them.
-pub(super) fn take(text: &mut Cow<'_, str>) -> Vec<Definition> {
+pub(super) fn take(text: &mut Cow<'_, str>, vocabulary: &Vocabulary) -> Vec<Definition> {
     let (mut definitions, mut spans) = (Vec::new(), Vec::new());
     let mut is_legend = false;
     let mut at = 0;
@@ -27,16 +28,28 @@ pub(super) fn take(text: &mut Cow<'_, str>) -> Vec<Definition> {
         let line = line_at(text, at);
         let content = trim(line);
         let legend = after_word(content, "where").map(|rest| trim(rest.trim_start_matches(':')));
+        let is_step = || {
+            let above = text[..at.saturating_sub(1)].rsplit('\n').next().unwrap_or_default();
+            drawn::has_bar(above, vocabulary)
+                || reason::split_at_by(line, vocabulary).is_some_and(|(_, name)| vocabulary.is_rule(trim(name)))
+        };
+        // Where the word is a keyword too, a definition starts at the margin, and its name looks like no variable.
+        let defines = |word: &str, name: &str| {
+            !vocabulary.is_token(word)
+                || indent(line) == 0 && !name.starts_with(|first: char| first.is_ascii_lowercase()) && !is_step()
+        };
         let candidate = match (after_word(content, "def"), legend) {
-            (Some(rest), _) => name_and_body(rest),
-            (_, Some("")) => {
+            (Some(rest), _) => name_and_body(rest).filter(|(name, _)| defines("def", name)),
+            (_, Some("")) if !vocabulary.is_token("where") || indent(line) == 0 => {
                 is_legend = true;
                 spans.push(span_of(text, line));
                 at += line.len() + 1;
                 continue;
             }
-            (_, Some(rest)) if indent(line) == 0 => name_and_body(rest).inspect(|_| is_legend = true),
-            _ if is_legend || indent(line) == 0 && names_a_context(content) => name_and_body(content)
+            (_, Some(rest)) if indent(line) == 0 => {
+                name_and_body(rest).filter(|(name, _)| defines("where", name)).inspect(|_| is_legend = true)
+            }
+            _ if is_legend || indent(line) == 0 && names_a_context(content) && !is_step() => name_and_body(content)
                 .filter(|(name, _)| heading(line).is_none() && !super::lines::is_usual_label(name)),
             _ => None,
         };
@@ -46,8 +59,8 @@ pub(super) fn take(text: &mut Cow<'_, str>) -> Vec<Definition> {
             continue;
         };
         let (parts, end) = match text[span_of(text, first).start..].split_once(';').filter(|_| name.starts_with('$')) {
-            Some((body, _)) if !braces::is_braces(body, false) => (vec![body], span_of(text, body).end + 1),
-            _ => continued(text, line, first),
+            Some((body, _)) if !braces::may_be_braces(body, false) => (vec![body], span_of(text, body).end + 1),
+            _ => continued(text, line, first, vocabulary),
         };
         let body = Piece::joined(text, &parts).into_owned();
         definitions.push(Definition { name: plain_name(name), name_span: span_of(text, name), body });
@@ -124,15 +137,16 @@ fn line_at(text: &str, at: usize) -> &str {
 }
 
 /// The lines of a body, and where it ends. It goes on over deeper lines that are not steps.
-fn continued<'t>(text: &'t str, line: &str, first: &'t str) -> (Vec<&'t str>, usize) {
+fn continued<'t>(text: &'t str, line: &str, first: &'t str, vocabulary: &Vocabulary) -> (Vec<&'t str>, usize) {
     let mut parts = vec![first];
     let mut end = span_of(text, line).end;
     while end < text.len() {
         let next = line_at(text, end + 1);
         // `3) 1` may close a parenthesis, and `3: Int` may go on from a context.
         let is_numbered = numbered::label(next).is_some_and(|(digits, _)| trim(next)[digits.len()..].starts_with('.'));
-        let is_step = reason::split_at_by(next).is_some() || drawn::has_bar(next) || is_numbered;
-        let is_definition = after_word(trim(next), "def").is_some()
+        let is_step =
+            reason::split_at_by(next, vocabulary).is_some() || drawn::has_bar(next, vocabulary) || is_numbered;
+        let is_definition = after_word(trim(next), "def").is_some() && !vocabulary.is_token("def")
             || after_word(trim(line), "where").is_some() && name_and_body(next).is_some();
         if is_blank(next) || indent(next) <= indent(line) || is_step || is_definition {
             break;
@@ -141,7 +155,7 @@ fn continued<'t>(text: &'t str, line: &str, first: &'t str) -> (Vec<&'t str>, us
         end += 1 + next.len();
     }
     if let Some(last) = parts.last_mut() {
-        *last = trim(last).trim_end_matches([';', ',']);
+        *last = vocabulary.without_stop(last, &[';', ',']);
     }
     (parts, end)
 }

@@ -110,8 +110,3 @@ pub(super) fn is_usual_label(name: &str) -> bool {
     let is_index = |letter: char| letter.is_numeric() || matches!(letter, '_' | '\'');
     number.chars().all(is_index) && (!number.is_empty() || !name.starts_with('D'))
 }
-
-/// The line that Derivant writes beside a stuck goal, to say why.
-pub(super) fn is_stuck_reason(text: &str) -> bool {
-    trim(text).starts_with('✗') || trim(text).starts_with("!!")
-}

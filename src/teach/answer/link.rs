@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::language::Language;
 use super::lines::{is_usual_label, plain_name};
-use super::{Flaw, Oracle, ParsedAnswer, Piece, Reason};
+use super::{Entry, Flaw, ParsedAnswer, Piece, Reason};
 
 /// No name of a subderivation is longer, so a longer line need not be looked up.
 const MAX_LABEL_BYTES: usize = 64;
 
-pub(super) fn resolve(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
+pub(super) fn resolve(written: &mut ParsedAnswer<'_>, language: &Language<'_>) {
     let key = |name: &str| plain_name(name.trim_matches(['(', ')', '[', ']'])).replace('_', "").to_lowercase();
     let mut labels: FxHashMap<String, usize> = FxHashMap::default();
     for (name, entry) in &written.labels {
@@ -18,13 +19,23 @@ pub(super) fn resolve(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
         }
     }
     let mut is_cited = vec![false; written.entries.len()];
+    // A rule may be called `D1` too. The subderivation is meant where the rule needs premises, or the conclusion is repeated.
+    let words = |entry: usize| written.entries[entry].text.text.split_whitespace();
+    let is_axiom = |(position, entry): (usize, &Entry<'_>)| match &entry.reason {
+        Reason::Rule(name) if entry.premises.is_empty() && language.is_rule(&name.text) => {
+            let cited = labels.get(&key(&name.text)).filter(|&&cited| cited != position);
+            cited.is_none_or(|&cited| language.arity(&name.text) == Some(0) && !words(cited).eq(words(position)))
+        }
+        _ => false,
+    };
+    let is_axiom: Vec<bool> = written.entries.iter().enumerate().map(is_axiom).collect();
     for (position, entry) in written.entries.iter_mut().enumerate().filter(|(_, entry)| entry.premises.is_empty()) {
         let (name, is_bare) = match &entry.reason {
             Reason::Rule(name) if !labels.is_empty() || is_usual_label(&name.text) => (name, false),
             Reason::None if entry.text.text.len() <= MAX_LABEL_BYTES => (&entry.text, true),
             _ => continue,
         };
-        if !is_bare && oracle.arity(&name.text).is_some() {
+        if is_axiom[position] {
             continue;
         }
         let reason = match labels.get(&key(&name.text)) {

@@ -1,16 +1,19 @@
 //! Reads the notations in which people write derivations.
 //!
 //! A reader finds the steps, their rules' names and their premises. It leaves each judgment as text, and knows no
-//! language: where the layout alone is ambiguous, it asks an [`Oracle`] whether a piece of text parses. It never gives up on
-//! a bad line, so that a typo spoils one step and no more.
+//! language. Any mark of a notation may also be a token or part of a rule's name, so it asks the [`Vocabulary`] first, and
+//! where the layout is still ambiguous, it asks an [`Oracle`] whether a piece of text parses. It never gives up on a bad
+//! line, so that a typo spoils one step and no more.
 
 mod braces;
 mod clean;
 mod definitions;
 mod drawn;
+mod language;
 mod latex;
 mod lines;
 mod link;
+mod notation;
 mod numbered;
 mod outline;
 mod piece;
@@ -19,15 +22,19 @@ mod sections;
 mod trace;
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::clean::Comments;
 pub(crate) use self::definitions::Definition;
+use self::language::Language;
+pub(crate) use self::language::Vocabulary;
 pub(crate) use self::piece::Piece;
 use self::sections::Sequel;
 use crate::base::error::{Result, Span};
 use crate::base::limits::{Limit, Limits};
+use crate::kernel::syntax::token::Text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -45,10 +52,21 @@ pub enum Notation {
 #[derive(Default)]
 pub(crate) struct Dialect {
     pub comments: Comments,
-    /// The TeX of a symbol, and its spelling.
-    pub tex: Vec<(String, String)>,
+    pub vocabulary: Rc<Vocabulary>,
+    /// The tokens that terms and side conditions are drawn with. Where two look alike in TeX, the later one is meant.
+    pub tokens: Vec<Text<'static>>,
     /// Answers are sequences of states.
     pub is_trace: bool,
+}
+
+impl Dialect {
+    /// The text with spaces in the place of its comments and fences.
+    pub fn blanked<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        let mut text = Cow::Borrowed(text);
+        clean::keep_fenced(&mut text, &self.vocabulary, &mut Vec::new());
+        clean::blank_comments(&mut text, self, &mut Vec::new());
+        text
+    }
 }
 
 /// Answers the readers' questions about the system.
@@ -74,6 +92,7 @@ pub(crate) struct Sheet<'t> {
     body: Body<'t>,
     flaws: Vec<Flaw>,
     is_trace: bool,
+    vocabulary: Rc<Vocabulary>,
     /// The text that LaTeX with no tree shows. It is read in place of the answer.
     shown: Option<Piece<'static>>,
     sequel: Sequel,
@@ -136,12 +155,12 @@ impl<'t> Sheet<'t> {
         if text.len() > limits.input_bytes {
             return Err(limits.exceeded(Limit::Input));
         }
-        let mut flaws = Vec::new();
+        let (mut flaws, vocabulary) = (Vec::new(), Rc::clone(&dialect.vocabulary));
         let mut text = Cow::Borrowed(text);
-        clean::keep_fenced(&mut text, &mut flaws);
+        clean::keep_fenced(&mut text, &vocabulary, &mut flaws);
         let (mut shown, mut comments) = (None, Vec::new());
         if !latex::is_latex(&text) {
-            comments = clean::blank_comments(&mut text, &dialect.comments, &mut flaws);
+            comments = clean::blank_comments(&mut text, dialect, &mut flaws);
         } else {
             match latex::read(&text, dialect, limits, &mut flaws)? {
                 latex::Content::Trees(definitions, written, sequel) => {
@@ -152,6 +171,7 @@ impl<'t> Sheet<'t> {
                         body: Body::Latex(written),
                         flaws,
                         is_trace: false,
+                        vocabulary,
                         shown,
                         sequel,
                     });
@@ -162,7 +182,7 @@ impl<'t> Sheet<'t> {
                 }
             }
         }
-        let mut definitions = definitions::take(&mut text);
+        let mut definitions = definitions::take(&mut text, &vocabulary);
         let sequel = sections::take(&mut text);
         if let Some(shown) = &shown {
             for definition in &mut definitions {
@@ -171,30 +191,36 @@ impl<'t> Sheet<'t> {
             }
         }
         let definitions = definitions::in_order_of_use(definitions, limits)?;
-        Ok(Sheet { definitions, comments, body: Body::Plain(text), flaws, is_trace: dialect.is_trace, shown, sequel })
+        Ok(Sheet {
+            definitions,
+            comments,
+            body: Body::Plain(text),
+            flaws,
+            is_trace: dialect.is_trace,
+            vocabulary,
+            shown,
+            sequel,
+        })
     }
 
     pub fn read(&self, oracle: &dyn Oracle) -> ParsedAnswer<'_> {
+        let says_stuck =
+            matches!(&self.body, Body::Plain(text) if text.contains("stuck")) && !self.vocabulary.is_rule("stuck");
+        let language = &Language { vocabulary: &self.vocabulary, oracle, says_stuck };
         let mut written = match &self.body {
             Body::Latex(written) => {
                 let mut written: ParsedAnswer<'_> = ParsedAnswer::clone(written);
-                latex::finish(&mut written, oracle);
+                latex::finish(&mut written, language);
                 written
             }
-            Body::Plain(text) => match self.notation(text, oracle) {
-                Notation::Braces => braces::read(text, oracle),
-                Notation::Drawn => drawn::read(text, oracle),
-                Notation::Numbered => numbered::read(text, oracle),
-                Notation::Trace => trace::read(text, oracle),
-                Notation::Outline | Notation::Latex => outline::read(text, oracle),
-            },
+            Body::Plain(text) => notation::read(text, self.is_trace, language),
         };
         if written.notation != Notation::Trace {
-            link::resolve(&mut written, oracle);
+            link::resolve(&mut written, language);
         }
         written.result.clone_from(&self.sequel.result);
         written.trace = self.sequel.trace.as_ref().map(|text| {
-            let mut trace = trace::read(&text.text, oracle);
+            let mut trace = trace::read(&text.text, language);
             trace.relocate(text);
             Box::new(trace)
         });
@@ -203,20 +229,6 @@ impl<'t> Sheet<'t> {
         }
         written.flaws.extend(self.flaws.iter().cloned());
         written
-    }
-
-    fn notation(&self, text: &str, oracle: &dyn Oracle) -> Notation {
-        if braces::is_braces(text, self.is_trace) {
-            Notation::Braces
-        } else if self.is_trace && trace::is_trace(text, oracle) {
-            Notation::Trace
-        } else if drawn::is_drawn(text) {
-            Notation::Drawn
-        } else if numbered::is_numbered(text) {
-            Notation::Numbered
-        } else {
-            Notation::Outline
-        }
     }
 }
 

@@ -4,17 +4,20 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{is_blank, is_space, is_stuck_reason, trim};
+use super::language::Language;
+use super::lines::{indent, is_blank, is_space, trim};
 use super::piece::{Piece, span_of};
 use super::reason::{self, is_in_rule_name};
-use super::{Flaw, Notation, Oracle, ParsedAnswer, Reason};
+use super::{Flaw, Notation, ParsedAnswer, Reason};
 use crate::base::error::Span;
 
 /// The words that may stand around a rule's name and the numbers.
 const FILLERS: [&str; 12] =
     ["by", "from", "on", "and", "with", "using", "to", "rule", "line", "lines", "step", "steps"];
 /// How many places to try for the start of a justification.
-const MAX_SPLITS: usize = 6;
+const MAX_SPLITS: usize = 8;
+/// How much punctuation may follow a name.
+const MAX_PUNCTUATION: usize = 5;
 
 /// A line's number, its text, and what follows that.
 pub(super) struct Line<'t> {
@@ -26,6 +29,7 @@ pub(super) struct Line<'t> {
 }
 
 /// One way to split a line into a judgment and a justification.
+#[derive(PartialEq)]
 struct Split {
     at: usize,
     name: Option<Span>,
@@ -59,20 +63,26 @@ pub(super) fn label(line: &str) -> Option<(&str, &str)> {
     ((1..10).contains(&digits.len()) && is_apart).then_some((digits, text))
 }
 
-pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t> {
+pub(super) fn read<'t>(source: &'t str, language: &Language<'_>) -> ParsedAnswer<'t> {
     let mut groups: Vec<(&str, Vec<&str>)> = Vec::new();
     let mut flaws = Vec::new();
-    let mut style = None;
-    for line in source.lines().filter(|line| !is_blank(line) && !is_stuck_reason(line)) {
+    let (mut style, mut label_end) = (None, usize::MAX);
+    for line in source.lines().filter(|line| !is_blank(line) && !language.is_stuck_reason(line)) {
         // A long judgment may go on with `(2) ...` or `0: ...`, so every label must look like the first.
         let closer = |digits: &str| source[span_of(source, digits).end..].chars().next();
         let expected = groups.last().and_then(|(last, _)| last.parse::<usize>().ok()).map(|last| last + 1);
-        let labelled = label(line).filter(|(digits, _)| {
+        let labelled = label(line).filter(|(digits, text)| {
             let is_next = digits.parse().ok() == expected && !line.starts_with("   ");
-            *style.get_or_insert(closer(digits)) == closer(digits) || is_next
+            // So may it with `2.x`, but then it stands further right, and has no space.
+            let is_inside = indent(line) > label_end;
+            let is_term = is_inside && !text.starts_with(is_space);
+            !is_term && (*style.get_or_insert(closer(digits)) == closer(digits) || is_next)
         });
         match (labelled, groups.last_mut()) {
-            (Some((digits, text)), _) => groups.push((digits, vec![text])),
+            (Some((digits, text)), _) => {
+                label_end = indent(line) + digits.len();
+                groups.push((digits, vec![text]));
+            }
             (None, Some((_, parts))) => parts.push(line),
             (None, None) => {
                 flaws.push(Flaw::advice(span_of(source, trim(line)), "this line has no number, and was not read"))
@@ -80,7 +90,7 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t>
         }
     }
     let line = |(digits, parts): (&str, Vec<&'t str>)| {
-        let (text, reason, cited) = split(Piece::joined(source, &parts), oracle);
+        let (text, reason, cited) = split(Piece::joined(source, &parts), language);
         Line { number: digits.parse().unwrap_or(0), number_span: span_of(source, digits), text, reason, cited }
     };
     let mut written = ParsedAnswer::new(Notation::Numbered);
@@ -126,8 +136,10 @@ pub(super) fn connect<'t>(lines: Vec<Line<'t>>, written: &mut ParsedAnswer<'t>) 
 }
 
 /// The numbers in a justification. `1-3` is 1, 2 and 3.
-pub(super) fn citations(piece: &Piece<'_>, from: usize) -> Vec<(usize, Span)> {
-    let words = piece.text[from..].split(|letter| !is_in_rule_name(letter));
+fn citations(piece: &Piece<'_>, split: &Split) -> Vec<(usize, Span)> {
+    let name = split.name.unwrap_or(Span::new(split.at, split.at));
+    let around = [&piece.text[split.at..name.start], &piece.text[name.end..]];
+    let words = around.into_iter().flat_map(|part| part.split(|letter| !is_in_rule_name(letter)));
     let numbers = |word: &str| {
         let span = piece.locate(span_of(&piece.text, word));
         range(word).into_iter().flatten().map(move |number| (number, span))
@@ -143,46 +155,55 @@ fn range(word: &str) -> Option<std::ops::RangeInclusive<usize>> {
 }
 
 /// Separates the judgment from its justification. `1 + 2 => 3 1, 2, Arith` shows why the spacing is not enough.
-fn split<'t>(line: Piece<'t>, oracle: &dyn Oracle) -> (Piece<'t>, Reason<'t>, Vec<(usize, Span)>) {
+fn split<'t>(line: Piece<'t>, language: &Language<'_>) -> (Piece<'t>, Reason<'t>, Vec<(usize, Span)>) {
     let text = &*line.text;
     let judgment = |split: &Split| trim(&text[..split.at]);
-    let arity = |split: &Split| split.name.and_then(|name| oracle.arity(&text[name.start..name.end]));
+    let arity = |split: &Split| split.name.and_then(|name| language.arity(&text[name.start..name.end]));
     let is_special =
         |split: &Split| split.name.is_some_and(|name| matches!(&text[name.start..name.end], "?" | "stuck" | "Stuck"));
-    let mut splits = splits(text, oracle);
+    let (mut splits, by_words) = (splits(text, language, true), splits(text, language, false));
+    splits.retain(|split| !by_words.contains(split));
+    splits.extend(by_words);
     splits.retain(|split| split.is_set_apart || arity(split).is_some() || is_special(split));
     splits.sort_by_key(|split| {
         let fits = arity(split) == Some(split.citations);
         Reverse((split.is_set_apart, arity(split).is_some(), fits, text.len() - split.at))
     });
     splits.truncate(MAX_SPLITS);
-    let parsed = splits.iter().find(|split| oracle.phrase(judgment(split)).is_some());
-    let Some(split) = parsed.or_else(|| splits.first().filter(|_| oracle.phrase(text).is_none())) else {
+    let parsed = splits.iter().find(|split| language.phrase(judgment(split)).is_some());
+    let Some(split) = parsed.or_else(|| splits.first().filter(|_| language.phrase(text).is_none())) else {
         return (line, Reason::None, Vec::new());
     };
-    let reason = split.name.map_or(Reason::None, |name| reason::read(&line.part(name), None).reason);
-    (line.part(span_of(text, judgment(split))), reason, citations(&line, split.at))
+    let reason = split.name.map_or(Reason::None, |name| reason::read(&line.part(name), language).reason);
+    (line.part(span_of(text, judgment(split))), reason, citations(&line, split))
 }
 
-/// The tails of `text` that consist of numbers, fillers and at most one name.
-fn splits(text: &str, oracle: &dyn Oracle) -> Vec<Split> {
+/// The tails of `text` that consist of numbers, fillers and at most one name. With `prefers_rules`, a rule's name is
+/// one word whatever it looks like: `5.4a`, `1`, `by`.
+fn splits(text: &str, language: &Language<'_>, prefers_rules: bool) -> Vec<Split> {
     let is_punctuation = |letter: char| is_space(letter) || ",;:.()[]&".contains(letter);
     let mut splits = Vec::new();
     let (mut name, mut citations) = (None, 0);
     let mut rest = text;
     loop {
-        let with_word = rest.trim_end_matches(is_punctuation);
-        rest = with_word.strip_suffix('?').unwrap_or_else(|| with_word.trim_end_matches(is_in_rule_name));
-        let word = &with_word[rest.len()..];
-        if let Some(numbers) = range(word) {
+        let ends = std::iter::successors(Some(rest), |it| it.strip_suffix(is_punctuation)).take(MAX_PUNCTUATION);
+        let mut ends = ends.filter(|it| prefers_rules && name.is_none() && !it.ends_with(is_space));
+        let rule = ends.find_map(|it| language.rule_at_end(it));
+        let word = rule.unwrap_or_else(|| {
+            let with_word = rest.trim_end_matches(is_punctuation);
+            let head = with_word.strip_suffix('?').unwrap_or_else(|| with_word.trim_end_matches(is_in_rule_name));
+            &with_word[head.len()..]
+        });
+        rest = &text[..span_of(text, word).start];
+        if rule.is_some() {
+            name = Some(span_of(text, word));
+        } else if let Some(numbers) = range(word) {
             citations += numbers.count();
         } else if word.eq_ignore_ascii_case("side") && name.is_some() {
             name = None;
         } else if word.is_empty() || name.is_some() && !is_filler(word) {
             return splits;
-        } else if !is_filler(word)
-            || name.is_none() && word.starts_with(char::is_uppercase) && oracle.arity(word).is_some()
-        {
+        } else if !is_filler(word) {
             name = Some(span_of(text, word));
         }
         let before = rest.trim_end_matches(['(', '[']);

@@ -36,7 +36,8 @@ impl<'t> Piece<'t> {
             // Before a name, and after a space or what opens a phrase, the `\` is a λ.
             let was_cut = piece.text.strip_suffix('\\').is_some_and(|head| {
                 let opens_phrase = head.ends_with(['(', '.']) && part.starts_with(is_word);
-                !(head.is_empty() || head.ends_with(' ') || opens_phrase)
+                let is_wedge = head == "/" || head.ends_with(" /");
+                !(head.is_empty() || head.ends_with(' ') || opens_phrase || is_wedge)
             });
             if was_cut {
                 piece.text.to_mut().pop();

@@ -1,9 +1,10 @@
 //! A trace: one state on a line, or the table that Derivant prints.
 
-use super::lines::{after_word, first_word, indent, is_blank, is_space, is_stuck_reason, trim};
+use super::language::Language;
+use super::lines::{after_word, first_word, indent, is_blank, is_space, trim};
 use super::piece::{Piece, span_of};
 use super::reason::{self, is_in_rule_name};
-use super::{Entry, Notation, Oracle, ParsedAnswer, Phrase, Reason, drawn, numbered};
+use super::{Entry, Notation, ParsedAnswer, Phrase, Reason, drawn, numbered};
 use crate::base::error::Span;
 
 /// What people write between two states, longest first.
@@ -18,38 +19,42 @@ struct Row<'t> {
 }
 
 /// False for a tree of the trace's judgments, such as the derivation of a single step.
-pub(super) fn is_trace(text: &str, oracle: &dyn Oracle) -> bool {
+pub(super) fn is_trace(text: &str, language: &Language<'_>) -> bool {
     const SAMPLE_BYTES: usize = 20_000;
     let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     if sample.lines().find(|line| !is_blank(line)).is_none_or(is_table_head) {
         return true;
-    } else if drawn::is_drawn(text) {
+    } else if drawn::is_drawn(text, language) {
         return false;
     }
-    let is_judgment = |text: &str| !oracle.is_state(text) && oracle.phrase(text) == Some(Phrase::Judgment);
+    let is_judgment = |text: &str| !language.is_state(text) && language.phrase(text) == Some(Phrase::Judgment);
     if numbered::is_numbered(text) {
         let cites = |entry: &&Entry<'_>| matches!(entry.reason, Reason::Rule(_)) && !entry.premises.is_empty();
-        return !numbered::read(sample, oracle).entries.iter().filter(cites).any(|entry| is_judgment(&entry.text.text));
+        return !numbered::read(sample, language)
+            .entries
+            .iter()
+            .filter(cites)
+            .any(|entry| is_judgment(&entry.text.text));
     }
     let lines: Vec<&str> = sample.lines().filter(|line| !is_blank(line)).collect();
-    let Some(end) = lines.iter().position(|line| reason::split_at_by(line).is_some()) else { return true };
+    let Some(end) = lines.iter().position(|line| reason::split_at_by(line, language).is_some()) else { return true };
     let has_premises = lines.get(end + 1).is_some_and(|next| indent(next) > indent(lines[0]));
     let root = &sample[..span_of(sample, lines[end]).end];
-    !(has_premises && reason::split_at_by(root).is_some_and(|(conclusion, _)| is_judgment(trim(conclusion))))
+    !(has_premises && reason::split_at_by(root, language).is_some_and(|(conclusion, _)| is_judgment(trim(conclusion))))
 }
 
-pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t> {
+pub(super) fn read<'t>(source: &'t str, language: &Language<'_>) -> ParsedAnswer<'t> {
     let is_highlight = |line: &str| line.chars().all(|letter| is_space(letter) || letter == '^');
     let mut lines: Vec<&str> = source.lines().map(without_step_number).filter(|line| !is_highlight(line)).collect();
-    let stuck = lines.iter().position(|line| claims_stuck(line)).map(|position| lines.split_off(position)[0]);
+    let stuck = lines.iter().position(|line| claims_stuck(line, language)).map(|position| lines.split_off(position)[0]);
     let rows = match lines.split_first() {
-        Some((head, rest)) if is_table_head(head) => table(rest, oracle),
-        _ => list(source, &lines, oracle),
+        Some((head, rest)) if is_table_head(head) => table(rest, language),
+        _ => list(source, &lines, language),
     };
     let mut written = ParsedAnswer::new(Notation::Trace);
     for row in rows {
-        let reason = row.rule.map_or(Reason::None, |rule| reason::read(&Piece::of(source, rule), Some(oracle)).reason);
-        add_states(Piece::joined(source, &row.parts), reason, oracle, &mut written);
+        let reason = row.rule.map_or(Reason::None, |rule| reason::read(&Piece::of(source, rule), language).reason);
+        add_states(Piece::joined(source, &row.parts), reason, language, &mut written);
     }
     if let Some(line) = stuck {
         written.add(Piece::empty_at(span_of(source, trim(line))), Reason::Stuck, Vec::new());
@@ -68,13 +73,21 @@ fn is_table_head(line: &str) -> bool {
     line.split_whitespace().map(str::to_lowercase).eq(["step", "rule", "state"])
 }
 
-fn claims_stuck(line: &str) -> bool {
-    let line = without_arrows(line).trim_start_matches(['(', '[']);
-    let line = after_word(line, "by").map_or(line, trim);
-    is_stuck_reason(line) || after_word(line, "stuck").is_some()
+fn claims_stuck(line: &str, language: &Language<'_>) -> bool {
+    let claim = without_arrows(line, language).trim_start_matches(['(', '[']);
+    let is_by_stuck = after_word(claim, "by").is_some_and(|rest| after_word(trim(rest), "stuck").is_some());
+    let is_claim = claim.starts_with('✗') || claim.starts_with("!!") || after_word(claim, "stuck").is_some();
+    // A language may have a term `stuck` or `!!x`, and a long state may go on with `!! y`.
+    let is_state = || {
+        let state = reason::split_at_by(line, language).map_or(line, |(state, _)| state);
+        let goes_on = indent(line) > 0 && language.is_token(claim.split(' ').next().unwrap_or(claim));
+        let is_term = claim.starts_with("!!") && !claim.starts_with("!! ");
+        language.starts_with_token(claim) && (goes_on || is_term || language.is_state(without_arrows(state, language)))
+    };
+    is_by_stuck || is_claim && !is_state()
 }
 
-fn table<'t>(lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
+fn table<'t>(lines: &[&'t str], language: &Language<'_>) -> Vec<Row<'t>> {
     let mut rows: Vec<Row<'t>> = Vec::new();
     // A state's own lines start further right than any row's number.
     let mut state_column = usize::MAX;
@@ -84,9 +97,10 @@ fn table<'t>(lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
             Some(row) if number.parse::<usize>().is_err() || indent(line) >= state_column => row.parts.push(line),
             previous => {
                 let rest = trim(rest);
-                let (name, state) = rest.split_at(rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len()));
+                let word = || rest.find(|letter| !is_in_rule_name(letter)).unwrap_or(rest.len());
+                let (name, state) = rest.split_at(language.rule_at_start(rest).map_or_else(word, str::len));
                 let is_named =
-                    previous.is_some() && !is_blank(state) && (oracle.arity(name).is_some() || state.starts_with("  "));
+                    previous.is_some() && !is_blank(state) && (language.is_rule(name) || state.starts_with("  "));
                 let (rule, state) = if is_named { (Some(name), state) } else { (None, rest) };
                 state_column =
                     state_column.min(line.len() - line.trim_start_matches(is_space).len() + number.len() + 1);
@@ -97,14 +111,16 @@ fn table<'t>(lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
     rows
 }
 
-fn list<'t>(source: &'t str, lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<'t>> {
+fn list<'t>(source: &'t str, lines: &[&'t str], language: &Language<'_>) -> Vec<Row<'t>> {
     let is_numbered =
         lines.first().is_some_and(|first| numbered::label(first).is_some()) && numbered::is_numbered(source);
     let single = |line: &'t str| {
         let line = numbered::label(line).filter(|_| is_numbered).map_or(line, |(_, rest)| rest);
-        let bare = || reason::split_at_bare_name(line, oracle).filter(|_| !oracle.is_state(without_arrows(line)));
+        let bare = || {
+            reason::split_at_bare_name(line, language).filter(|_| !language.is_state(without_arrows(line, language)))
+        };
         let (state, rule) =
-            reason::split_at_by(line).or_else(bare).map_or((line, None), |(state, rule)| (state, Some(rule)));
+            reason::split_at_by(line, language).or_else(bare).map_or((line, None), |(state, rule)| (state, Some(rule)));
         Row { parts: vec![state], rule }
     };
     let mut singles = lines.iter().map(|line| (indent(line), numbered::label(line).is_some(), single(line))).peekable();
@@ -124,10 +140,11 @@ fn list<'t>(source: &'t str, lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<
             group.push(row);
         }
         let parts: Vec<&str> = group.iter().map(|row| row.parts[0]).collect();
-        let each_parses = || parts.iter().all(|part| is_blank(part) || oracle.is_state(without_arrows(part)));
+        let each_parses =
+            || parts.iter().all(|part| is_blank(part) || language.is_state(without_arrows(part, language)));
         let is_one = parts.iter().skip(1).all(|part| is_blank(part))
             || !(is_hanging && each_parses())
-                && (oracle.is_state(without_arrows(&Piece::joined(source, &parts).text)) || is_numbered);
+                && (language.is_state(without_arrows(&Piece::joined(source, &parts).text, language)) || is_numbered);
         if is_one {
             rows.push(Row { parts, rule: group.last().and_then(|row| row.rule) });
         } else {
@@ -137,19 +154,26 @@ fn list<'t>(source: &'t str, lines: &[&'t str], oracle: &dyn Oracle) -> Vec<Row<
     rows
 }
 
-fn without_arrows(text: &str) -> &str {
-    let text = trim(text);
-    let text = ARROWS.iter().chain(&["= "]).find_map(|arrow| text.strip_prefix(arrow)).map_or(text, trim);
-    ARROWS.iter().find_map(|arrow| text.strip_suffix(arrow)).map_or(text, trim)
+/// Drops the arrows around a state, unless they are part of it.
+fn without_arrows<'t>(text: &'t str, language: &Language<'_>) -> &'t str {
+    let whole = trim(text);
+    let rest = ARROWS.iter().chain(&["= "]).find_map(|arrow| whole.strip_prefix(arrow)).map_or(whole, trim);
+    let bare = ARROWS.iter().find_map(|arrow| rest.strip_suffix(arrow)).map_or(rest, trim);
+    [whole, rest].into_iter().find(|state| state.len() > bare.len() && language.is_state(state)).unwrap_or(bare)
 }
 
 /// Adds the state of a row, or the states of `a → b → c`. A state that only repeats the one before is left out.
-pub(super) fn add_states<'t>(row: Piece<'t>, reason: Reason<'t>, oracle: &dyn Oracle, written: &mut ParsedAnswer<'t>) {
-    let text = without_arrows(&row.text);
+pub(super) fn add_states<'t>(
+    row: Piece<'t>,
+    reason: Reason<'t>,
+    language: &Language<'_>,
+    written: &mut ParsedAnswer<'t>,
+) {
+    let text = without_arrows(&row.text, language);
     if text.is_empty() {
         return;
     }
-    let spans = chain(text, oracle).unwrap_or_else(|| vec![text]);
+    let spans = chain(text, language).unwrap_or_else(|| vec![text]);
     let spans: Vec<Span> = spans.into_iter().map(|state| span_of(&row.text, state)).collect();
     for (position, &span) in spans.iter().enumerate() {
         let state = row.part(span);
@@ -163,15 +187,15 @@ pub(super) fn add_states<'t>(row: Piece<'t>, reason: Reason<'t>, oracle: &dyn Or
 }
 
 /// Splits at the arrows that end a state. Those of `fun x -> x` do not.
-fn chain<'t>(text: &'t str, oracle: &dyn Oracle) -> Option<Vec<&'t str>> {
-    if oracle.is_state(text) {
+fn chain<'t>(text: &'t str, language: &Language<'_>) -> Option<Vec<&'t str>> {
+    if language.is_state(text) {
         return None;
     }
     let mut states = Vec::new();
     let (mut start, mut at) = (0, 0);
     while let Some(letter) = text[at..].chars().next() {
         match ARROWS.iter().find(|arrow| text[at..].starts_with(**arrow)) {
-            Some(arrow) if oracle.is_state(trim(&text[start..at])) => {
+            Some(arrow) if language.is_state(trim(&text[start..at])) => {
                 states.push(trim(&text[start..at]));
                 at += arrow.len();
                 start = at;
@@ -180,5 +204,5 @@ fn chain<'t>(text: &'t str, oracle: &dyn Oracle) -> Option<Vec<&'t str>> {
         }
     }
     states.push(trim(&text[start..]));
-    (states.len() > 1 && oracle.is_state(trim(&text[start..]))).then_some(states)
+    (states.len() > 1 && language.is_state(trim(&text[start..]))).then_some(states)
 }

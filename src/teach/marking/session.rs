@@ -9,10 +9,11 @@ use super::report::{Fault, Kind};
 use crate::base::error::{Cause, Error, ErrorKind, Result, Span};
 use crate::engine::search;
 use crate::kernel::derivation::{Goal, Node, Outcome, System, Want, Workspace};
-use crate::kernel::rules::{ItemKind, Rule};
-use crate::kernel::syntax::Definitions;
+use crate::kernel::rules::{FormPiece, ItemKind, Rule};
+use crate::kernel::syntax::token::Token;
+use crate::kernel::syntax::{Definitions, Part};
 use crate::kernel::term::Term;
-use crate::teach::answer::{Comments, Definition, Dialect, Flaw, Oracle, Phrase, Piece};
+use crate::teach::answer::{Comments, Definition, Dialect, Flaw, Oracle, Phrase, Piece, Vocabulary};
 
 /// Marking searches only to size the work and to confirm `by stuck`, and no answer that is written out is this large.
 const MAX_STEPS: usize = 200_000;
@@ -41,12 +42,24 @@ pub(crate) fn dialect(system: &System) -> Dialect {
             None => comments.line.push(comment.open.clone()),
         }
     }
-    let symbols =
-        crate::kernel::syntax::symbols::SYMBOLS.iter().map(|(symbol, tex, _)| (tex.to_string(), symbol.to_string()));
-    let literals = system.grammar.productions().flat_map(|(_, production)| production.literals());
-    let spelt = literals.filter_map(|it| Some((it.text.tex.as_ref()?.to_string(), it.text.unicode.to_string())));
-    // Where two symbols share a command, the first is the usual one.
-    Dialect { comments, tex: symbols.rev().chain(spelt).collect(), is_trace: system.is_trace() }
+    let productions = || system.grammar.productions().map(|(_, production)| production);
+    let last_tokens = productions().filter_map(|production| match &production.pieces.last()?.part {
+        Part::Literal(literal) => Some(literal.text.spelling(true)),
+        _ => None,
+    });
+    let names = system.rules().iter().flat_map(|rule| [&rule.name].into_iter().chain(&rule.aliases));
+    let vocabulary = Vocabulary::new(system.grammar.lexicon.spellings(), last_tokens, names.map(String::as_str));
+    let forms = system.rules().iter().flat_map(|rule| &rule.items).flat_map(|item| match &item.kind {
+        ItemKind::Condition(condition) => &condition.form[..],
+        ItemKind::Premise(_) => &[],
+    });
+    let in_conditions = forms.filter_map(|piece| match piece {
+        FormPiece::Token(Token::Text(text), _) => Some(text),
+        _ => None,
+    });
+    let in_terms = productions().flat_map(|production| production.literals()).map(|literal| &literal.text);
+    let tokens = in_conditions.chain(in_terms).cloned().collect();
+    Dialect { comments, vocabulary: vocabulary.into(), tokens, is_trace: system.is_trace() }
 }
 
 impl<'a> MarkingSession<'a> {
@@ -186,9 +199,7 @@ impl Oracle for RefCell<MarkingSession<'_>> {
     }
 
     fn arity(&self, rule: &str) -> Option<usize> {
-        const MAX_NAME_LENGTH: usize = 100;
-        let session = &mut *self.borrow_mut();
-        Some(session.rules_called(rule.get(..MAX_NAME_LENGTH).unwrap_or(rule)).first()?.premises().count())
+        Some(self.borrow_mut().rules_called(rule).first()?.premises().count())
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod fuzz;
 mod notations;
+mod read_back;
 mod scores;
 mod slips;
 

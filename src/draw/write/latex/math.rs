@@ -36,6 +36,14 @@ pub(super) fn formula(tokens: &[Token<'_>], breakable: bool) -> String {
                 let _ = write!(out, r"\{command}{{{}}}", escape::tex(&text::line(&tokens[index..index + length])));
                 is_spaced = false;
             }
+            // A name that was chopped up may fit on one line after all.
+            Token::Text(Text { class: Class::Variable, .. })
+                if tokens.get(index + 1).and_then(class_of) == Some(Class::Variable) =>
+            {
+                length = tokens[index..].iter().take_while(|token| class_of(token) == Some(Class::Variable)).count();
+                let _ = write!(out, r"\dvvar{{{}}}", escape::tex(&text::line(&tokens[index..index + length])));
+                is_spaced = false;
+            }
             Token::Text(Text { class: Class::Index, .. }) => {
                 length = tokens[index..].iter().take_while(|token| class_of(token) == Some(Class::Index)).count();
                 let indices = tokens[index..index + length].iter().filter_map(text_of);

@@ -426,7 +426,7 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
                 }
                 None => {
                     form.push(FormPiece::Token(
-                        schema::token(parser.grammar, parser.lexeme(at), &parser.word(at)),
+                        schema::token(parser.grammar, &parser.lexemes, at, &parser.word(at)),
                         parser.key(at),
                     ));
                     at += 1;

@@ -25,12 +25,21 @@ pub(crate) fn schema_tokens(grammar: &Grammar, text: &str) -> Vec<Token<'static>
             tokens.push(Token::Break(u16::from(lexeme.key != keys::TURNSTILE)));
         }
         indices_left = grammar.lexicon.index_count(lexeme.key);
-        tokens.push(token(grammar, *lexeme, word));
+        tokens.push(token(grammar, &lexemes, at, word));
     }
     tokens
 }
 
-pub(super) fn token(grammar: &Grammar, lexeme: Lexeme, word: &str) -> Token<'static> {
+/// As in `Γ \ x` and `P\a`, but not in `f \x. e`.
+fn is_between_operands(lexemes: &[Lexeme], at: usize) -> bool {
+    let Some([before, own, after]) = at.checked_sub(1).and_then(|it| lexemes[it..].first_chunk()) else { return false };
+    let ends_operand = matches!(before.kind, LexemeKind::Metavariable(_) | LexemeKind::Number)
+        || matches!(before.key, keys::CLOSE | keys::CLOSE_BRACKET | keys::CLOSE_BRACE);
+    ends_operand && (before.end == own.start || own.end < after.start)
+}
+
+pub(super) fn token(grammar: &Grammar, lexemes: &[Lexeme], at: usize, word: &str) -> Token<'static> {
+    let lexeme = lexemes[at];
     match lexeme.kind {
         LexemeKind::Metavariable(_) => metavariable(grammar, &normal_name(word)),
         LexemeKind::Operator(class) => {
@@ -47,6 +56,9 @@ pub(super) fn token(grammar: &Grammar, lexeme: Lexeme, word: &str) -> Token<'sta
         LexemeKind::Number => Token::new(Class::Number, word.to_string()),
         _ => {
             let mut text = grammar.lexicon.display(word);
+            if is_between_operands(lexemes, at) {
+                text.keep_backslash();
+            }
             let mut literals = grammar.productions().flat_map(|(_, it)| it.literals());
             if text.class == Class::Keyword && literals.any(|it| it.key == lexeme.key && it.text.class == Class::Type) {
                 text.class = Class::Type;

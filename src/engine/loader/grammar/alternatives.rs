@@ -142,7 +142,8 @@ impl Operators {
         for (symbol, words) in self.0 {
             let mut members = Vec::new();
             for word in words {
-                let literal = grammar.lexicon.add(word.text(), true);
+                let mut literal = grammar.lexicon.add(word.text(), true);
+                literal.text.keep_backslash();
                 if !grammar.productions().any(|(_, it)| it.literals().any(|it| it.key == literal.key)) {
                     let error = word.snippet.error(format!("no production has the operator `{}`", word.text()));
                     return Err(error.with_hint(format!("add one, as in `| e {} e    left 50`", word.text())));

@@ -33,7 +33,7 @@ impl Draft {
         }
         let mut pieces: Vec<Piece> = Vec::new();
         let mut ellipses = Vec::new();
-        for word in words {
+        for (position, word) in words.iter().enumerate() {
             let has_space_before = word.has_space_before && !pieces.is_empty();
             if word.is_ellipsis() {
                 ellipses.push((pieces.len(), word));
@@ -49,6 +49,14 @@ impl Draft {
                 return Err(word.snippet.error("a keyword cannot start with a digit"));
             } else {
                 let mut literal = grammar.lexicon.add(word.text(), is_reserved);
+                // After an operand a `\` is an operator, unless it leans on the name that it binds, as in `rec f \x. e`.
+                let follows_operand = position > 0
+                    && (matches!(pieces.last(), Some(Piece { part: Part::Hole { .. }, .. }))
+                        || [")", "]", "}", "⟩"].contains(&words[position - 1].text()));
+                let binds = matches!(&words[position + 1..], [name, dot, ..] if !name.has_space_before && [".", ":", "->", "→"].contains(&dot.text()));
+                if follows_operand && !binds {
+                    literal.text.keep_backslash();
+                }
                 if grammar.sort(sort).is_type && literal.text.class == Class::Keyword {
                     literal.text.class = Class::Type;
                 }

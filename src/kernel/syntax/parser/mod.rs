@@ -33,6 +33,8 @@ pub(crate) struct Parser<'a> {
     definitions: Option<&'a Definitions>,
     limits: Limits,
     reads_rules: bool,
+    /// A side condition may show an evaluation context, with its hole.
+    reads_frames: bool,
     phrases: Vec<Phrase>,
     children: Vec<PhraseId>,
     memo: FxHashMap<(u32, SortId, Place), Option<Parsed>>,
@@ -94,6 +96,7 @@ impl<'a> Parser<'a> {
             definitions: None,
             limits,
             reads_rules: matches!(vocabulary, Vocabulary::Rules(_)),
+            reads_frames: vocabulary == Vocabulary::Conditions,
             phrases: Vec::with_capacity(lexemes.len().min(1 << 12)),
             children: Vec::with_capacity(lexemes.len().min(1 << 12)),
             memo: FxHashMap::default(),
@@ -160,11 +163,21 @@ impl<'a> Parser<'a> {
     /// The longest phrase of any sort. Of equally long ones it takes `preferred`, or else the narrowest.
     pub fn any_phrase(&mut self, at: usize, place: Place, preferred: Option<SortId>) -> Option<Parsed> {
         let grammar = self.grammar;
-        let mut best = None;
+        let mut best = preferred.and_then(|sort| self.hole_of(sort, at));
         for sort in preferred.into_iter().chain(grammar.root_sorts().filter(|&it| !grammar.sort(it).is_hidden)) {
             best = longer(best, self.phrase(sort, at, place).filter(|parsed| parsed.end > at));
         }
         best
+    }
+
+    /// The hole of a sort of evaluation contexts, in any spelling. Elsewhere most of these are an empty context or list.
+    fn hole_of(&mut self, sort: SortId, at: usize) -> Option<Parsed> {
+        const HOLES: [&str; 8] = ["□", "[·]", "[.]", "[•]", "[-]", "[]", "·", "•"];
+        let hole = self.grammar.frames(sort)?.hole;
+        let lexemes = (at..at + 3).take_while(|&it| !self.is_at_end(it));
+        let spelling = |end: usize| (at..end).map(|it| self.word(it)).collect::<String>();
+        let end = lexemes.map(|last| last + 1).find(|&end| HOLES.contains(&&*spelling(end)))?;
+        Some(self.add(PhraseKind::Node(hole), sort, at, end, &[]))
     }
 
     /// The longest of these productions, which are judgments.
@@ -298,6 +311,11 @@ impl<'a> Parser<'a> {
         let grammar = self.grammar;
         let key = self.key(at);
         let mut best = self.leaf(sort, at, place);
+        for frames in grammar.evaluation_contexts.iter().filter(|it| grammar.admits(sort, it.sort)) {
+            if self.reads_frames && grammar.production(frames.hole)?.key_at(0) == key {
+                best = best.or(self.hole_of(frames.sort, at));
+            }
+        }
         let is_defined = best.is_some_and(|leaf| matches!(self.get(leaf.id).kind, PhraseKind::Defined(_)));
         if key == keys::OPEN
             && let Some(inner) = self.remembered(sort, at + 1, Place::before(keys::CLOSE), true)

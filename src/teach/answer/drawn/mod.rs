@@ -5,10 +5,13 @@ mod row;
 use std::collections::BTreeSet;
 
 use self::row::{Cell, Columns, Kind};
-use super::lines::{advance, heading, is_blank, is_space, is_stuck_reason, is_usual_label, trim};
+use super::language::{Language, Vocabulary};
+use super::lines::{advance, heading, is_blank, is_space, is_usual_label, trim};
 use super::piece::{Piece, span_of};
 use super::reason::{self, Justification};
-use super::{Flaw, Notation, Oracle, ParsedAnswer, Phrase, Reason};
+use super::{Flaw, Notation, ParsedAnswer, Phrase, Reason};
+
+const MAX_CONDITION_LINES: usize = 20;
 
 /// A bar with the text under it, or text with no bar over it.
 struct Item<'t> {
@@ -21,7 +24,7 @@ struct Item<'t> {
 
 struct Reader<'t, 'o> {
     source: &'t str,
-    oracle: &'o dyn Oracle,
+    language: &'o Language<'o>,
     tab: usize,
     has_left_labels: bool,
     items: Vec<Item<'t>>,
@@ -34,33 +37,33 @@ struct Reader<'t, 'o> {
     written: ParsedAnswer<'t>,
 }
 
-pub(super) fn has_bar(line: &str) -> bool {
-    line.char_indices().any(|(at, _)| row::bar_length(line, at).is_some()) || line.contains("┄┄")
+pub(super) fn has_bar(line: &str, vocabulary: &Vocabulary) -> bool {
+    line.char_indices().any(|(at, _)| row::bar_length(line, at, vocabulary).is_some()) || line.contains("┄┄")
 }
 
 /// An outline may have a line of dashes as well, but it has more lines with `by`.
-pub(super) fn is_drawn(text: &str) -> bool {
+pub(super) fn is_drawn(text: &str, language: &Language<'_>) -> bool {
     const SAMPLE: usize = 200;
     let (mut bars, mut steps) = (0, 0);
     for line in text.lines().filter(|line| !is_blank(line)).take(SAMPLE) {
-        if has_bar(line) && !line.contains(['├', '└']) {
-            bars += 1 + usize::from(line.contains(char::is_alphabetic));
-        } else if reason::split_at_by(line).is_some() || super::numbered::label(line).is_some() {
+        if has_bar(line, language) && !line.contains(['├', '└']) {
+            bars += 1 + usize::from(line.contains(char::is_alphabetic) || language.rule_at_end(trim(line)).is_some());
+        } else if reason::split_at_by(line, language).is_some() || super::numbered::label(line).is_some() {
             steps += 1;
         }
     }
     bars > steps
 }
 
-pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t> {
+pub(super) fn read<'t>(source: &'t str, language: &Language<'_>) -> ParsedAnswer<'t> {
     let tabs: &[usize] = if source.contains('\t') { &[8, 4, 2] } else { &[8] };
-    let readings = tabs.iter().map(|&tab| read_with_tabs(source, tab, oracle));
+    let readings = tabs.iter().map(|&tab| read_with_tabs(source, tab, language));
     let misfits = |written: &ParsedAnswer<'t>| {
         let is_condition = |&premise: &usize| matches!(written.entries[premise].reason, Reason::None);
         let misfit = |entry: &&super::Entry<'t>| match &entry.reason {
             Reason::Rule(name) => {
                 let judgments = entry.premises.iter().filter(|premise| !is_condition(premise)).count();
-                oracle.arity(&name.text) != Some(judgments) || oracle.phrase(&entry.text.text).is_none()
+                language.arity(&name.text) != Some(judgments) || language.phrase(&entry.text.text).is_none()
             }
             _ => false,
         };
@@ -69,15 +72,19 @@ pub(super) fn read<'t>(source: &'t str, oracle: &dyn Oracle) -> ParsedAnswer<'t>
     readings.min_by_key(misfits).unwrap_or_else(|| ParsedAnswer::new(Notation::Drawn))
 }
 
-fn read_with_tabs<'t>(source: &'t str, tab: usize, oracle: &dyn Oracle) -> ParsedAnswer<'t> {
+fn read_with_tabs<'t>(source: &'t str, tab: usize, language: &Language<'_>) -> ParsedAnswer<'t> {
     let lines: Vec<&str> = source.lines().collect();
     let is_double_spaced = lines.windows(2).all(|pair| is_blank(pair[0]) || is_blank(pair[1]));
-    let last_bar = lines.iter().rfind(|line| has_bar(line)).map(|line| row::cells(line, tab)).unwrap_or_default();
+    let last_bar = lines
+        .iter()
+        .rfind(|line| has_bar(line, language))
+        .map(|line| row::cells(line, tab, language))
+        .unwrap_or_default();
     let has_left_labels =
-        matches!(last_bar[..], [name, bar] if bar.kind != Kind::Text && row::is_name(name.text, oracle));
+        matches!(last_bar[..], [name, bar] if bar.kind != Kind::Text && row::is_name(name.text, language));
     let mut reader = Reader {
         source,
-        oracle,
+        language,
         tab,
         has_left_labels,
         items: Vec::new(),
@@ -88,12 +95,20 @@ fn read_with_tabs<'t>(source: &'t str, tab: usize, oracle: &dyn Oracle) -> Parse
     };
     let mut label = None;
     let mut is_after_blank = true;
-    for line in lines {
+    // `n =` may also start a side condition that goes on below.
+    let goes_on = |position: usize| {
+        let paragraph = lines[position..].iter().take(MAX_CONDITION_LINES).copied();
+        let parts: Vec<&str> = paragraph.take_while(|line| !is_blank(line) && !has_bar(line, language)).collect();
+        language.phrase(&Piece::joined(source, &parts).text).is_some()
+    };
+    for (position, &line) in lines.iter().enumerate() {
         if is_blank(line) {
             if !is_double_spaced && !reader.awaits_conclusion() {
                 reader.end_block();
             }
-        } else if let Some(name) = heading(line).filter(|name| is_after_blank || is_usual_label(name)) {
+        } else if let Some(name) =
+            heading(line).filter(|name| is_usual_label(name) || is_after_blank && !goes_on(position))
+        {
             reader.end_tree(label.replace(name));
         } else {
             reader.row(line);
@@ -107,7 +122,12 @@ fn read_with_tabs<'t>(source: &'t str, tab: usize, oracle: &dyn Oracle) -> Parse
 impl<'t> Reader<'t, '_> {
     fn row(&mut self, line: &'t str) {
         let is_conclusion = |columns| self.above(columns).is_some_and(|item| self.items[item].bar.is_some());
-        let cells = row::take_labels(row::cells(line, self.tab), self.has_left_labels, is_conclusion, self.oracle);
+        let cells = row::take_labels(
+            row::cells(line, self.tab, self.language),
+            self.has_left_labels,
+            is_conclusion,
+            self.language,
+        );
         let cells: Vec<Cell<'t>> = cells.into_iter().flat_map(|cell| self.split_between_bars(cell)).collect();
         let row = self.rows.len();
         let mut present = Vec::new();
@@ -240,13 +260,13 @@ impl<'t> Reader<'t, '_> {
         own.bar.is_none()
             && own.last_row == self.items[neighbour].last_row
             && !parses(&own.parts)
-            && !is_stuck_reason(own.parts.first().unwrap_or(&""))
+            && !self.language.is_stuck_reason(own.parts.first().unwrap_or(&""))
             && !own.parts.first().is_some_and(|first| is_usual_label(first))
             && (!parses(&self.items[neighbour].parts) || parses(&self.parts_of_both(item, neighbour)))
     }
 
     fn phrase(&self, parts: &[&'t str]) -> Option<Phrase> {
-        self.oracle.phrase(&reason::without_number(Piece::joined(self.source, parts), self.oracle).text)
+        self.language.phrase(&reason::without_number(Piece::joined(self.source, parts), self.language).text)
     }
 
     fn parts_of_both(&self, first: usize, second: usize) -> Vec<&'t str> {
@@ -307,14 +327,14 @@ impl<'t> Reader<'t, '_> {
         }
         let mut premises: Vec<usize> =
             above.into_iter().flat_map(|premise| crate::base::limits::deep(|| self.entries(premise))).collect();
-        let justify = |label: &'t str| reason::read(&Piece::of(self.source, label), Some(self.oracle));
+        let justify = |label: &'t str| reason::read(&Piece::of(self.source, label), self.language);
         let Justification { reason, remark } = match bar.kind {
             Kind::Bar { label: Some(label) } => justify(label),
             Kind::Dotted { inside } if !inside.contains(' ') => justify(inside),
             Kind::Dotted { .. } => Justification { reason: Reason::Open, remark: None },
             _ => Justification { reason: Reason::None, remark: None },
         };
-        let remark = remark.filter(|remark| self.oracle.phrase(&remark.text) == Some(Phrase::Condition));
+        let remark = remark.filter(|remark| self.language.phrase(&remark.text) == Some(Phrase::Condition));
         premises.extend(remark.map(|remark| self.written.add(remark, Reason::None, Vec::new())));
         let mut text = Piece::joined(self.source, &self.items[item].parts);
         if text.text.is_empty() {
@@ -327,7 +347,8 @@ impl<'t> Reader<'t, '_> {
 
     fn leaves(&mut self, item: usize) -> Vec<usize> {
         let parts = std::mem::take(&mut self.items[item].parts);
-        let Some((&first, rest)) = parts.split_first().filter(|(first, _)| !is_stuck_reason(first)) else {
+        let Some((&first, rest)) = parts.split_first().filter(|(first, _)| !self.language.is_stuck_reason(first))
+        else {
             return Vec::new();
         };
         let is_dots = |part: &&str| part.chars().all(|letter| matches!(letter, '⋮' | '…' | '.' | ':'));
@@ -336,17 +357,18 @@ impl<'t> Reader<'t, '_> {
             let reason = if is_dots(&first) { Reason::Open } else { Reason::Rule(Piece::of(self.source, first)) };
             return vec![self.written.add(Piece::joined(self.source, &text), reason, Vec::new())];
         }
-        let whole = reason::without_number(Piece::joined(self.source, &parts), self.oracle);
+        let whole = reason::without_number(Piece::joined(self.source, &parts), self.language);
         let is_stack = parts.len() > 1
-            && parts.iter().all(|part| self.oracle.phrase(trim(part)).is_some())
-            && self.oracle.phrase(&whole.text).is_none();
+            && parts.iter().all(|part| self.language.phrase(trim(part)).is_some())
+            && self.language.phrase(&whole.text).is_none();
         if is_stack {
             return parts
                 .iter()
                 .map(|part| self.written.add(Piece::of(self.source, part), Reason::None, Vec::new()))
                 .collect();
         }
-        let open = reason::split_at_by(first).filter(|(_, reason)| rest.is_empty() && trim(reason) == "?");
+        let open =
+            reason::split_at_by(first, self.language).filter(|(_, reason)| rest.is_empty() && trim(reason) == "?");
         vec![match open {
             Some((goal, _)) => self.written.add(Piece::of(self.source, goal), Reason::Open, Vec::new()),
             None => self.written.add(whole, Reason::None, Vec::new()),

@@ -1,6 +1,6 @@
 //! One line of a drawn tree: its bars with their labels, and its pieces of text.
 
-use crate::teach::answer::Oracle;
+use crate::teach::answer::language::{Language, Vocabulary};
 use crate::teach::answer::lines::{advance, is_space, is_usual_label, trim};
 use crate::teach::answer::piece::span_of;
 use crate::teach::answer::reason::is_in_rule_name;
@@ -46,15 +46,15 @@ impl Columns {
 }
 
 /// Cuts a line at its bars and wherever two spaces stand together.
-pub(super) fn cells(line: &str, tab: usize) -> Vec<Cell<'_>> {
+pub(super) fn cells<'t>(line: &'t str, tab: usize, vocabulary: &Vocabulary) -> Vec<Cell<'t>> {
     let mut cells: Vec<Cell<'_>> = Vec::new();
     let (mut at, mut column) = (0, 0);
     while let Some(letter) = line[at..].chars().next() {
         let rest = &line[at..];
         let is_word_start = at == 0 || line[..at].ends_with(is_space);
-        let (length, kind) = match bar_length(line, at) {
+        let (length, kind) = match bar_length(line, at, vocabulary) {
             Some(length) => (length, Kind::Bar { label: None }),
-            None => dotted(rest).filter(|_| is_word_start).unwrap_or((letter.len_utf8(), Kind::Text)),
+            None => dotted(rest, vocabulary).filter(|_| is_word_start).unwrap_or((letter.len_utf8(), Kind::Text)),
         };
         let end = rest[..length].chars().fold(column, |column, letter| advance(column, letter, tab));
         let gap = |last: &Cell<'_>| &line[span_of(line, last.text).end..at];
@@ -79,12 +79,12 @@ pub(super) fn take_labels<'t>(
     cells: Vec<Cell<'t>>,
     is_left: bool,
     is_conclusion: impl Fn(Columns) -> bool,
-    oracle: &dyn Oracle,
+    language: &Language<'_>,
 ) -> Vec<Cell<'t>> {
     let mut taken: Vec<Cell<'t>> = Vec::with_capacity(cells.len());
     for mut cell in cells {
         match (taken.last_mut(), cell.kind) {
-            (Some(last), Kind::Bar { .. }) if is_left && last.kind == Kind::Text && is_name(last.text, oracle) => {
+            (Some(last), Kind::Bar { .. }) if is_left && last.kind == Kind::Text && is_name(last.text, language) => {
                 *last = Cell { kind: Kind::Bar { label: Some(last.text) }, ..cell };
                 continue;
             }
@@ -92,14 +92,14 @@ pub(super) fn take_labels<'t>(
                 let (word, rest) = cell.text.split_once(is_space).unwrap_or((cell.text, ""));
                 let rest_columns = Columns { start: cell.columns.start + word.chars().count() + 1, ..cell.columns };
                 if !rest.is_empty()
-                    && is_name(word, oracle)
+                    && is_name(word, language)
                     && is_conclusion(rest_columns)
                     && !is_conclusion(Columns { end: rest_columns.start - 1, ..cell.columns })
                 {
                     *label = Some(word);
                     cell = Cell { text: rest, columns: rest_columns, kind: Kind::Text };
                 } else if cell.columns.start - columns.end < 2
-                    || is_name(cell.text, oracle)
+                    || is_name(cell.text, language)
                     || rest.is_empty() && !is_conclusion(cell.columns)
                 {
                     *label = Some(cell.text);
@@ -113,14 +113,15 @@ pub(super) fn take_labels<'t>(
     taken
 }
 
-pub(super) fn is_name(text: &str, oracle: &dyn Oracle) -> bool {
+pub(super) fn is_name(text: &str, language: &Language<'_>) -> bool {
+    let names_rule = language.is_rule(text) || language.is_rule(text.trim_matches(['(', ')', '[', ']']));
     let name = text.trim_matches(|letter| !is_in_rule_name(letter) && letter != '?');
     let name = name.strip_prefix("by ").unwrap_or(name);
-    matches!(name, "?" | "stuck") || is_usual_label(name) || oracle.arity(name).is_some()
+    matches!(name, "?" | "stuck") || is_usual_label(name) || language.is_rule(name) || names_rule
 }
 
-/// The length of the bar that starts at this byte. `-->`, `==>` and `|--` are none.
-pub(super) fn bar_length(line: &str, at: usize) -> Option<usize> {
+/// The length of the bar that starts at this byte. `-->`, `==>` and `|--` are none, nor is what the language spells so.
+pub(super) fn bar_length(line: &str, at: usize, vocabulary: &Vocabulary) -> Option<usize> {
     // A word processor turns two or three hyphens into one dash.
     let weight = |letter: char| match letter {
         '-' | '_' | '=' | '─' | '━' | '═' | '‾' | '¯' | '−' | '‐' => 1,
@@ -138,15 +139,24 @@ pub(super) fn bar_length(line: &str, at: usize) -> Option<usize> {
     let after = rest.trim_start_matches(|letter| weight(letter) > 0);
     let run = &rest[..rest.len() - after.len()];
     let is_in_name = first == '_' && after.starts_with(char::is_lowercase);
-    (run.chars().map(weight).sum::<usize>() >= 3 && !after.starts_with('>') && !is_in_name).then_some(run.len())
+    // In `---x` and `x==-1`, short signs stand together.
+    let is_in_term = || {
+        let goes_on = after.starts_with(|next| !is_space(next));
+        let is_labelled = || vocabulary.rule_at_start(after.trim_start_matches(['(', '['])).is_some();
+        run.len() <= 4 && goes_on && vocabulary.starts_with_token(run) && !is_labelled()
+    };
+    let is_bar = run.chars().map(weight).sum::<usize>() >= 3 && !after.starts_with('>') && !is_in_name;
+    (is_bar && !vocabulary.owns(line, at, run) && !is_in_term()).then_some(run.len())
 }
 
-fn dotted(text: &str) -> Option<(usize, Kind<'_>)> {
+fn dotted<'t>(text: &'t str, vocabulary: &Vocabulary) -> Option<(usize, Kind<'t>)> {
     const MAX_CAPTION_BYTES: usize = 60;
     let dot = text.chars().next().filter(|dot| matches!(dot, '.' | '┄'))?;
     let opened = text.trim_start_matches(dot);
     let inner = opened.strip_prefix(' ').filter(|_| text.len() - opened.len() >= 2 * dot.len_utf8())?;
     let closer = inner[..inner.floor_char_boundary(MAX_CAPTION_BYTES)].find(&format!(" {dot}{dot}"))?;
     let after = inner[closer + 1..].trim_start_matches(dot);
-    Some((text.len() - after.len(), Kind::Dotted { inside: trim(&inner[..closer]) }))
+    let inside = trim(&inner[..closer]);
+    let is_range = vocabulary.is_token(&text[..text.len() - opened.len()]) && !is_usual_label(inside);
+    (!is_range && !inner[..closer].contains("  ")).then_some((text.len() - after.len(), Kind::Dotted { inside }))
 }

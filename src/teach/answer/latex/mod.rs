@@ -2,15 +2,17 @@
 
 mod cursor;
 mod macros;
+mod spelt;
 mod text;
 
 use self::cursor::{Cursor, measure_groups};
-use self::text::Symbols;
+use self::text::{Drawn, Symbols};
 use super::definitions::{Definition, name_and_body};
-use super::lines::{after_word, heading, is_stuck_reason, is_usual_label, is_word, plain_name, trim};
+use super::language::{Language, Vocabulary};
+use super::lines::{after_word, heading, is_usual_label, is_word, plain_name, trim};
 use super::piece::span_of;
 use super::sections::{Section, Sequel};
-use super::{Dialect, Flaw, Notation, Oracle, ParsedAnswer, Phrase, Piece, Reason, reason};
+use super::{Dialect, Flaw, Notation, ParsedAnswer, Phrase, Piece, Reason, reason};
 use crate::base::error::{Result, Span};
 use crate::base::limits::{Limits, deep};
 use crate::teach::tex::{Kind, Token, letters};
@@ -34,6 +36,7 @@ pub(super) enum Content {
 
 struct Reader<'r> {
     symbols: &'r Symbols<'r>,
+    vocabulary: &'r Vocabulary,
     /// `\infer` takes its premises first, as in mathpartir, and not last, as in proof.sty.
     has_mathpartir: bool,
     written: ParsedAnswer<'static>,
@@ -68,13 +71,15 @@ pub(super) fn is_latex(text: &str) -> bool {
 pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut Vec<Flaw>) -> Result<Content> {
     let mut tokens = macros::expand(source, limits)?;
     measure_groups(&mut tokens, limits, flaws)?;
-    let symbols = Symbols::new(&dialect.tex);
+    let drawn = Drawn::of(dialect);
+    let symbols = Symbols::new(&drawn, &dialect.vocabulary);
     let (tokens, sequel) = take_sections(tokens, &symbols);
     if !tokens.iter().any(starts_step) {
         return Ok(Content::Text(symbols.rows(&tokens)));
     }
     let mut reader = Reader {
         symbols: &symbols,
+        vocabulary: &dialect.vocabulary,
         has_mathpartir: source.contains("mathpar") || source.contains("\\inferrule"),
         written: ParsedAnswer::new(Notation::Latex),
         definitions: Vec::new(),
@@ -85,7 +90,7 @@ pub(super) fn read(source: &str, dialect: &Dialect, limits: &Limits, flaws: &mut
 }
 
 /// Settles what needs the language: which part of a label is a rule's name, and where one condition ends and the next starts.
-pub(super) fn finish(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
+pub(super) fn finish(written: &mut ParsedAnswer<'_>, language: &Language<'_>) {
     for parent in 0..written.entries.len() {
         let mut premises = Vec::new();
         for premise in std::mem::take(&mut written.entries[parent].premises) {
@@ -94,11 +99,11 @@ pub(super) fn finish(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
                 premises.push(premise);
                 continue;
             }
-            let whole = reason::without_number(entry.text.clone(), oracle);
+            let whole = reason::without_number(entry.text.clone(), language);
             let lines =
-                whole.text.lines().map(|line| reason::without_number(whole.part(span_of(&whole.text, line)), oracle));
+                whole.text.lines().map(|line| reason::without_number(whole.part(span_of(&whole.text, line)), language));
             let lines: Vec<Piece<'_>> = lines.collect();
-            if lines.len() > 1 && lines.iter().all(|line| oracle.phrase(&line.text).is_some()) {
+            if lines.len() > 1 && lines.iter().all(|line| language.phrase(&line.text).is_some()) {
                 premises.extend(lines.into_iter().map(|line| written.add(line, Reason::None, Vec::new())));
             } else {
                 written.entries[premise].text = whole;
@@ -106,8 +111,8 @@ pub(super) fn finish(written: &mut ParsedAnswer<'_>, oracle: &dyn Oracle) {
             }
         }
         if let Reason::Rule(label) = &written.entries[parent].reason {
-            let justification = reason::read(label, Some(oracle));
-            let remark = justification.remark.filter(|remark| oracle.phrase(&remark.text) == Some(Phrase::Condition));
+            let justification = reason::read(label, language);
+            let remark = justification.remark.filter(|remark| language.phrase(&remark.text) == Some(Phrase::Condition));
             premises.extend(remark.map(|remark| written.add(remark, Reason::None, Vec::new())));
             written.entries[parent].reason = justification.reason;
         }
@@ -201,7 +206,8 @@ impl Reader<'_> {
         }
         let text = self.symbols.phrase(tokens);
         let is_punctuation = text.text.chars().all(|letter| ",;.\n ".contains(letter)) && !is_dots(&text.text);
-        if !is_punctuation && !is_stuck_reason(&text.text) {
+        let is_stuck_reason = ["✗", "!!"].iter().any(|mark| text.text.starts_with(mark));
+        if !is_punctuation && (!is_stuck_reason || self.vocabulary.starts_with_token(&text.text)) {
             scope.stack.push(vec![self.written.add(text, Reason::None, Vec::new())]);
         }
     }
@@ -217,7 +223,7 @@ impl Reader<'_> {
                     self.end_tree(scope);
                     self.heading = Some(name.to_string());
                 } else if let Some((name, body)) = name_and_body(row).filter(|(name, _)| names_a_term(name)) {
-                    let body = trim(trim(body).trim_end_matches([',', '.', ';']));
+                    let body = self.vocabulary.without_stop(body, &[',', '.', ';']);
                     self.definitions.push(Definition {
                         name: plain_name(name),
                         name_span: rows.locate(span_of(&rows.text, name)),
@@ -350,9 +356,14 @@ impl Reader<'_> {
             }
         }
         let keyed = settings.iter().filter_map(|setting| {
-            let sign = setting.iter().position(|token| token.kind == Kind::Letter('='))?;
+            let is_in_key = |token: &Token<'_>| token.is_space() || matches!(token.kind, Kind::Letter(it) if it != '=');
+            let sign = setting
+                .iter()
+                .position(|token| !is_in_key(token))
+                .filter(|&at| setting[at].kind == Kind::Letter('='))?;
             let key = letters(&setting[..sign]).to_lowercase();
-            (key.len() > 2 && key.chars().all(char::is_alphabetic)).then(|| (key, &setting[sign + 1..]))
+            let is_rule = self.vocabulary.is_rule(&letters(setting));
+            (!is_rule && key.len() > 2 && key.chars().all(char::is_alphabetic)).then(|| (key, &setting[sign + 1..]))
         });
         let keyed: Vec<(String, &[Token<'_>])> = keyed.collect();
         let value = KEYS.iter().find_map(|wanted| keyed.iter().find(|(key, _)| key == wanted)).map(|(_, value)| *value);
@@ -377,7 +388,9 @@ impl Reader<'_> {
         }
         let label = self.symbols.phrase(&start[..start.len() - ahead.0.len()]);
         let name = label.text.trim_matches(['(', ')', '[', ']', ' ']);
-        let is_name = name == "?" || name.starts_with(char::is_alphabetic) && name.chars().all(reason::is_in_rule_name);
+        let is_name = name == "?"
+            || self.vocabulary.is_rule(name)
+            || name.starts_with(char::is_alphabetic) && name.chars().all(reason::is_in_rule_name);
         is_name.then(|| {
             *cursor = ahead;
             label

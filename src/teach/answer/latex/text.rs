@@ -1,12 +1,19 @@
 //! Turns the LaTeX of a judgment into the plain text that it shows.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::cursor::Cursor;
+use super::spelt::{self, Shape};
 use crate::base::error::Span;
 use crate::base::limits::deep;
-use crate::teach::answer::Piece;
-use crate::teach::tex::{Kind, Token, letters};
+use crate::draw::{self, Format};
+use crate::kernel::syntax::symbols::SYMBOLS;
+use crate::kernel::syntax::token;
+use crate::teach::answer::{Dialect, Piece, Vocabulary};
+use crate::teach::tex::{Input, Kind, Mode, Token, letters};
 
 /// Other commands for symbols that the dialect knows by one, and symbols that are plain characters.
 #[rustfmt::skip]
@@ -22,12 +29,21 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("lnot", "¬"), ("textlambda", "λ"), ("textminus", "-"), ("sim", "∼"), ("cdot", "·"),
 ];
 
+/// What a command means in a language that has this token.
+#[rustfmt::skip]
+const OTHER_MEANINGS: &[(&str, &str)] = &[
+    ("land", "∧"), ("wedge", "∧"), ("lor", "∨"), ("vee", "∨"), ("|", "∥"), ("Vert", "∥"), ("parallel", "∥"),
+    ("backslash", "∖"), ("setminus", "\\"), ("models", "⊨"), ("triangleright", "▷"), ("triangleleft", "◁"),
+    ("llbracket", "⟦"), ("rrbracket", "⟧"), ("gets", "←"), ("iff", "⇔"), ("Box", "□"),
+];
+
 /// Commands that only set their argument in some font or box. What they hold is a word of its own.
 #[rustfmt::skip]
 const FONTS: &[&str] = &[
     "mathsf", "mathrm", "mathit", "mathbf", "mathtt", "mathcal", "mathscr", "mathbb", "mathnormal", "text", "textsf",
     "textrm", "textit", "textbf", "texttt", "textsc", "textup", "textsl", "textnormal", "emph", "mbox", "hbox",
     "operatorname", "boldsymbol", "bm", "underline", "fbox", "boxed", "TirName", "RightTirName", "DefTirName",
+    "dvrule",
 ];
 
 /// Commands that show nothing themselves, each with the number of arguments that go with it.
@@ -51,10 +67,30 @@ const SILENT: &[(usize, &[&str])] = &[
     (2, &["resizebox", "setlength", "addtolength", "setcounter", "multicolumn"]),
 ];
 
+#[rustfmt::skip]
+const ACCENTS: &[(&str, char)] = &[
+    ("`", '\u{300}'), ("'", '\u{301}'), ("^", '\u{302}'), ("~", '\u{303}'), ("=", '\u{304}'), ("u", '\u{306}'), (".", '\u{307}'),
+    ("\"", '\u{308}'), ("r", '\u{30a}'), ("H", '\u{30b}'), ("v", '\u{30c}'), ("d", '\u{323}'), ("c", '\u{327}'),
+];
+
+const MAX_NAME_TOKENS: usize = 500;
+
 const SPACES: &[&str] = &[" ", "\n", "\t", ",", ";", ":", ">", "enspace", "thinspace", "space", "hfill", "hfil"];
 
-/// The text that each command stands for.
-pub(super) struct Symbols<'l>(FxHashMap<&'l str, &'l str>);
+/// The TeX that Derivant draws a language with, and the text of each piece of it. Reading is the inverse of this.
+pub(super) struct Drawn<'l> {
+    tokens: Vec<(String, &'l str)>,
+    names: Vec<(String, &'l str)>,
+}
+
+/// The text that TeX stands for.
+pub(super) struct Symbols<'l> {
+    commands: FxHashMap<&'l str, &'l str>,
+    /// The tokens that are more than one command, longest first.
+    tokens: Vec<(Shape<'l>, &'l str)>,
+    names: Vec<(Shape<'l>, &'l str)>,
+    vocabulary: &'l Vocabulary,
+}
 
 pub(super) struct Writer<'w, 'l> {
     symbols: &'w Symbols<'l>,
@@ -70,11 +106,63 @@ pub(super) struct Writer<'w, 'l> {
     is_cut: bool,
 }
 
+impl<'l> Drawn<'l> {
+    pub fn of(dialect: &'l Dialect) -> Drawn<'l> {
+        let tex = |text: &token::Text<'l>| draw::inline(&[token::Token::Text(text.clone())], Format::Latex);
+        let is_plain = |text: &str| text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-');
+        let tokens = dialect.tokens.iter().filter(|text| text.tex.is_some() || !is_plain(&text.unicode));
+        let names = dialect.vocabulary.names().filter(|name| !is_plain(name));
+        Drawn {
+            tokens: tokens.map(|text| (tex(text), &*text.unicode)).collect(),
+            names: names.map(|name| (draw::write::escape::tex(name), name)).collect(),
+        }
+    }
+}
+
+/// The commands of the table of symbols.
+static COMMANDS: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
+    // Where two symbols share a command, the first is the usual one.
+    SYMBOLS.iter().rev().filter_map(|(symbol, tex, _)| Some((tex.strip_prefix('\\')?, symbol.to_string()))).collect()
+});
+
 impl<'l> Symbols<'l> {
-    /// `tex` pairs TeX with its text. Only single commands are kept: the rest is made of those.
-    pub fn new(tex: &'l [(String, String)]) -> Symbols<'l> {
-        let commands = tex.iter().filter_map(|(tex, text)| Some((tex.strip_prefix('\\')?, text.as_str())));
-        Symbols(commands.chain(SPELLINGS.iter().copied()).collect())
+    /// A command means what the language draws with it, or else what it usually shows.
+    pub fn new(drawn: &'l Drawn<'l>, vocabulary: &'l Vocabulary) -> Symbols<'l> {
+        let usual = COMMANDS.iter().map(|(name, text)| (*name, text.as_str())).chain(SPELLINGS.iter().copied());
+        let mut commands: FxHashMap<&str, &str> = usual.collect();
+        for &(name, text) in OTHER_MEANINGS {
+            let is_taken = commands.get(name).is_some_and(|usual| vocabulary.is_token(usual));
+            let is_wanted = vocabulary.is_token(text) && (!is_taken || !text.is_ascii() && commands[name].is_ascii());
+            if is_wanted || !is_taken && vocabulary.is_in_some_name(text) {
+                commands.insert(name, text);
+            }
+        }
+        let mut tokens = Vec::new();
+        for (tex, text) in &drawn.tokens {
+            let shape = spelt::shape_of(tex);
+            let as_letter = |kind: &Kind<'_>| if let Kind::Letter(letter) = kind { Some(*letter) } else { None };
+            match (&shape[..], shape.iter().map(as_letter).collect::<Option<String>>()) {
+                ([Kind::Command(name)], _) => drop(commands.insert(name, text)),
+                // Bare letters show themselves, and may be a name or another token.
+                (_, Some(shown)) if vocabulary.is_token(&shown) || shown.chars().all(char::is_alphanumeric) => {}
+                _ => tokens.push((shape, *text)),
+            }
+        }
+        tokens.reverse();
+        tokens.sort_by_key(|(shape, _)| std::cmp::Reverse(shape.len()));
+        let names = drawn.names.iter().map(|(tex, name)| (spelt::shape(Input::new(tex, Mode::Tolerant)), *name));
+        Symbols { commands, tokens, names: names.collect(), vocabulary }
+    }
+
+    /// The token of the language that starts here, and how long its TeX is.
+    fn token_at(&self, tokens: &[Token<'_>]) -> Option<(&'l str, usize)> {
+        matches!(tokens.first()?.kind, Kind::Command(_) | Kind::Letter(_)).then_some(())?;
+        self.tokens.iter().find_map(|(shape, text)| Some((*text, spelt::length_of(shape, tokens)?)))
+    }
+
+    fn rule_name(&self, tokens: &[Token<'_>]) -> Option<&'l str> {
+        let shape = spelt::shape(tokens.iter().copied().take(MAX_NAME_TOKENS));
+        self.names.iter().find(|(own, _)| *own == shape).map(|(_, name)| *name)
     }
 
     /// The text of a judgment or a label. It has a line end wherever it could be two judgments.
@@ -114,7 +202,13 @@ impl Writer<'_, '_> {
 
     fn write(&mut self, tokens: &[Token<'_>]) {
         let mut cursor = Cursor(tokens);
-        while let Some(token) = cursor.next() {
+        while let Some(&token) = cursor.0.first() {
+            if let Some((text, length)) = self.symbols.token_at(cursor.0) {
+                self.word(text, whole_span(&cursor.0[..length]));
+                cursor.0 = &cursor.0[length..];
+                continue;
+            }
+            cursor.next();
             match token.kind {
                 Kind::Command(name) => self.command(name, token.span(), &mut cursor),
                 Kind::Letter(mark @ ('_' | '^')) => {
@@ -186,10 +280,18 @@ impl Writer<'_, '_> {
                 deep(|| self.write(lines));
                 self.gaps = outer;
             }
+            _ if let Some((_, accent)) = ACCENTS.iter().find(|it| it.0 == name)
+                && matches!(cursor.0.first(), Some(Token { kind: Kind::Open(1), .. })) =>
+            {
+                self.text(&letters(cursor.argument()).chars().chain([*accent]).nfc().collect::<String>(), span);
+            }
             "dvcut" => self.is_cut = true,
             "dvchar" => {
                 let code = u32::from_str_radix(&letters(cursor.argument()), 16).ok().and_then(char::from_u32);
                 self.text(code.unwrap_or('\u{fffd}').encode_utf8(&mut [0; 4]), span);
+            }
+            "dvrule" if let Some(name) = self.symbols.rule_name({ *cursor }.argument()) => {
+                self.word(name, whole_span(cursor.argument()));
             }
             _ if SPACES.contains(&name) => self.space(" "),
             _ if FONTS.contains(&name) => {
@@ -198,11 +300,18 @@ impl Writer<'_, '_> {
                 deep(|| self.write(inside));
                 self.ends_word = true;
             }
-            _ if let Some(text) = self.symbols.0.get(name) => {
+            _ if let Some(text) = self.symbols.commands.get(name) => {
                 if text.starts_with(char::is_alphabetic) {
-                    self.word(text, span)
+                    self.word(text, span);
                 } else {
-                    self.text(text, span)
+                    self.text(text, span);
+                }
+                // TeX drops the space in `\mid {-}1`, but its two signs are not a turnstile.
+                if let [open @ Token { kind: Kind::Open(_), .. }, Token { kind: Kind::Letter(sign), .. }, ..] = cursor.0
+                    && open.span().start > span.end
+                    && self.symbols.vocabulary.with_part(&format!("{text}{sign}")).next().is_some()
+                {
+                    self.space(" ");
                 }
             }
             _ if let Some((count, _)) = SILENT.iter().find(|(_, names)| names.contains(&name)) => {
@@ -240,6 +349,11 @@ impl Writer<'_, '_> {
         }
         self.piece.push(text, span);
     }
+}
+
+fn whole_span(tokens: &[Token<'_>]) -> Span {
+    let (first, last) = tokens.first().zip(tokens.last()).map(|it| (it.0.span(), it.1.span())).unwrap_or_default();
+    Span::new(first.start, last.end.max(first.end))
 }
 
 /// Skips what follows `\begin{environment}` and is not its content.

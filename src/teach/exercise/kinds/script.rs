@@ -18,7 +18,7 @@ pub(super) struct Script<'t> {
 impl<'t> Script<'t> {
     pub fn new(answer: &'t str, system: &System) -> Script<'t> {
         let report = Report { attempted: true, steps: 1, ..Report::default() };
-        Script { text: marking::dialect(system).comments.blanked(answer), original: answer, report }
+        Script { text: marking::dialect(system).blanked(answer), original: answer, report }
     }
 
     pub fn at(&self, span: Span) -> &str {
