@@ -17,6 +17,7 @@ mod notation;
 mod numbered;
 mod outline;
 mod piece;
+mod readings;
 mod reason;
 mod sections;
 mod trace;

@@ -4,7 +4,7 @@ use super::language::Language;
 use super::lines::{columns, heading, inline_heading, is_blank, is_space, margin, tab_width, trim};
 use super::piece::Piece;
 use super::reason::{self, Justification};
-use super::{Notation, ParsedAnswer, Phrase, Reason, notation};
+use super::{Notation, ParsedAnswer, Phrase, Reason, readings};
 
 struct Line<'t> {
     indent: usize,
@@ -27,7 +27,7 @@ pub(super) fn read<'t>(source: &'t str, language: &Language<'_>) -> ParsedAnswer
     if !may_have_bullets {
         return reading(false);
     }
-    notation::best(reading(true), std::iter::once_with(|| reading(false)), language)
+    readings::best(reading(true), std::iter::once_with(|| reading(false)), language)
 }
 
 fn tree<'t>(source: &'t str, lines: &[Line<'t>], language: &Language<'_>) -> ParsedAnswer<'t> {

@@ -32,7 +32,15 @@ pub(super) fn split_at_by<'t>(line: &'t str, vocabulary: &Vocabulary) -> Option<
             || before.ends_with("  ") && !is_blank(before)
             || trim(after).starts_with(char::is_uppercase) && !is_defined(trim(after))
     };
-    splits.find(|(_, after)| is_reason(trim(after))).or(Some(last).filter(is_meant))
+    // In `by + 1` and `f(by)` it is a variable.
+    let is_operand = |(_, after): &(&str, &str)| {
+        let next = after.split_whitespace().next().unwrap_or_default();
+        let is_operator = vocabulary.is_token(next) && !next.starts_with(|it| is_word(it) || "?.…:([{-*✗".contains(it));
+        (is_operator || after.starts_with([')', ']', '}', ','])) && !next.is_empty() && !vocabulary.is_rule(next)
+    };
+    splits
+        .find(|(_, after)| is_reason(trim(after)))
+        .or(Some(last).filter(|split| is_meant(split) && !is_operand(split)))
 }
 
 /// Whether the text starts as the names that Derivant gives to terms do: `E1`.

@@ -119,8 +119,13 @@ fn list<'t>(source: &'t str, lines: &[&'t str], language: &Language<'_>) -> Vec<
         let bare = || {
             reason::split_at_bare_name(line, language).filter(|_| !language.is_state(without_arrows(line, language)))
         };
-        let (state, rule) =
-            reason::split_at_by(line, language).or_else(bare).map_or((line, None), |(state, rule)| (state, Some(rule)));
+        // A long state may be broken after a number, though a rule is called that.
+        let is_named = |(state, name): &(&str, &str)| {
+            !name.starts_with(char::is_numeric) || language.is_state(without_arrows(state, language))
+        };
+        let (state, rule) = reason::split_at_by(line, language)
+            .or_else(|| bare().filter(is_named))
+            .map_or((line, None), |(state, rule)| (state, Some(rule)));
         Row { parts: vec![state], rule }
     };
     let mut singles = lines.iter().map(|line| (indent(line), numbered::label(line).is_some(), single(line))).peekable();

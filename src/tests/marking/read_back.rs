@@ -120,6 +120,8 @@ fn odd_language(random: &mut Random) -> (String, String) {
     let [infix, prefix, arrow, lead, ..] = symbols[..] else { unreachable!() };
     // At the margin, `//` always starts a comment.
     let [prefix, lead] = [prefix, lead].map(|token| if token == "//" { "/" } else { token });
+    // Between braces, a `;` that a judgment can do without is a separator.
+    let prefix = if prefix == ";" { "@" } else { prefix };
     let (open, close) = *random.pick(BRACKETS).unwrap();
     // In a rule file, `//` after a space starts a comment.
     let used = |token: &str| if token == "//" { "//".to_string() } else { format!(" {token}") };
@@ -190,7 +192,7 @@ fn odd_term(tokens @ [infix, prefix, open, close]: [&str; 4], depth: usize, rand
         1 => format!("( {prefix} {left} )"),
         _ => format!(
             "{open} {} = {left}, {right} {close}",
-            random.pick(&["a", "x_1", "été", "by", "a_very_long_label'"]).unwrap()
+            random.pick(&["a", "x_1", "été", "a_very_long_label'"]).unwrap()
         ),
     }
 }
@@ -282,6 +284,7 @@ fn students_may_decorate_awkward_names() {
     for answer in [
         "Nat === Nat by 5.4a",
         "Nat === Top by (*R).",
+        "{by:Nat} === Top by *R",
         "Nat === Top   [*R]",
         "{a:{}} === {a:{}} by rule {}=>\n  {} === {} by {}=>",
         "{a:{b:Nat},c:Nat} === {a:Top,c:Nat} by {}=> { {b:Nat} === Top by *R {}; Nat === Nat by 5.4a {} }",

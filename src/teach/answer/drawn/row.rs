@@ -158,5 +158,6 @@ fn dotted<'t>(text: &'t str, vocabulary: &Vocabulary) -> Option<(usize, Kind<'t>
     let after = inner[closer + 1..].trim_start_matches(dot);
     let inside = trim(&inner[..closer]);
     let is_range = vocabulary.is_token(&text[..text.len() - opened.len()]) && !is_usual_label(inside);
-    (!is_range && !inner[..closer].contains("  ")).then_some((text.len() - after.len(), Kind::Dotted { inside }))
+    (!is_range && !inside.is_empty() && !inner[..closer].contains("  "))
+        .then_some((text.len() - after.len(), Kind::Dotted { inside }))
 }

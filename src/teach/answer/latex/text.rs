@@ -307,7 +307,9 @@ impl Writer<'_, '_> {
                     self.text(text, span);
                 }
                 // TeX drops the space in `\mid {-}1`, but its two signs are not a turnstile.
-                if let [open @ Token { kind: Kind::Open(_), .. }, Token { kind: Kind::Letter(sign), .. }, ..] = cursor.0
+                if let [open @ Token { kind: Kind::Open(_), .. }, inside @ ..] = cursor.0
+                    && let Some(Kind::Letter(sign)) =
+                        inside.iter().take(2).map(|it| it.kind).find(|it| !matches!(it, Kind::Open(_)))
                     && open.span().start > span.end
                     && self.symbols.vocabulary.with_part(&format!("{text}{sign}")).next().is_some()
                 {
