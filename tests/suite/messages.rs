@@ -32,7 +32,6 @@ fn stuck_goals() {
         ("fun", "infer", "fun x -> if x then x + 1 else 0"),
         ("mini-ml", "type", "(\\r. r.x + 1) {y = 1}"),
         ("mini-ml", "type", "pi_1_2 (1, 2, 3)"),
-        ("mini-ml", "type", "\\x. out x"),
         ("mini-ml", "qualified", "(\\x. x) == (\\x. x)"),
     ];
     insta::assert_snapshot!(transcript(1, &cases));

@@ -129,6 +129,7 @@ impl Plan {
         if self.rules.len() + system.rules.len() > MAX_RULES / 10 {
             return Err(system.header.name.error(format!("a system has at most {} written rules", MAX_RULES / 10)));
         }
+        let mut replaceable: Vec<_> = self.rules.iter().map(|it| Some(it.0.short_name())).collect();
         for (at, rule) in system.rules.iter().enumerate() {
             let is_twin = |other: &RuleText| is_same_name(&other.name, &rule.name) && other.case == rule.case;
             if system.rules[..at].iter().any(is_twin) {
@@ -138,8 +139,16 @@ impl Plan {
                     rule.name
                 )));
             }
-            match self.rules.iter_mut().find(|it| is_twin(&it.0)) {
-                Some(replaced) => *replaced = (rule.clone(), Vec::new()),
+            let own = (!replaceable.is_empty()).then(|| rule.short_name()).unwrap_or_default();
+            let has_its_name = |it: &Option<(String, Option<String>)>| {
+                it.as_ref().is_some_and(|it| is_same_name(&it.0, &own.0) && it.1 == own.1)
+            };
+            let twin = self.rules.iter().position(|it| is_twin(&it.0));
+            match twin.or_else(|| replaceable.iter().position(has_its_name)) {
+                Some(at) => {
+                    self.rules[at] = (rule.clone(), Vec::new());
+                    replaceable.iter_mut().skip(at).take(1).for_each(|it| *it = None);
+                }
                 None => self.rules.push((rule.clone(), Vec::new())),
             }
         }
@@ -184,8 +193,10 @@ impl Plan {
     fn remove(&mut self, name: &Snippet) -> Result<()> {
         let before = self.rules.len();
         let full_name = |rule: &RuleText| format!("{} ({})", rule.name, rule.case.as_deref().unwrap_or_default());
-        self.rules
-            .retain(|(rule, _)| !is_same_name(&rule.name, name.text()) && !is_same_name(&full_name(rule), name.text()));
+        let is_named = |rule: &RuleText| {
+            [rule.name.clone(), full_name(rule), rule.short_name().0].iter().any(|it| is_same_name(it, name.text()))
+        };
+        self.rules.retain(|(rule, _)| !is_named(rule));
         if self.rules.len() < before { Ok(()) } else { Err(self.no_such_rule(name)) }
     }
 

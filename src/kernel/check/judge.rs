@@ -173,7 +173,8 @@ impl<'t> Judge<'t> {
     fn compare(&self, ws: &mut Workspace<'_>, instance: &mut Instance<'_>) {
         let rule = instance.rule;
         if agree(ws, &rule.conclusion, self.conclusion, Some(true)).is_err() {
-            return instance.blame(ws, Mismatch::Shape);
+            // What the given places leave unknown is what did not match them, so no guess is to blame.
+            return instance.faults.push(Mismatch::Shape);
         }
         let expected = ws.cursors(rule).iter().filter(|it| rule.items[it.item as usize].check().is_none()).count();
         let is_counted = rule.items.iter().filter_map(|it| it.repeat).all(|it| ws.count(it.count).is_some());

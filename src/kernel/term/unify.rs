@@ -201,7 +201,12 @@ impl Terms<'_> {
         let ((lefts, left_rest), (rights, right_rest)) = (self.entries_and_rest(left), self.entries_and_rest(right));
         self.spend(2 * (lefts.len() + rights.len()));
         if left_rest.is_some() || right_rest.is_some() {
-            if !collection.is_ordered {
+            let sides = [(&lefts, &rights, right_rest), (&rights, &lefts, left_rest)];
+            let lacks_entry = sides.into_iter().any(|(these, those, rest)| {
+                rest.is_none()
+                    && self.visible(collection, these).into_iter().any(|it| self.partners(it, those, 1).is_empty())
+            });
+            if !collection.is_ordered && !lacks_entry {
                 self.doubt("a context is not all known, so its entries can be paired up in several ways");
             }
             return are_lists && self.equate_arguments(left, right, settled, depth);

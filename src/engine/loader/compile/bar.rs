@@ -2,7 +2,7 @@
 
 use crate::base::error::Error;
 use crate::base::snippet::Snippet;
-use crate::engine::loader::file::{RuleText, names_in, renamed};
+use crate::engine::loader::file::RuleText;
 use crate::kernel::syntax::{Grammar, LexemeKind, Vocabulary, lex};
 
 const INTRODUCTIONS: [&str; 7] = ["if", "when", "where", "provided", "that", "with", "for"];
@@ -12,42 +12,30 @@ const MAX_CUTS: usize = 12;
 /// The ways to read the end of the label as items of the rule, longest first. Each has whether they stand in columns of their own.
 pub(super) fn readings(text: &RuleText) -> Vec<(RuleText, bool)> {
     let reading = |(name, rest): (Snippet, Snippet)| {
-        let (mut own, case, mut aliases) = names_in(&name);
-        for (from, to) in &text.renamings {
-            own = renamed(&own, from, to).unwrap_or(own);
-        }
-        // Answers may have used the whole label as its name.
-        aliases.extend((text.name != own).then(|| text.name.clone()));
-        let items = text.items.iter().cloned().chain(pieces(&rest)).collect();
-        let is_column =
-            text.label.columns().iter().any(|column| text.label.offset_of(column) == text.label.offset_of(&rest));
-        (!own.is_empty())
-            .then(|| (RuleText { label: name, name: own, case, aliases, items, ..text.clone() }, is_column))
+        let is_column = text.label.columns().iter().any(|it| text.label.offset_of(it) == text.label.offset_of(&rest));
+        let mut reading = text.labelled(name);
+        reading.items.extend(pieces(&rest));
+        (!reading.name.is_empty()).then_some((reading, is_column))
     };
     cuts(&text.label).into_iter().filter_map(reading).collect()
 }
 
-/// A warning for a column after the name that speaks of the rule's metavariables, and reads as no condition.
-pub(super) fn unread_column(grammar: &Grammar, text: &RuleText) -> Option<Error> {
+/// The rule without a column after its name that speaks of its metavariables and reads as no condition, and a warning.
+pub(super) fn unread_column(grammar: &Grammar, text: &RuleText) -> Option<(RuleText, Error)> {
     let metavariables = |snippet: &Snippet| -> Vec<String> {
         let lexemes = lex(grammar, snippet.text(), Vocabulary::Rules(&[]));
         let own = lexemes.iter().filter(|it| matches!(it.kind, LexemeKind::Metavariable(_)));
         own.map(|it| snippet.text()[it.start as usize..it.end as usize].to_string()).collect()
     };
-    let columns = text.label.columns();
-    let is_apart =
-        |pair: &&[Snippet]| !pair[0].text().ends_with(',') && pair[1].text().contains([' ', '<', '>', '=', '(']);
+    let (name, columns) = text.name_and_asides();
     let speaks = |column: &&Snippet| {
         let used: Vec<String> = text.items.iter().chain([&text.conclusion]).flat_map(metavariables).collect();
         metavariables(column).iter().any(|it| used.contains(it))
     };
-    let column = columns.windows(2).filter(is_apart).map(|pair| &pair[1]).find(speaks)?;
+    let column = columns.iter().find(speaks)?;
     let error = column.error("this is not understood as a condition, so nothing is decided by its rule");
-    Some(
-        error.with_hint(
-            "write it after `where` to see why; if it is only a remark, put it in quotes under the conclusion",
-        ),
-    )
+    let hint = "write it after `where` to see why; if it is only a remark, put it in quotes under the conclusion";
+    Some((text.labelled(name), error.with_hint(hint)))
 }
 
 /// Each place where the name may end, with what follows.

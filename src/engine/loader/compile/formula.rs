@@ -185,6 +185,11 @@ impl<'s, 'a: 't, 't> Formula<'s, 'a, 't> {
             });
         }
         let right = self.operand(at + 1, end, 0, Some(sort))?;
+        // A constant that several sorts have is of the sort of the other side, whichever side it is on.
+        let is_constant = matches!(self.parser.get(left).kind, PhraseKind::Node(_) | PhraseKind::Collection)
+            && self.parser.children(left).is_empty();
+        let other = Some(*self.parser.get(right)).filter(|it| is_constant && it.kind == PhraseKind::Metavariable);
+        let left = other.map_or(Ok(left), |other| self.operand(start, at, SUMS, Some(other.sort)))?;
         if matches!(self.parser.get(right).kind, PhraseKind::Call(Call::Comparison(_)))
             && self.parser.get(right).start as usize == at + 1
         {

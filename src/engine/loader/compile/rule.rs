@@ -50,8 +50,9 @@ impl<'a> RuleSetting<'a> {
                 _ => {}
             }
         }
-        let (mut variants, unread) = (plain?, bar::unread_column(self.grammar, text));
-        variants.iter_mut().for_each(|rule| rule.misreading = unread.clone().or(rule.misreading.take()));
+        let Some((named, warning)) = bar::unread_column(self.grammar, text) else { return plain };
+        let mut variants = self.variants(&named, carried, role)?;
+        variants.iter_mut().for_each(|rule| rule.misreading = Some(warning.clone()));
         Ok(variants)
     }
 
@@ -204,7 +205,7 @@ impl<'a> RuleSetting<'a> {
             Ok((claim, text)) => return Ok((ItemKind::Premise(claim), text)),
             Err(error) => error,
         };
-        let is_enclosed = snippet.text().starts_with('(') && snippet.text().ends_with(')');
+        let is_enclosed = snippet.text().starts_with(['(', '[']) && snippet.text().ends_with([')', ']']);
         let inside = is_enclosed.then(|| snippet.slice(1, snippet.text().len() - 1).trimmed());
         let as_condition = match (condition(scope, snippet), inside) {
             (Ok(kind), _) => return Ok((kind, format!("where {}", snippet.text()))),

@@ -4,7 +4,7 @@
 
 use super::flow::{self, Known, Variable};
 use crate::kernel::rules::{
-    Condition, Item, ItemKind, Judgment, MessagePart, Pattern, Repeat, Rule, SideCondition, Slot, SlotId,
+    Condition, Item, ItemKind, Judgment, MessagePart, Pattern, Repeat, Rule, SideCondition, Slot, SlotId, Test,
 };
 use crate::kernel::syntax::Call;
 
@@ -14,7 +14,7 @@ struct Pending {
     check: SideCondition,
     /// How many of the items that stay in place were written before it.
     after: usize,
-    /// What those gave it. It is not moved ahead of them, which would make it guess instead of test.
+    /// What it takes from those, if it must wait for them.
     inputs: Vec<Variable>,
     /// It chooses a name that nothing else fixes.
     draws: bool,
@@ -69,7 +69,9 @@ impl Schedule {
         let (mut blocks, mut earlier): (Vec<Vec<Item>>, Vec<Variable>) = Default::default();
         for (at, item) in items.into_iter().enumerate() {
             if let Some(check) = item.check().filter(|_| is_movable(&item)).cloned() {
-                let inputs = flow::mentioned_by(&item).into_iter().chain(shown.iter().copied());
+                // Moved ahead of what it was written to test, a condition with a choice would try every way instead.
+                let own = if has_choice(&item) { flow::mentioned_by(&item) } else { Vec::new() };
+                let inputs = own.into_iter().chain(shown.iter().copied());
                 let inputs = inputs.filter(|it| earlier.iter().any(|other| other.0 == it.0)).collect();
                 let is_test = matches!(check, SideCondition::Test { .. });
                 let draws = is_test && flow::drawn(&check, judgments.is_empty()).iter().any(|it| !fixed.has(it));
@@ -201,4 +203,12 @@ fn is_movable(item: &Item) -> bool {
     let reads_emitted =
         item.patterns().into_iter().flat_map(Pattern::parts).any(|it| matches!(it, Pattern::Call(Call::Emitted, ..)));
     item.repeat.is_none() && !reads_emitted && !matches!(item.check(), Some(SideCondition::Emit(_)))
+}
+
+fn has_choice(item: &Item) -> bool {
+    let is_open = |part: &Pattern| {
+        matches!(part, Pattern::Extend { .. } | Pattern::Having { .. }) || (part.is_call() && !part.is_computed())
+    };
+    matches!(item.check(), Some(SideCondition::Test { test: Test::Member, .. }))
+        || item.patterns().into_iter().flat_map(Pattern::parts).any(is_open)
 }

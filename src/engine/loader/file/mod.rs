@@ -219,10 +219,12 @@ impl RuleText {
             return Err(label.error("two rules stand side by side here").with_hint("write one below the other"));
         }
         let mut columns = label.columns();
-        let is_quiet = columns.pop_if(|last| last.text() == "quiet").is_some();
+        let quiet = columns.iter().rposition(|it| it.text() == "quiet").filter(|&at| at > 0 || columns.len() == 1);
+        let is_quiet = quiet.map(|at| columns.remove(at)).is_some();
         // Textbooks put side conditions at the right of the bar, or of the conclusion.
         let condition = |it: &Snippet| it.strip_word("where").map(|_| it.clone()).or_else(|| it.strip_word("if"));
         let names = columns.iter().take_while(|it| condition(it).is_none_or(|it| it.is_empty())).count();
+        let names = names.min(quiet.unwrap_or(names));
         items.extend(columns.drain(names..).map(|it| condition(&it).unwrap_or(it)));
         let beside = conclusion.columns();
         if let Some(first) = beside.iter().skip(1).position(|it| it.first_word() == "where") {
@@ -258,6 +260,37 @@ impl RuleText {
         })
     }
 
+    /// Its label up to the first column that is no name or case, and the columns from there on.
+    pub fn name_and_asides(&self) -> (Snippet, Vec<Snippet>) {
+        let mut columns = self.label.columns();
+        let is_name = |pair: &[Snippet]| {
+            let word = pair[1].text().trim_start_matches('(').trim_end_matches(')');
+            pair[0].text().ends_with(',') || !word.contains([' ', '<', '>', '=', '(', '≠', '≤', '≥', '∈', '∉'])
+        };
+        let asides = columns.split_off(columns.windows(2).take_while(|pair| is_name(pair)).count() + 1);
+        (columns[0].through(&columns[columns.len() - 1]), asides)
+    }
+
+    /// The same rule under the names in a part of its label.
+    pub fn labelled(&self, label: Snippet) -> RuleText {
+        let (mut name, case, mut aliases) = names_in(&label);
+        for (from, to) in &self.renamings {
+            name = renamed(&name, from, to).unwrap_or(name);
+        }
+        // Answers may have used the whole label as its name.
+        aliases.extend((self.name != name).then(|| self.name.clone()));
+        RuleText { label, name, case, aliases, ..self.clone() }
+    }
+
+    /// Its name and its case, without a condition that stands beside them.
+    pub fn short_name(&self) -> (String, Option<String>) {
+        if !self.label.text().contains(char::is_whitespace) {
+            return (self.name.clone(), self.case.clone());
+        }
+        let short = self.labelled(self.name_and_asides().0);
+        (short.name, short.case)
+    }
+
     fn add_remark(&mut self, line: &Snippet) -> Result<()> {
         if let Some(message) = line.strip_word("otherwise") {
             self.otherwise = Some(message.quotation()?);
@@ -272,7 +305,7 @@ impl RuleText {
 }
 
 /// A rule's name, its case, and its further names.
-pub(super) fn names_in(label: &Snippet) -> (String, Option<String>, Vec<String>) {
+fn names_in(label: &Snippet) -> (String, Option<String>, Vec<String>) {
     let mut names = label.between_commas().into_iter().map(|it| it.text().to_string());
     let first = names.next().unwrap_or_default();
     let (name, case) = match first.strip_suffix(')').and_then(|it| it.split_once('(')) {
