@@ -102,6 +102,14 @@ impl Evaluator<'_> {
         let (first_fresh, value) = (self.fresh_in_calls.len(), self.apply(function, arguments));
         let Draws { mut drawn, is_refused, .. } = std::mem::replace(&mut self.draws, outer);
         let Some(mut value) = value?.filter(|_| !is_refused) else { return Ok(None) };
+        // A name that the value only binds, as `∀α. α -> α` does, is seen nowhere else, so other steps may take it too.
+        let fresh = self.fresh_in_calls.split_off(first_fresh);
+        for &name in &fresh {
+            let is_repeated = fresh.iter().filter(|&&it| it == name).count() > 1;
+            if is_repeated || arguments.iter().chain([&value]).any(|&it| self.terms.uses_name(name, it)) {
+                self.fresh_in_calls.push(name);
+            }
+        }
         if self.is_checking && !is_replay {
             // The written step shows which names its author chose, so they are left open for it.
             let mut renaming = FxHashMap::default();

@@ -3,7 +3,6 @@
 use crate::base::error::{Error, Result, Span};
 use crate::kernel::check::{self, ClaimedStep};
 use crate::kernel::derivation::{Fragment, Node, Outcome, Reason, Step, Stuck, Workspace};
-use crate::kernel::rules::{Binders, Rule};
 use crate::kernel::term::{SortId, Term};
 
 /// A step that the checker has seen, which also tells which case of the rule it is.
@@ -26,33 +25,17 @@ pub(super) fn checked_step<'a>(
     }
 }
 
-/// A step whose side condition the algorithm has just established, and that would cost as much again to check.
-pub(super) fn trusted_step<'a>(
+/// A step by a rule that only describes the algorithm. It has no bindings, since the run is what it is judged by.
+pub(super) fn replayed_step<'a>(
     ws: &mut Workspace<'a>,
     name: &str,
     conclusion: Term,
     premises: &[&'a Node<'a>],
 ) -> Result<&'a Node<'a>> {
-    let system = ws.system;
-    let fits = |rule: &&Rule| {
-        let mut heads = rule.premises().map(|claim| system.judgments[claim.judgment].head).zip(premises);
-        heads.all(|(head, premise)| head == ws.terms.head(premise.conclusion))
-    };
-    let rules = system.rules_called(name)?;
-    let rule = rules.iter().copied().find(fits).unwrap_or(rules[0]);
-    if rule.is_replayed {
-        return Ok(ws.by_rule(conclusion, rule, &[], premises));
+    match ws.system.rules_called(name)?.into_iter().find(|rule| rule.is_replayed) {
+        Some(rule) => Ok(ws.by_rule(conclusion, rule, &[], premises)),
+        None => checked_step(ws, name, conclusion, premises),
     }
-    let outer = ws.enter(&[], rule.slots.len());
-    let written = [conclusion].into_iter().chain(premises.iter().map(|it| it.conclusion));
-    for (claim, term) in [&rule.conclusion].into_iter().chain(rule.premises()).zip(written) {
-        for (pattern, place) in claim.places.iter().zip(ws.terms.arguments(term).to_vec()) {
-            ws.extract(pattern, place, Binders::AsWritten);
-        }
-    }
-    let node = ws.by_rule(conclusion, rule, ws.bindings(), premises);
-    ws.leave(outer);
-    Ok(node)
 }
 
 /// The system's judgment whose places have these sorts, leaving its contexts aside.

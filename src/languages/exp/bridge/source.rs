@@ -190,10 +190,12 @@ impl Reader<'_, '_, '_> {
             let forms = self.notation.forms;
             let arguments = (0..2).map(|slot| Pattern::Slot { slot, sort: forms.constants }).collect();
             let call = Pattern::Call(Call::Function(forms.type_of), forms.schemes, arguments);
-            let mark = self.evaluator.mark();
+            let (mark, fresh) = (self.evaluator.mark(), self.evaluator.fresh_in_calls.len());
             let scheme =
                 self.evaluator.with_slots(&[self.source.context, constant], 2, |evaluator| evaluator.build(&call));
             self.evaluator.undo(mark);
+            // The scheme's bound names are no fresh names of the step that has called for it.
+            self.evaluator.fresh_in_calls.truncate(fresh);
             self.evaluator.terms.within_limits()?;
             let scheme = scheme
                 .ok_or_else(|| self.notation.flaw(constant, "no equation of `typeof` gives this constant a type"))?;

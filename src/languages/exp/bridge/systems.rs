@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::insertion::{Checked, insert_checks, tag_set};
-use super::nodes::{checked_step, judgment, known_places, outcome, plain_sorts, refuted, sentence, trusted_step};
+use super::nodes::{checked_step, judgment, known_places, outcome, plain_sorts, refuted, replayed_step, sentence};
 use super::notation::{Legend, Notation};
 use super::report::Reporter;
 use super::source::{Setting, Source};
@@ -121,7 +121,7 @@ impl<'j, 'a> Job<'j, 'a> {
         }
         let (inference, trace) = self.trace(&source)?;
         if let Some((expr, _)) = inference.clash {
-            return Ok(outcome(trusted_step(self.ws, "DECODE", self.goal.judgment, &[trace])?, source.spans[expr]));
+            return Ok(outcome(replayed_step(self.ws, "DECODE", self.goal.judgment, &[trace])?, source.spans[expr]));
         }
         let (mut findings, decoded) =
             (Findings::default(), decode(&inference.rows, &mut self.notation.types, inference.root())?);
@@ -136,7 +136,7 @@ impl<'j, 'a> Job<'j, 'a> {
             }
         }
         let conclusion = self.ws.terms.rebuild(self.goal.judgment, &[context, program, ty]);
-        let root = trusted_step(self.ws, "DECODE", conclusion, &[trace])?;
+        let root = replayed_step(self.ws, "DECODE", conclusion, &[trace])?;
         Ok(self.answer(root, Some(findings)))
     }
 
@@ -154,7 +154,7 @@ impl<'j, 'a> Job<'j, 'a> {
         let Checked { program: checked, checks } = checked;
         let &[_, asked] = asked else {
             let conclusion = self.ws.terms.rebuild(self.goal.judgment, &[program, checked]);
-            let root = trusted_step(self.ws, "INSERT", conclusion, &[])?;
+            let root = checked_step(self.ws, "INSERT", conclusion, &[])?;
             return Ok(self.answer(root, Some(findings)));
         };
         let wanted = self.wanted(asked)?;
@@ -176,12 +176,12 @@ impl<'j, 'a> Job<'j, 'a> {
             Err(_) => {
                 let (trace, ty) = (self.trace(&source)?.1, if wanted.is_some() { asked } else { first });
                 let conclusion = judgment(self.ws, &[forms.expressions, forms.types], &[context, checked, ty])?;
-                trusted_step(self.ws, "DECODE", conclusion, &[trace])?
+                replayed_step(self.ws, "DECODE", conclusion, &[trace])?
             }
         };
         let ty = self.ws.result(premise.conclusion);
         let conclusion = self.ws.terms.rebuild(self.goal.judgment, &[program, checked, ty]);
-        let root = trusted_step(self.ws, "SOFT", conclusion, &[premise])?;
+        let root = checked_step(self.ws, "SOFT", conclusion, &[premise])?;
         Ok(self.answer(root, Some(findings)))
     }
 
@@ -224,15 +224,14 @@ impl<'j, 'a> Job<'j, 'a> {
             ];
             let (conclusion, premises) =
                 (judgment(self.ws, &sorts, &places)?, step.premises.iter().map(|&it| nodes[it]));
-            let make = if matches!(step.rule, "SUB" | "INST") { trusted_step } else { checked_step };
-            nodes.push(make(self.ws, step.rule, conclusion, &premises.collect::<Vec<_>>())?);
+            nodes.push(checked_step(self.ws, step.rule, conclusion, &premises.collect::<Vec<_>>())?);
         }
         let body = nodes[nodes.len() - 1];
         if source.declarations.is_empty() {
             return Ok(body);
         }
         let conclusion = judgment(self.ws, &sorts, &[context, program, ty])?;
-        trusted_step(self.ws, "DECL", conclusion, &[body])
+        checked_step(self.ws, "DECL", conclusion, &[body])
     }
 
     /// A run of W, and its steps as nodes.
@@ -270,7 +269,7 @@ impl<'j, 'a> Job<'j, 'a> {
             let premises: Vec<&'a Node<'a>> = step.premises.iter().map(|&it| nodes[it]).collect();
             nodes.push(match reason.take_if(|_| step.outcome.is_none()) {
                 Some(fragments) => ws.stuck(conclusion, Reason { fragments, ..Reason::default() }, &[]),
-                None => trusted_step(ws, step.rule, conclusion, &premises)?,
+                None => replayed_step(ws, step.rule, conclusion, &premises)?,
             });
         }
         Ok((inference, nodes[nodes.len() - 1]))
