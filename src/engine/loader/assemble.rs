@@ -13,8 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::snippet::Snippet;
 use crate::kernel::derivation::System;
 use crate::kernel::rules::{
-    Equation, Function, Guide, ItemKind, Judgment, JudgmentPattern, Pattern, Role, Rule, RuleSet, SideCondition, Slot,
-    SlotId,
+    Equation, Function, Guide, Judgment, JudgmentPattern, Pattern, Role, Rule, RuleSet, SideCondition, Slot, SlotId,
 };
 use crate::kernel::syntax::{Metavariable, Part, SortKind};
 use crate::kernel::term::{Head, SortId, heads};
@@ -448,9 +447,7 @@ impl Assembly<'_> {
         let is_instance = |check: &SideCondition| matches!(check, SideCondition::Instance { .. });
         let instantiates = system.rules.iter().flat_map(Rule::conditions).any(is_instance);
         for item in system.rules.iter_mut().flat_map(|rule| &mut rule.items) {
-            if let ItemKind::Condition(it) = &mut item.kind
-                && let SideCondition::Generalise { is_principal, .. } = &mut it.check
-            {
+            if let Some(SideCondition::Generalise { is_principal, .. }) = item.check_mut() {
                 *is_principal &= instantiates;
             }
         }
@@ -479,6 +476,7 @@ impl Assembly<'_> {
                 let may_apply = match &rule.conclusion.places[judgment.subject] {
                     _ if head == heads::UNKNOWN => true,
                     Pattern::Slot { sort, .. } => signature.may_build(head, *sort),
+                    Pattern::Node(own, _) if signature.constructor(*own).is_set => true,
                     Pattern::Node(own, _) | Pattern::Having { head: own, .. } => head == *own,
                     Pattern::Annotated { plain, annotated, .. } => head == *plain || head == *annotated,
                     Pattern::Integer(_) => head == heads::INTEGER,

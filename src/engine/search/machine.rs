@@ -320,9 +320,8 @@ impl<'w, 'a> Machine<'w, 'a> {
             evaluator.slots.truncate(frame.slots as usize);
             evaluator.slots.resize(frame.slots as usize + rule.slots.len(), Term::NONE);
 
-            let mut givens = judgment.givens.iter().enumerate();
-            let is_match = givens.all(|(at, &place)| {
-                evaluator.matches(&rule.conclusion.places[place], question.given(&evaluator.terms, at))
+            let is_match = rule.match_order.iter().all(|&at| {
+                evaluator.matches(&rule.conclusion.places[judgment.givens[at]], question.given(&evaluator.terms, at))
             });
             let next_pick = self.next_choices();
             let (frame, evaluator) = (&mut self.frames[last], &mut **self.ws);
@@ -478,6 +477,7 @@ impl<'w, 'a> Machine<'w, 'a> {
         let frame = &self.frames[self.frames.len() - 1];
         let (question, row, first_premise) = (frame.question, frame.row, frame.premises as usize);
         let known = if row == Row::NONE { 0 } else { self.table.count(row) };
+        self.ws.terms.spend(6 + known as usize);
         if known > 0 && self.table.has_conclusion(row, conclusion) {
             return Next::Backtrack;
         }
@@ -489,7 +489,6 @@ impl<'w, 'a> Machine<'w, 'a> {
             && self.ws.waits.is_empty();
         let has_more =
             !is_settled && (frame.next_candidate != NO_CANDIDATE || self.choices.len() > frame.choices as usize);
-        self.ws.terms.spend(6 + known as usize);
         let node = self.ws.by_rule(conclusion, rule, self.ws.bindings(), &self.premises[first_premise..]);
         if row != Row::NONE && is_pure && self.max_depth == usize::MAX {
             self.table.add(row, node);

@@ -126,7 +126,7 @@ impl<'t> Judge<'t> {
 
     fn guess(&self, ws: &mut Workspace<'_>, rule: &Rule, Guess { renames, premises_first }: Guess) {
         let first = if premises_first { Binders::Unambiguous } else { Binders::AsWritten };
-        extract(ws, &rule.conclusion, self.conclusion, true, if renames { Binders::Skipped } else { first });
+        self.extract_givens(ws, rule, if renames { Binders::Skipped } else { first });
         let repeated =
             rule.items.iter().filter(|it| it.check().is_none()).filter_map(|it| it.repeat).collect::<Vec<_>>();
         if let Some(repeat) = repeated.first().filter(|it| ws.slot(it.count) == Term::NONE) {
@@ -136,17 +136,11 @@ impl<'t> Judge<'t> {
         if premises_first {
             self.extract_premises(ws, rule, Binders::Unambiguous);
             extract(ws, &rule.conclusion, self.conclusion, false, Binders::Unambiguous);
-            extract(
-                ws,
-                &rule.conclusion,
-                self.conclusion,
-                true,
-                if renames { Binders::Skipped } else { Binders::AsWritten },
-            );
+            self.extract_givens(ws, rule, if renames { Binders::Skipped } else { Binders::AsWritten });
         }
         self.extract_premises(ws, rule, Binders::AsWritten);
         if renames {
-            extract(ws, &rule.conclusion, self.conclusion, true, Binders::Picked);
+            self.extract_givens(ws, rule, Binders::Picked);
         }
         extract(
             ws,
@@ -155,6 +149,16 @@ impl<'t> Judge<'t> {
             false,
             if renames { Binders::Picked } else { Binders::AsWritten },
         );
+    }
+
+    fn extract_givens(&self, ws: &mut Workspace<'_>, rule: &Rule, binders: Binders) {
+        let judgment = &ws.system.judgments[rule.conclusion.judgment];
+        if ws.terms.head(self.conclusion) == judgment.head {
+            for at in rule.match_order.iter().map(|&number| judgment.givens[number]) {
+                let place = ws.terms.argument(self.conclusion, at);
+                ws.extract(&rule.conclusion.places[at], place, binders);
+            }
+        }
     }
 
     fn extract_premises(&self, ws: &mut Workspace<'_>, rule: &Rule, binders: Binders) {

@@ -60,6 +60,8 @@ pub(crate) struct Rule {
     pub written: Arc<RuleSource>,
     pub role: Role,
     pub conclusion: JudgmentPattern,
+    /// The numbers of its given places, from 0. Those that can be matched in several ways come last, when most is known.
+    pub match_order: Vec<usize>,
     /// In the order in which they can be tested. The premises keep their written order.
     pub items: Vec<Item>,
     pub slots: Vec<Slot>,
@@ -79,8 +81,9 @@ pub(crate) struct Rule {
 /// A name that the conclusion binds in `scopes`, and that must not occur in `avoided`.
 #[derive(Clone, Debug)]
 pub(crate) struct Apart {
-    pub name: SlotId,
-    pub scopes: Vec<SlotId>,
+    /// These two hold metavariables, or the current members of families.
+    pub name: Pattern,
+    pub scopes: Vec<Pattern>,
     pub avoided: Vec<SlotId>,
 }
 
@@ -194,6 +197,10 @@ impl Item {
             ItemKind::Premise(claim) => claim.places.iter_mut().collect(),
             ItemKind::Condition(condition) => condition.check.patterns_mut(),
         }
+    }
+
+    pub fn check_mut(&mut self) -> Option<&mut SideCondition> {
+        if let ItemKind::Condition(condition) = &mut self.kind { Some(&mut condition.check) } else { None }
     }
 
     pub fn check(&self) -> Option<&SideCondition> {

@@ -73,7 +73,7 @@ impl Terms<'_> {
             for number in 0usize.. {
                 let new = self.name(self.head(old), &format!("{stem}{number}"));
                 if !self.spend(8) || !(names.contains(&new) || avoided.iter().any(|&it| self.is_free_in(new, it))) {
-                    names[index] = new;
+                    names.iter_mut().filter(|name| **name == old).for_each(|name| *name = new);
                     break;
                 }
             }

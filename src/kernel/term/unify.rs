@@ -162,6 +162,12 @@ impl Terms<'_> {
         if lefts.iter().chain(&rights).any(|&name| !self.is_name(name)) || (lefts == rights && !is_open) {
             return self.equate_arguments(left, right, settled, depth);
         }
+        // Which of two equal binders counts is for the rules to say, so they never equal two that differ.
+        self.spend(lefts.len() * lefts.len() / 8);
+        let first = |names: &[Term], at: usize| names.iter().position(|&name| name == names[at]);
+        if (1..lefts.len()).any(|at| first(&lefts, at) != first(&rights, at)) {
+            return false;
+        }
         // No program can spell these names.
         let shared: Vec<Term> = lefts
             .iter()

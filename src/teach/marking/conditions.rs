@@ -87,17 +87,23 @@ fn agrees(
     })
 }
 
-/// Lets `Γ(x) = Int` call the step's context what the rule calls it. Gives the names to take back.
+/// Lets `Γ(x) = Int` call the step's context what the rule calls it, and `Int ≠ T1 -> T2` name the parts of a form. Gives the
+/// names to take back.
 fn lend_context_names(session: &mut MarkingSession<'_>, instance: &Instance<'_>) -> Vec<String> {
     let mut lent = Vec::new();
     for (slot, &value) in instance.rule.slots.iter().zip(&instance.bindings) {
-        if slot.count.is_some() || value == Term::NONE || session.ws.grammar.collection_form(slot.sort).is_none() {
+        let is_context = session.ws.grammar.collection_form(slot.sort).is_some();
+        if slot.count.is_some() || slot.name.is_empty() || (value != Term::NONE && !is_context) {
             continue;
         }
+        let value = if value == Term::NONE { Term::HOLE } else { value };
         let spelt_out: &[&str] = if slot.name == "Γ" { &["Gamma", "G"] } else { &[] };
         for name in [slot.name.as_str()].into_iter().chain(spelt_out.iter().copied()) {
             if !session.definitions.readings.contains_key(name) {
-                session.definitions.readings.insert(name.to_string(), vec![(slot.sort, value)]);
+                session
+                    .definitions
+                    .readings
+                    .insert(name.to_string(), vec![(session.ws.grammar.sort(slot.sort).root, value)]);
                 lent.push(name.to_string());
             }
         }

@@ -1,6 +1,7 @@
 //! How values flow through a rule: which metavariables an item needs, and which it gives.
 
 use crate::kernel::rules::{Index, Item, ItemKind, Pattern, SideCondition, SlotId, Test};
+use crate::kernel::syntax::Grammar;
 
 /// A metavariable, a whole family, or one member of a family.
 pub(super) type Variable = (SlotId, Option<Index>);
@@ -121,4 +122,16 @@ fn numbers(check: &SideCondition) -> Vec<Variable> {
 
 fn member(family: SlotId, index: Index) -> Variable {
     (family, Some(index).filter(|it| !matches!(it, Index::Current | Index::Previous)))
+}
+
+/// Whether a term can match the pattern in several ways.
+pub(super) fn has_choice(grammar: &Grammar, pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::Extend { .. } | Pattern::ExtendEach { .. } | Pattern::Having { .. } => true,
+        Pattern::Call(..) => !pattern.is_computed(),
+        Pattern::Node(head, parts) => {
+            grammar.signature.constructor(*head).is_set || parts.iter().any(|it| has_choice(grammar, it))
+        }
+        _ => pattern.children().into_iter().any(|it| has_choice(grammar, it)),
+    }
 }

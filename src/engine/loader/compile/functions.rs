@@ -111,14 +111,17 @@ fn equation(grammar: &Grammar, sugars: &[Arc<Function>], form: &FunctionForm, li
     let cuts: Vec<usize> =
         [parser.lexeme(end).end as usize].into_iter().chain(starts).chain([line.text().len()]).collect();
     let parts: Vec<Snippet> = cuts.windows(2).map(|cut| line.slice(cut[0], cut[1]).trimmed()).collect();
-    let conditions = parts[1..]
+    let mut conditions = parts[1..]
         .iter()
         .map(|part| scope.condition(part.text()).map_err(|it| part.locate(it)))
         .collect::<Result<Vec<_>>>()?;
     let known = scope.slots.len();
     let result = scope.expression(parts[0].text(), form.result).map_err(|it| parts[0].locate(it))?;
     require_known(&scope, known, &parts[0])?;
-    let conditions = super::schedule::of_equation(&parameters, conditions, &mut scope.slots);
+    let patterns = parameters.iter().chain([&result]).chain(conditions.iter().flat_map(|it| it.check.patterns()));
+    let everywhere: Vec<SlotId> = patterns.flat_map(|it| it.slots(true)).collect();
+    super::implied::deny_forms(grammar, conditions.iter_mut().map(|it| &mut it.check).collect(), &everywhere);
+    let conditions = super::schedule::of_equation(grammar, &parameters, conditions, &mut scope.slots);
     Ok(Equation { parameters, conditions, result, slots: scope.slots })
 }
 

@@ -6,8 +6,8 @@ use crate::kernel::rules::{
     Condition, FormPiece, Function, Index, Item, ItemKind, Judgment, Pattern, Rule, SideCondition, Slot, SlotId, Test,
 };
 use crate::kernel::syntax::token::{Class, Token};
-use crate::kernel::syntax::{Call, Place, keys, metavariable_token};
-use crate::kernel::term::{CollectionKind, SortId};
+use crate::kernel::syntax::{Call, Grammar, Place, keys, metavariable_token};
+use crate::kernel::term::{Collection, CollectionKind, SortId};
 
 /// A new metavariable that the rule does not show, or a family of them.
 pub(super) fn unnamed(slots: &mut Vec<Slot>, sort: SortId, count: Option<SlotId>) -> Pattern {
@@ -124,11 +124,46 @@ pub(super) fn add_chosen_names(rule: &mut Rule, functions: &[Function]) {
     }
 }
 
+/// `T ≠ T1 -> T2` and `x : T ∉ Γ` deny every term of that form, if the rule has those metavariables nowhere else.
+/// Some values would make the sides differ whatever the term, so nobody means that.
+pub(super) fn deny_forms(grammar: &Grammar, checks: Vec<&mut SideCondition>, everywhere: &[SlotId]) {
+    for check in checks {
+        let SideCondition::Test { test, is_negated: true, operands } = check else { continue };
+        let own: Vec<SlotId> = operands.iter().flat_map(|it| it.slots(true)).collect();
+        let count = |slots: &[SlotId], slot: &SlotId| slots.iter().filter(|it| *it == slot).count();
+        let is_form =
+            |side: &Pattern| side.slots(false).iter().any(|slot| count(everywhere, slot) == count(&own, slot));
+        let [left, right] = &operands[..] else { continue };
+        let collection = match right {
+            Pattern::Slot { sort, .. } | Pattern::Call(_, sort, _) => {
+                grammar.collection_form(*sort).map(|it| it.collection)
+            }
+            _ => None,
+        };
+        *check = match (*test, is_form(left), is_form(right), collection) {
+            // A lone metavariable that nothing fixes is more likely a slip, which is reported elsewhere.
+            (Test::Equal, false, true, _) if !right.children().is_empty() => {
+                SideCondition::Unlike(left.clone(), right.clone())
+            }
+            (Test::Equal, true, false, _) if !left.children().is_empty() => {
+                SideCondition::Unlike(right.clone(), left.clone())
+            }
+            (Test::Member, true, false, Some(collection)) if !left.children().is_empty() => {
+                // Any entry will do, wherever it stands.
+                let collection = Collection { is_ordered: false, kind: CollectionKind::Context, ..collection };
+                let (entry, rest) = (Box::new(left.clone()), Box::new(Pattern::Anything));
+                SideCondition::Unlike(right.clone(), Pattern::Extend { collection, entry, rest, is_taken_out: false })
+            }
+            _ => continue,
+        };
+    }
+}
+
 /// A name that the goal fixes cannot be chosen. There `x fresh` says that nothing outside its scope uses it.
 pub(super) fn test_given_names(rule: &mut Rule, judgment: &Judgment) {
     let givens: Vec<&Pattern> = judgment.givens.iter().map(|&at| &rule.conclusion.places[at]).collect();
     for item in &mut rule.items {
-        let ItemKind::Condition(Condition { check, .. }) = &mut item.kind else { continue };
+        let Some(check) = item.check_mut() else { continue };
         let SideCondition::Fresh(names) = check else { continue };
         let [name @ Pattern::Slot { .. }] = &names[..] else { continue };
         let others = givens.iter().copied().filter(|place| !place.parts().contains(&name));
@@ -146,7 +181,7 @@ pub(super) fn mark_contexts(rule: &mut Rule, judgments: &[Judgment]) {
         return;
     }
     let mut known = Known::default();
-    for &at in &judgments[rule.conclusion.judgment].givens {
+    for at in rule.match_order.iter().map(|&number| judgments[rule.conclusion.judgment].givens[number]) {
         mark_taken_apart(&mut rule.conclusion.places[at], &known);
         known.add(flow::matched(&rule.conclusion.places[at]));
     }
@@ -159,12 +194,17 @@ pub(super) fn mark_contexts(rule: &mut Rule, judgments: &[Judgment]) {
         known.add(flow::mentioned_by(item));
     }
     let slots = |patterns: Vec<&Pattern>| patterns.into_iter().map(|it| it.slots(true)).collect::<Vec<_>>();
-    let is_test = |item: &&Item| matches!(item.check(), Some(SideCondition::Test { .. }));
+    // In `Γ1, x : T, Γ2` with `x ∉ dom(Γ2)`, an empty `Γ2` always does.
+    let parts = rule.patterns().into_iter().flat_map(Pattern::parts);
+    let newer: Vec<&Pattern> = parts
+        .filter_map(|it| if let Pattern::Call(Call::Append { .. }, _, parts) = it { parts.first() } else { None })
+        .collect();
+    let is_met_by_any_cut = |item: &&Item| matches!(item.check(), Some(SideCondition::Test { test: Test::InDomain, is_negated: true, operands }) if operands[1..].iter().all(|it| newer.contains(&it)));
     let places = slots(
         rule.conclusion
             .places
             .iter()
-            .chain(rule.items.iter().filter(|it| !is_test(it)).flat_map(Item::patterns))
+            .chain(rule.items.iter().filter(|it| !is_met_by_any_cut(it)).flat_map(Item::patterns))
             .collect(),
     );
     let everywhere = slots(rule.patterns()).concat();
@@ -238,10 +278,7 @@ pub(super) fn mark_exposed_schemes(rule: &mut Rule) {
         .flat_map(|it| it.slots(true))
         .collect();
     for item in &mut rule.items {
-        if let ItemKind::Condition(Condition {
-            check: SideCondition::Generalise { scheme, is_principal, .. }, ..
-        }) = &mut item.kind
-        {
+        if let Some(SideCondition::Generalise { scheme, is_principal, .. }) = item.check_mut() {
             *is_principal = matches!(*scheme, Pattern::Slot { slot, .. } | Pattern::Element { family: slot, .. } if !exposed.contains(&slot));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Scope, bar, last_letter};
+use super::{Scope, bar, flow, last_letter};
 use crate::base::error::{Cause, Error, Result, Span};
 use crate::base::snippet::Snippet;
 use crate::engine::loader::file::RuleText;
@@ -87,10 +87,14 @@ impl<'a> RuleSetting<'a> {
                 })
             });
             let (written, slots, apart) = (written.clone(), scope.slots, Vec::new());
+            let givens = &self.judgments[conclusion.judgment].givens;
+            let mut match_order: Vec<usize> = (0..givens.len()).collect();
+            match_order.sort_by_key(|&at| flow::has_choice(self.grammar, &conclusion.places[givens[at]]));
             let mut rule = Rule {
                 written,
                 role,
                 conclusion,
+                match_order,
                 items,
                 slots,
                 otherwise,

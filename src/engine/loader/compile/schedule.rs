@@ -6,7 +6,7 @@ use super::flow::{self, Known, Variable};
 use crate::kernel::rules::{
     Condition, Item, ItemKind, Judgment, MessagePart, Pattern, Repeat, Rule, SideCondition, Slot, SlotId, Test,
 };
-use crate::kernel::syntax::Call;
+use crate::kernel::syntax::{Call, Grammar};
 
 /// A condition that has not been placed yet.
 struct Pending {
@@ -27,7 +27,7 @@ struct Schedule {
     placed: Vec<Item>,
 }
 
-pub(super) fn of_rule(rule: &mut Rule, judgments: &[Judgment]) {
+pub(super) fn of_rule(grammar: &Grammar, rule: &mut Rule, judgments: &[Judgment]) {
     let givens = &judgments[rule.conclusion.judgment].givens;
     let known = Known::of(givens.iter().map(|&at| &rule.conclusion.places[at]));
     // A message about a failed condition may show what any earlier premise found.
@@ -37,19 +37,25 @@ pub(super) fn of_rule(rule: &mut Rule, judgments: &[Judgment]) {
     });
     let shown: Vec<Variable> = shown.collect();
     let items = std::mem::take(&mut rule.items);
-    rule.items = Schedule { known, ..Schedule::default() }.run(items, &mut rule.slots, &shown, judgments);
+    rule.items = Schedule { known, ..Schedule::default() }.run(grammar, items, &mut rule.slots, &shown, judgments);
 }
 
-pub(super) fn of_equation(parameters: &[Pattern], conditions: Vec<Condition>, slots: &mut Vec<Slot>) -> Vec<Condition> {
+pub(super) fn of_equation(
+    grammar: &Grammar,
+    parameters: &[Pattern],
+    conditions: Vec<Condition>,
+    slots: &mut Vec<Slot>,
+) -> Vec<Condition> {
     let item = |condition| Item { kind: ItemKind::Condition(condition), repeat: None, written: None, sees_fresh: true };
     let schedule = Schedule { known: Known::of(parameters), ..Schedule::default() };
-    let items = schedule.run(conditions.into_iter().map(item).collect(), slots, &[], &[]);
+    let items = schedule.run(grammar, conditions.into_iter().map(item).collect(), slots, &[], &[]);
     items.into_iter().filter_map(|it| if let ItemKind::Condition(it) = it.kind { Some(it) } else { None }).collect()
 }
 
 impl Schedule {
     fn run(
         mut self,
+        grammar: &Grammar,
         mut items: Vec<Item>,
         slots: &mut Vec<Slot>,
         shown: &[Variable],
@@ -70,7 +76,9 @@ impl Schedule {
         for (at, item) in items.into_iter().enumerate() {
             if let Some(check) = item.check().filter(|_| is_movable(&item)).cloned() {
                 // Moved ahead of what it was written to test, a condition with a choice would try every way instead.
-                let own = if has_choice(&item) { flow::mentioned_by(&item) } else { Vec::new() };
+                let is_member = matches!(check, SideCondition::Test { test: Test::Member, .. });
+                let has_choice = is_member || item.patterns().into_iter().any(|it| flow::has_choice(grammar, it));
+                let own = if has_choice { flow::mentioned_by(&item) } else { Vec::new() };
                 let inputs = own.into_iter().chain(shown.iter().copied());
                 let inputs = inputs.filter(|it| earlier.iter().any(|other| other.0 == it.0)).collect();
                 let is_test = matches!(check, SideCondition::Test { .. });
@@ -151,7 +159,7 @@ impl Schedule {
     }
 
     fn place(&mut self, mut item: Item) {
-        if let ItemKind::Condition(Condition { check: SideCondition::Equal(left, right), .. }) = &mut item.kind {
+        if let Some(SideCondition::Equal(left, right)) = item.check_mut() {
             [left, right].into_iter().for_each(|side| mark_taken_apart(side, &self.known));
         }
         self.known.add(flow::mentioned_by(&item));
@@ -203,12 +211,4 @@ fn is_movable(item: &Item) -> bool {
     let reads_emitted =
         item.patterns().into_iter().flat_map(Pattern::parts).any(|it| matches!(it, Pattern::Call(Call::Emitted, ..)));
     item.repeat.is_none() && !reads_emitted && !matches!(item.check(), Some(SideCondition::Emit(_)))
-}
-
-fn has_choice(item: &Item) -> bool {
-    let is_open = |part: &Pattern| {
-        matches!(part, Pattern::Extend { .. } | Pattern::Having { .. }) || (part.is_call() && !part.is_computed())
-    };
-    matches!(item.check(), Some(SideCondition::Test { test: Test::Member, .. }))
-        || item.patterns().into_iter().flat_map(Pattern::parts).any(is_open)
 }

@@ -3,7 +3,7 @@
 use super::{RuleSetting, implied, schedule};
 use crate::base::error::{Error, Result};
 use crate::base::snippet::Snippet;
-use crate::kernel::rules::{Apart, ItemKind, JudgmentPattern, Pattern, Role, Rule, SideCondition, SlotId, Test};
+use crate::kernel::rules::{Apart, Item, ItemKind, JudgmentPattern, Pattern, Role, Rule, SideCondition, SlotId, Test};
 use crate::kernel::syntax::spelling::normal_name;
 use crate::kernel::syntax::{Call, Grammar, SortKind, Vocabulary, keys, lex};
 use crate::kernel::term::{Head, SortId, heads};
@@ -19,6 +19,8 @@ impl RuleSetting<'_> {
             compute_operators(self.grammar, place, judgment.sorts[at]);
         }
         self.keep_contexts_proper(rule);
+        let everywhere: Vec<SlotId> = rule.patterns().into_iter().flat_map(|it| it.slots(true)).collect();
+        implied::deny_forms(self.grammar, rule.items.iter_mut().filter_map(Item::check_mut).collect(), &everywhere);
         implied::test_given_names(rule, judgment);
         rule.apart = self.binders_to_keep_apart(rule);
         self.require_sorts(rule, texts)?;
@@ -26,7 +28,7 @@ impl RuleSetting<'_> {
         rule.misreading = self.misreading(rule);
         implied::add_members(rule, judgment);
         implied::add_chosen_names(rule, self.functions);
-        schedule::of_rule(rule, self.judgments);
+        schedule::of_rule(self.grammar, rule, self.judgments);
         implied::mark_contexts(rule, self.judgments);
         implied::mark_exposed_schemes(rule);
         implied::follow_fresh_names(rule, judgment);
@@ -53,13 +55,12 @@ impl RuleSetting<'_> {
     fn binders_to_keep_apart(&self, rule: &Rule) -> Vec<Apart> {
         let given: Vec<&Pattern> = self.places(&rule.conclusion, true).collect();
         let slots: Vec<SlotId> = given.iter().flat_map(|it| it.slots(true)).collect();
-        let is_plain = |slot: &SlotId| {
-            rule.slots[usize::from(*slot)].count.is_none() && slots.iter().filter(|it| *it == slot).count() == 1
-        };
+        let stands_once = |slot: &SlotId| slots.iter().filter(|it| *it == slot).count() == 1;
         let is_context = |slot: &SlotId| self.grammar.collection_form(rule.slots[usize::from(*slot)].sort).is_some();
         let mut found = Vec::new();
         for (name, scopes) in given.iter().flat_map(|it| it.parts()).flat_map(|it| bindings(self.grammar, it)) {
-            let is_type = self.grammar.sort(rule.slots[usize::from(name)].sort).is_type;
+            let own: Vec<SlotId> = [name].iter().chain(&scopes).flat_map(|it| it.slots(true)).collect();
+            let is_type = self.grammar.sort(rule.slots[usize::from(own[0])].sort).is_type;
             let mut avoided: Vec<SlotId> = slots.iter().copied().filter(|it| is_type && is_context(it)).collect();
             for check in rule.conditions() {
                 if let SideCondition::Test {
@@ -67,14 +68,14 @@ impl RuleSetting<'_> {
                     is_negated: true,
                     operands,
                 } = check
-                    && operands[0].slots(true) == [name]
+                    && operands[0] == *name
                 {
                     avoided.extend(operands[1..].iter().flat_map(|it| it.slots(true)));
                 }
             }
-            avoided.retain(|it| is_plain(it) && !scopes.contains(it) && *it != name);
-            if !avoided.is_empty() && is_plain(&name) && scopes.iter().all(is_plain) && !rule.items.is_empty() {
-                found.push(Apart { name, scopes, avoided });
+            avoided.retain(|it| stands_once(it) && rule.slots[usize::from(*it)].count.is_none() && !own.contains(it));
+            if !avoided.is_empty() && own.iter().all(stands_once) && !rule.items.is_empty() {
+                found.push(Apart { name: name.clone(), scopes: scopes.into_iter().cloned().collect(), avoided });
             }
         }
         found
@@ -126,7 +127,7 @@ impl RuleSetting<'_> {
                     .production(head)
                     .is_some_and(|it| matches!(self.grammar.sort(it.sort).kind, SortKind::Phrase))
             };
-            let is_bound = |form| bindings(self.grammar, form).iter().any(|it| it.0 == *slot && it.1.contains(scope));
+            let is_bound = |form| bindings(self.grammar, form).iter().any(|it| it.0 == name && it.1.contains(&body));
             if forms.filter(|it| is_phrase(it.0)).any(|it| !is_bound(it.1)) {
                 let [name, body] = [slot, scope].map(|&it| &rule.slots[usize::from(it)].name);
                 let message = format!(
@@ -247,12 +248,21 @@ fn compute_operators(grammar: &Grammar, pattern: &mut Pattern, sort: SortId) {
 }
 
 /// Each name that the pattern's own production binds, with the metavariables in its scope.
-fn bindings(grammar: &Grammar, pattern: &Pattern) -> Vec<(SlotId, Vec<SlotId>)> {
+fn bindings<'p>(grammar: &Grammar, pattern: &'p Pattern) -> Vec<(&'p Pattern, Vec<&'p Pattern>)> {
     let Pattern::Node(head, arguments) = pattern else { return Vec::new() };
+    let is_metavariable = |it: &&Pattern| matches!(it, Pattern::Slot { .. } | Pattern::Element { .. });
     let binding = |binder: &crate::kernel::term::Binder| {
-        let Pattern::Slot { slot, .. } = arguments.get(binder.argument)? else { return None };
+        let name = match arguments.get(binder.argument)? {
+            Pattern::Each { item, .. } => {
+                binder.in_item.map_or(Some(&**item), |at| item.children().get(at).copied())?
+            }
+            name => name,
+        };
         let scopes = arguments.iter().enumerate().filter(|it| binder.scopes >> it.0 & 1 == 1);
-        Some((*slot, scopes.flat_map(|it| it.1.slots(true)).collect()))
+        // A name that is bound in every item of a sequence is not renamed item by item.
+        let parts: Vec<&Pattern> = scopes.flat_map(|it| it.1.parts()).collect();
+        let is_plain = is_metavariable(&name) && !parts.iter().any(|it| matches!(it, Pattern::Each { .. }));
+        is_plain.then(|| (name, parts.into_iter().filter(is_metavariable).collect()))
     };
     grammar.signature.constructor(*head).binders.iter().filter_map(binding).collect()
 }

@@ -59,6 +59,17 @@ impl Evaluator<'_> {
             Pattern::Having { whole, .. } => self.is_bound(whole),
             Pattern::Node(_, parts) | Pattern::Call(_, _, parts) => parts.iter().all(|part| self.is_bound(part)),
             Pattern::Extend { entry, rest, .. } => self.is_bound(entry) && self.is_bound(rest),
+            Pattern::ExtendEach { count, entry, rest, .. } => {
+                let outer = self.index;
+                let are_bound = self.count(*count).is_some_and(|count| {
+                    (1..=count).all(|index| {
+                        self.index = index;
+                        self.is_bound(entry)
+                    })
+                });
+                self.index = outer;
+                are_bound && self.is_bound(rest)
+            }
             _ => pattern.slots(true).into_iter().all(|slot| self.slot(slot) != Term::NONE),
         }
     }

@@ -57,6 +57,42 @@ impl Evaluator<'_> {
         self.matches(rest, others)
     }
 
+    /// `Γ, x1 : T1, ..., xn : Tn`, which picks the entries out one by one, the newest first.
+    pub(super) fn match_entries(&mut self, pattern: &Pattern, term: Term) -> bool {
+        let &Pattern::ExtendEach { collection, count, grows_right, ref entry, ref rest } = pattern else {
+            return false;
+        };
+        if self.mode == Mode::Extract(Binders::Unambiguous) || self.terms.collection_of(term).is_none() {
+            return self.is_extracting();
+        }
+        let Some(mut entries) = self.known_entries(term) else { return false };
+        if self.slot(count) == Term::NONE {
+            let takes_all = matches!(**rest, Pattern::Node(..));
+            let most =
+                if collection.is_ordered { entries.len() } else { self.terms.visible(collection, &entries).len() };
+            let fewer = if takes_all { 0 } else { self.picks.among(most + 1) };
+            self.set_count(count, most - fewer);
+        }
+        let (Some(count), outer) = (self.needed_count(count), self.index) else { return false };
+        let all_match = (1..=count).all(|number| {
+            self.index = if grows_right { count + 1 - number } else { number };
+            let position = if collection.is_ordered { Some(0) } else { self.pick_entry(collection, entry, &entries) };
+            let Some(picked) = position.filter(|&at| at < entries.len()).map(|at| entries.remove(at)) else {
+                return false;
+            };
+            entries.retain(|&it| {
+                collection.is_ordered || self.terms.identity(collection, it) != self.terms.identity(collection, picked)
+            });
+            self.matches(entry, picked) || self.is_extracting()
+        });
+        self.index = outer;
+        if all_match && self.mode == Mode::Solve && self.is_bound(rest) {
+            return self.build(pattern).is_some_and(|whole| self.terms.unify(whole, term));
+        }
+        let others = self.terms.collect(collection, &entries);
+        all_match && self.matches(rest, others)
+    }
+
     /// The position of an entry that no earlier one hides, and that may match.
     pub(super) fn pick_entry(&mut self, collection: Collection, pattern: &Pattern, entries: &[Term]) -> Option<usize> {
         self.terms.spend(4 * entries.len());

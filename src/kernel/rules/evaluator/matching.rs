@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Evaluator;
 use crate::kernel::rules::pattern::{Pattern, SlotId};
 use crate::kernel::syntax::Call;
-use crate::kernel::term::{Head, SortId, Term, heads};
+use crate::kernel::term::{Binder, Head, SortId, Term, heads};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -83,10 +83,10 @@ impl Evaluator<'_> {
         if fits {
             self.slots[at] = term;
         }
-        fits
+        fits || self.only_member(term).is_some_and(|it| self.match_slot(at, sort, it))
     }
 
-    fn agree(&mut self, left: Term, right: Term) -> bool {
+    pub(super) fn agree(&mut self, left: Term, right: Term) -> bool {
         match self.mode {
             Mode::Solve => self.terms.unify(left, right),
             Mode::Extract(_) => true,
@@ -134,11 +134,8 @@ impl Evaluator<'_> {
                 self.is_extracting() && self.is_bound(pattern)
                     || self.match_parts([&parts[0], &parts[1]], *is_dealt, term)
             }
-            Pattern::ExtendEach { .. }
-                if head != heads::UNKNOWN && !self.is_extracting() && !self.is_bound(pattern) =>
-            {
-                self.terms.doubt("a rule picks several entries out of a context at once");
-                self.match_by_building(pattern, term)
+            Pattern::ExtendEach { .. } if head != heads::UNKNOWN && !self.is_bound(pattern) => {
+                self.match_entries(pattern, term)
             }
             Pattern::Call(..) | Pattern::Integer(_) | Pattern::ExtendEach { .. }
                 if self.mode != Mode::Rigid || head != heads::UNKNOWN =>
@@ -151,8 +148,11 @@ impl Evaluator<'_> {
             }
             _ if head == heads::UNKNOWN => self.match_by_building(pattern, term),
             Pattern::Node(heads::FIELDS, _) if !self.is_extracting() => self.match_by_building(pattern, term),
-            Pattern::Node(own, parts) if self.is_extracting() && self.terms.signature.constructor(*own).is_set => {
-                self.extract_operands(*own, parts, term)
+            Pattern::Node(own, parts) if self.terms.signature.constructor(*own).is_set => {
+                self.match_union(*own, parts, term)
+            }
+            _ if self.terms.signature.constructor(head).is_set => {
+                self.only_member(term).is_some_and(|it| self.matches(pattern, it))
             }
             Pattern::Node(own, parts) => *own == head && self.match_arguments(parts, term, usize::MAX),
             Pattern::Annotated { plain, annotated, position, slot, arguments }
@@ -179,18 +179,48 @@ impl Evaluator<'_> {
     }
 
     /// The term's argument at `skipped` has no pattern.
-    fn match_arguments(&mut self, patterns: &[Pattern], term: Term, skipped: usize) -> bool {
+    fn match_arguments(&mut self, patterns: &[Pattern], mut term: Term, skipped: usize) -> bool {
         if self.terms.arguments(term).len() != patterns.len() + usize::from(skipped != usize::MAX) {
             return false;
         }
+        let constructor = self.terms.signature.constructor(self.terms.head(term));
+        if constructor.is_set {
+            return self.match_union(self.terms.head(term), patterns, term);
+        } else if !constructor.binders.is_empty() {
+            term = self.with_known_binders(patterns, term, skipped);
+        }
         if let Mode::Extract(binders) = self.mode {
-            if !self.extract_operands(self.terms.head(term), patterns, term) {
-                self.extract_arguments(patterns, term, skipped, binders);
-            }
+            self.extract_arguments(patterns, term, skipped, binders);
             return true;
         }
         let mut patterns = patterns.iter().enumerate();
         patterns.all(|(at, pattern)| self.matches(pattern, self.terms.argument(term, at + usize::from(at >= skipped))))
+    }
+
+    /// In `∀α. σ1 <: ∀α. σ2` the second binder must take the name that the first has given.
+    fn with_known_binders(&mut self, patterns: &[Pattern], term: Term, skipped: usize) -> Term {
+        let binders = &self.terms.signature.constructor(self.terms.head(term)).binders;
+        let known = |binder: &Binder| match patterns.get(binder.argument - usize::from(binder.argument > skipped))? {
+            Pattern::Slot { slot, .. } => {
+                Some(self.slot(*slot)).filter(|&it| it != Term::NONE).map(|it| self.terms.follow(it))
+            }
+            _ => None,
+        };
+        if binders.iter().all(|it| known(it).is_none()) {
+            return term;
+        }
+        let own = self.terms.bound_names(term);
+        let names: Vec<Term> = binders.iter().zip(&own).map(|(binder, &own)| known(binder).unwrap_or(own)).collect();
+        if names.len() != own.len() || names == own || !names.iter().chain(&own).all(|&it| self.terms.is_name(it)) {
+            return term;
+        }
+        let is_captured = names.iter().enumerate().any(|(at, &name)| {
+            name != own[at] && (own.contains(&name) || names[..at].contains(&name) || self.terms.is_free_in(name, term))
+        });
+        if is_captured || self.terms.has_unknown(term) {
+            self.terms.doubt("a rule gives two binders one name, and that name is in use");
+        }
+        if is_captured { term } else { self.terms.rename_bound(term, &names) }
     }
 
     #[inline(never)]
@@ -212,23 +242,6 @@ impl Evaluator<'_> {
             if binders != Binders::Skipped || bound >> position.min(63) & 1 == 0 {
                 self.matches(pattern, self.terms.argument(term, position));
             }
-        }
-    }
-
-    /// A set can be split in many ways, so an operand that is known decides what the other is. False if none does.
-    fn extract_operands(&mut self, operator: Head, operands: &[Pattern], term: Term) -> bool {
-        if !self.terms.signature.constructor(operator).is_set {
-            return false;
-        }
-        match operands.iter().position(|operand| self.is_bound(operand)) {
-            _ if self.mode == Mode::Extract(Binders::Skipped) => true,
-            Some(known) => {
-                let part = self.show(&operands[known]);
-                let rest = self.terms.set_remainder(operator, term, part);
-                self.matches(&operands[1 - known], rest);
-                true
-            }
-            None => false,
         }
     }
 

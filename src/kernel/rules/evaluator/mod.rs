@@ -10,6 +10,7 @@ mod matching;
 mod new_names;
 mod reading;
 mod splitting;
+mod unions;
 mod waits;
 
 use rustc_hash::{FxHashMap, FxHashSet};

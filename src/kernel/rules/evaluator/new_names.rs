@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Evaluator;
 use super::calls::Blocked;
-use crate::kernel::rules::pattern::{Function, Pattern, SlotId};
+use crate::kernel::rules::pattern::{Function, Pattern};
 use crate::kernel::rules::rule::Apart;
 use crate::kernel::syntax::Call;
 use crate::kernel::term::{SortId, Term, Terms, heads};
@@ -129,12 +129,7 @@ impl Evaluator<'_> {
 
     /// The extra argument of such a call is no phrase, so its unknown has no sort.
     pub(super) fn open_chosen_names(&mut self, extra: &[Pattern]) {
-        let at = match *extra {
-            [Pattern::Slot { slot, .. }] => Some(self.base + usize::from(slot)),
-            [Pattern::Element { family, count, index, .. }] => self.member(family, count, index),
-            _ => None,
-        };
-        if let Some(at) = at.filter(|&at| self.slots[at] == Term::NONE) {
+        if let Some(at) = extra.first().and_then(|it| self.position(it)).filter(|&at| self.slots[at] == Term::NONE) {
             self.slots[at] = self.terms.unknown(None);
         }
     }
@@ -157,26 +152,45 @@ impl Evaluator<'_> {
 
     /// Renames a bound name of the conclusion that clashes with its surroundings, as textbooks do in silence.
     pub fn rename_apart(&mut self, apart: &Apart) {
-        let name = self.terms.follow(self.slot(apart.name));
-        let values = |slots: &[SlotId]| slots.iter().map(|&it| self.slot(it)).collect::<Vec<Term>>();
-        let (mut scopes, mut avoided) = (values(&apart.scopes), values(&apart.avoided));
-        scopes.iter_mut().chain(&mut avoided).for_each(|it| *it = self.terms.resolve(*it));
-        let clashes =
-            |terms: &mut Terms<'_>, name: Term, others: &[Term]| others.iter().any(|&it| terms.uses_name(name, it));
-        if !self.terms.is_name(name) || !clashes(&mut self.terms, name, &avoided) {
-            return;
+        let count = if let Pattern::Element { count, .. } = apart.name { self.count(count) } else { Some(1) };
+        for index in 1..=count.unwrap_or_default() {
+            self.index = index;
+            self.rename_one_apart(apart);
         }
-        avoided.extend(&scopes);
-        let stem = self.terms.spelling(name).unwrap_or_default().trim_end_matches(char::is_numeric).to_string();
-        for number in 1usize.. {
+    }
+
+    fn rename_one_apart(&mut self, apart: &Apart) -> Option<()> {
+        let at = self.position(&apart.name)?;
+        let name = self.terms.follow(self.slots[at]);
+        let clashes = |evaluator: &mut Self, name: Term, others: &[Term]| {
+            others.iter().any(|&other| {
+                let other = evaluator.terms.resolve(other);
+                evaluator.terms.uses_name(name, other)
+            })
+        };
+        let avoided: Vec<Term> = apart.avoided.iter().map(|&slot| self.slot(slot)).collect();
+        (self.terms.is_name(name) && clashes(self, name, &avoided)).then_some(())?;
+        let in_use: Vec<Term> = self.bindings().iter().copied().filter(|&it| it != Term::NONE).collect();
+        let stem = self.terms.spelling(name)?.trim_end_matches(char::is_numeric).to_string();
+        let new = (1usize..).find_map(|number| {
             let new = self.terms.name(self.terms.head(name), &format!("{stem}{number}"));
-            if !self.terms.spend(8) || !clashes(&mut self.terms, new, &avoided) {
-                self.slots[self.base + usize::from(apart.name)] = new;
-                for (&slot, &scope) in apart.scopes.iter().zip(&scopes) {
-                    self.slots[self.base + usize::from(slot)] = self.terms.substitute(scope, name, new);
-                }
-                return;
-            }
+            (!self.terms.spend(8) || !clashes(self, new, &in_use)).then_some(new)
+        })?;
+        self.slots[at] = new;
+        for scope in &apart.scopes {
+            let at = self.position(scope)?;
+            let scope = self.terms.resolve(self.slots[at]);
+            self.slots[at] = self.terms.substitute(scope, name, new);
+        }
+        Some(())
+    }
+
+    /// Where the value of a metavariable is kept.
+    fn position(&mut self, metavariable: &Pattern) -> Option<usize> {
+        match *metavariable {
+            Pattern::Slot { slot, .. } => Some(self.base + usize::from(slot)),
+            Pattern::Element { family, count, index, .. } => self.member(family, count, index),
+            _ => None,
         }
     }
 }
