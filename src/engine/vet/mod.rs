@@ -4,6 +4,7 @@ mod dead_rules;
 mod examples;
 mod notation;
 mod overlap;
+mod pitfalls;
 mod samples;
 
 use self::samples::Samples;
@@ -71,6 +72,7 @@ fn vet_system(
     let rules: Vec<&Rule> =
         system.rules().iter().filter(|it| it.role == Role::Ordinary && it.system == system.name).collect();
     report.warnings.extend(rules.iter().filter_map(|rule| rule.misreading.clone()));
+    report.warnings.extend(pitfalls::warnings(system, &rules));
     let arena = Arena::default();
     let mut ws = Workspace::new(system, &arena, Limits { steps: PROBE_STEPS, nesting: PROBE_STEPS, ..limits });
     let mut samples = Samples::of(&mut ws);

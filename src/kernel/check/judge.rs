@@ -23,9 +23,18 @@ pub(crate) struct Instance<'r> {
 /// Where to take the metavariables from.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Guess {
-    /// The premises may have other names for what the conclusion binds.
-    pub renames: bool,
+    pub bound_names: BoundNames,
     pub premises_first: bool,
+}
+
+/// Where the names come from that the conclusion binds.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum BoundNames {
+    #[default]
+    AsWritten,
+    FromPremises,
+    /// New ones in place of those that a condition refuses.
+    KeptApart,
 }
 
 pub(super) struct Judge<'t> {
@@ -124,7 +133,8 @@ impl<'t> Judge<'t> {
         ws.undo(before);
     }
 
-    fn guess(&self, ws: &mut Workspace<'_>, rule: &Rule, Guess { renames, premises_first }: Guess) {
+    fn guess(&self, ws: &mut Workspace<'_>, rule: &Rule, Guess { bound_names, premises_first }: Guess) {
+        let renames = bound_names == BoundNames::FromPremises;
         let first = if premises_first { Binders::Unambiguous } else { Binders::AsWritten };
         self.extract_givens(ws, rule, if renames { Binders::Skipped } else { first });
         let repeated =
@@ -137,6 +147,9 @@ impl<'t> Judge<'t> {
             self.extract_premises(ws, rule, Binders::Unambiguous);
             extract(ws, &rule.conclusion, self.conclusion, false, Binders::Unambiguous);
             self.extract_givens(ws, rule, if renames { Binders::Skipped } else { Binders::AsWritten });
+        }
+        if bound_names == BoundNames::KeptApart {
+            rule.apart.iter().for_each(|apart| ws.rename_apart(apart));
         }
         self.extract_premises(ws, rule, Binders::AsWritten);
         if renames {

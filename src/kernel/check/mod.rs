@@ -7,13 +7,13 @@ mod judge;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::judge::Instance;
-use self::judge::{Guess, Judge};
+use self::judge::{BoundNames, Guess, Judge};
+use super::derivation::{Node, Step, Workspace, copy_tree, distinct_nodes};
+use super::rules::{ChoiceCounter, Pattern, Rule};
+use super::term::Term;
+use super::verify::{self, Refusal, Verified};
+pub(crate) use super::verify::{ClaimedStep, Mismatch, remember, replay};
 use crate::base::error::{Error, Result};
-use crate::kernel::derivation::{Node, Step, Workspace, copy_tree, distinct_nodes};
-use crate::kernel::rules::{ChoiceCounter, Pattern, Rule};
-use crate::kernel::term::Term;
-use crate::kernel::verify::{self, Refusal, Verified};
-pub(crate) use crate::kernel::verify::{ClaimedStep, Mismatch, remember, replay};
 
 /// Past this many ways to take the conclusion apart, the premises are asked first, since they show the way that was taken.
 const MAX_WAYS_FROM_CONCLUSION: usize = 200;
@@ -41,9 +41,13 @@ fn best_fit<'r>(ws: &mut Workspace<'_>, rules: &[&'r Rule], written: ClaimedStep
     let mut undecided: Option<Instance<'r>> = None;
     for &rule in rules {
         let may_fit = judge.may_fit(ws, rule);
-        let renamings = [false, true].into_iter().take(1 + usize::from(may_fit && binds_in_conclusion(ws, rule)));
-        let guesses =
-            renamings.flat_map(|renames| [false, true].map(|premises_first| Guess { renames, premises_first }));
+        let renamings = [
+            Some(BoundNames::AsWritten),
+            (may_fit && binds_in_conclusion(ws, rule)).then_some(BoundNames::FromPremises),
+            (may_fit && !rule.apart.is_empty()).then_some(BoundNames::KeptApart),
+        ];
+        let orders = |bound_names| [false, true].map(|premises_first| Guess { bound_names, premises_first });
+        let guesses = renamings.into_iter().flatten().flat_map(orders);
         let mut is_cut_short = false;
         for guess in guesses {
             if guess.premises_first && !std::mem::take(&mut is_cut_short) {

@@ -4,6 +4,7 @@ use super::Workspace;
 use crate::base::error::{Error, Result, Span};
 use crate::kernel::rules::{Condition, FormPiece};
 use crate::kernel::syntax::spelling::normal_name;
+use crate::kernel::syntax::token::Token;
 use crate::kernel::syntax::{Definitions, LexemeKind, Parsed, Parser, PhraseId, PhraseKind, Place, Vocabulary, keys};
 use crate::kernel::term::{Head, SortId, Term};
 
@@ -165,9 +166,9 @@ impl Workspace<'_> {
         let mut parser =
             Parser::new(self.grammar, text, Vocabulary::Conditions, self.limits()).with_definitions(definitions);
         let (mut at, mut parts) = (usize::from(matches!(&*parser.word(0), "where" | "emit")), Vec::new());
-        for piece in &condition.form {
+        for (position, piece) in condition.form.iter().enumerate() {
             match piece {
-                FormPiece::Token(crate::kernel::syntax::token::Token::Text(word), key) => {
+                FormPiece::Token(Token::Text(word), key) => {
                     let is_here =
                         if *key == keys::NONE { parser.word(at) == word.unicode } else { parser.key(at) == *key };
                     (is_here || matches!(*key, keys::OPEN | keys::CLOSE)).then_some(())?;
@@ -181,7 +182,14 @@ impl Workspace<'_> {
                         at += usize::from(!items.is_empty());
                         let place = Place { is_argument: place.is_argument && parser.key(at) != keys::MINUS, ..*place };
                         // A sort of integers has no parentheses of its own, yet `3 - (-3)` is written with them.
-                        let bare = parser.phrase(*sort, at, place);
+                        let bare = match next_word(&condition.form[position + 1..]) {
+                            // `is` could be a variable, and would then be read as an argument.
+                            Some(word) => {
+                                let end = (at + 1..parser.lexemes.len()).find(|&end| parser.word(end) == word)?;
+                                parser.up_to(end, |parser| parser.phrase(*sort, at, place))
+                            }
+                            None => parser.phrase(*sort, at, place),
+                        };
                         let is_enclosed = bare.is_none() && parser.key(at) == keys::OPEN;
                         let parsed = if is_enclosed { parser.phrase(*sort, at + 1, Place::FREE) } else { bare }?;
                         (!is_enclosed || parser.key(parsed.end) == keys::CLOSE).then_some(())?;
@@ -208,4 +216,14 @@ fn first_whole(parser: &mut Parser<'_>, forms: &[Head], shortened: &[Head]) -> O
     };
     let full = forms.iter().find_map(|&head| attempt(&|parser| parser.one_of(&[head], 0)));
     full.or_else(|| shortened.iter().find_map(|&head| attempt(&|parser| parser.without_contexts(head, 0))))
+}
+
+/// The word that a condition goes on with, unless it goes on with a symbol or a term.
+fn next_word(form: &[FormPiece]) -> Option<&str> {
+    match form.iter().find(|piece| !matches!(piece, FormPiece::Token(Token::Break(_) | Token::Space, _)))? {
+        FormPiece::Token(Token::Text(text), _) => {
+            Some(&*text.unicode).filter(|it| matches!(*it, "is" | "generalises" | "fresh"))
+        }
+        _ => None,
+    }
 }

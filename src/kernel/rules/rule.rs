@@ -85,6 +85,8 @@ pub(crate) struct Apart {
     pub name: Pattern,
     pub scopes: Vec<Pattern>,
     pub avoided: Vec<SlotId>,
+    /// It may hide an entry of a context, as long as no entry mentions it.
+    pub may_hide: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

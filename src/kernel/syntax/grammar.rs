@@ -213,7 +213,12 @@ impl Grammar {
         self.productions.iter().enumerate().filter_map(|(head, it)| Some((head as Head, it.as_deref()?)))
     }
 
-    pub fn add_constructor(&mut self, constructor: Constructor, production: Option<Production>) -> Head {
+    pub fn add_constructor(&mut self, mut constructor: Constructor, production: Option<Production>) -> Head {
+        let arguments = production.iter().flat_map(|it| &it.pieces).filter(|it| !matches!(it.part, Part::Literal(_)));
+        for (position, piece) in arguments.enumerate().take(u32::BITS as usize) {
+            let is_name = matches!(piece.part, Part::Hole { sort, .. } if self.name_class(sort).is_some());
+            constructor.names_only |= u32::from(is_name) << position;
+        }
         self.productions.resize(self.signature.constructors.len(), None);
         self.productions.push(production.map(Arc::new));
         self.signature.constructors.push(constructor);

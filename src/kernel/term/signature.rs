@@ -44,6 +44,8 @@ pub(crate) struct Constructor {
     pub refinements: Vec<(Vec<SortId>, SortSet)>,
     /// One bit for each argument whose names are no occurrences: a binder, or the key of an entry.
     pub labels: u32,
+    /// One bit for each argument that only a name can be, as the `x` of `x := e`.
+    pub names_only: u32,
     pub binders: Vec<Binder>,
     /// Whether its labels still count among the names that may be free, which lets a lookup skip what lacks its key.
     pub indexes_labels: bool,

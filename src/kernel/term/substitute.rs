@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Arguments, Term, Terms, WORK_PER_HASH, has_bit, heads};
+use crate::base::error::Error;
 use crate::base::limits::deep;
 
 /// Below this size a term is cheaper to walk again than to remember.
@@ -108,7 +109,7 @@ impl Terms<'_> {
         }
         let constructor = self.signature.constructor(self.head(term));
         if constructor.binders.is_empty()
-            && constructor.labels == 0
+            && constructor.labels | constructor.names_only == 0
             && let [left, right] = *self.arguments(term)
         {
             // The commonest case needs no vector.
@@ -135,6 +136,16 @@ impl Terms<'_> {
             } else {
                 self.replace(*argument, pairs, memo)
             };
+            if has_bit(constructor.names_only, position)
+                && !self.is_name(*argument)
+                && !self.is_unknown(*argument)
+                && !self.has_hole(*argument)
+            {
+                let error = Error::undecided("a substitution puts a term where the grammar has only a name");
+                self.halt(
+                    error.with_hint("give such names, as on the left of an assignment, a `name` line of their own"),
+                );
+            }
         }
         self.rebuild(term, &arguments)
     }

@@ -52,6 +52,7 @@ impl RuleSetting<'_> {
     }
 
     /// A bound name is renamed if a condition says `x ∉ FV(Γ)`, or if it is a type variable that the context has.
+    /// A name that the result binds again, as in `Πx : A. B`, is a variable of types too.
     fn binders_to_keep_apart(&self, rule: &Rule) -> Vec<Apart> {
         let given: Vec<&Pattern> = self.places(&rule.conclusion, true).collect();
         let slots: Vec<SlotId> = given.iter().flat_map(|it| it.slots(true)).collect();
@@ -61,7 +62,11 @@ impl RuleSetting<'_> {
         for (name, scopes) in given.iter().flat_map(|it| it.parts()).flat_map(|it| bindings(self.grammar, it)) {
             let own: Vec<SlotId> = [name].iter().chain(&scopes).flat_map(|it| it.slots(true)).collect();
             let is_type = self.grammar.sort(rule.slots[usize::from(own[0])].sort).is_type;
-            let mut avoided: Vec<SlotId> = slots.iter().copied().filter(|it| is_type && is_context(it)).collect();
+            let mut results =
+                self.places(&rule.conclusion, false).flat_map(Pattern::parts).flat_map(|it| bindings(self.grammar, it));
+            let mut may_hide = !is_type && results.any(|it| it.0 == name) && rule.premises().next().is_some();
+            let mut avoided: Vec<SlotId> =
+                slots.iter().copied().filter(|it| (is_type || may_hide) && is_context(it)).collect();
             for check in rule.conditions() {
                 if let SideCondition::Test {
                     test: Test::FreeIn | Test::InDomain | Test::UsedIn,
@@ -71,11 +76,17 @@ impl RuleSetting<'_> {
                     && operands[0] == *name
                 {
                     avoided.extend(operands[1..].iter().flat_map(|it| it.slots(true)));
+                    may_hide = false;
                 }
             }
             avoided.retain(|it| stands_once(it) && rule.slots[usize::from(*it)].count.is_none() && !own.contains(it));
             if !avoided.is_empty() && own.iter().all(stands_once) && !rule.items.is_empty() {
-                found.push(Apart { name: name.clone(), scopes: scopes.into_iter().cloned().collect(), avoided });
+                found.push(Apart {
+                    name: name.clone(),
+                    scopes: scopes.into_iter().cloned().collect(),
+                    avoided,
+                    may_hide,
+                });
             }
         }
         found

@@ -1,11 +1,11 @@
 //! Patterns to terms.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{DelayKind, Evaluator};
 use crate::kernel::rules::pattern::{Index, Pattern, Slot, SlotId};
 use crate::kernel::syntax::Call;
-use crate::kernel::term::{Arguments, SortId, Term};
+use crate::kernel::term::{Arguments, Head, SortId, Term, heads};
 
 /// A message is cut short before it gets to more.
 const MAX_NAMED_MEMBERS: usize = 50;
@@ -125,6 +125,10 @@ impl Evaluator<'_> {
                 for part in parts {
                     arguments.push(self.build(part)?);
                 }
+                let has_sequence = parts
+                    .iter()
+                    .any(|it| matches!(it, Pattern::Each { .. } | Pattern::Node(heads::SEQUENCE | heads::FIELDS, _)));
+                (!has_sequence || is_showing || !self.repeats_label(*head, &arguments)).then_some(())?;
                 self.terms.node(*head, &arguments)
             }
             Pattern::Annotated { plain, annotated, position, slot, arguments } => {
@@ -229,6 +233,16 @@ impl Evaluator<'_> {
             self.terms.doubt("several items of a sequence could be the one that a rule picks");
         }
         items.into_iter().any(|it| self.terms.unify(item, it))
+    }
+
+    /// `{l = 1, k = 2}` is no term if its labels must differ, and `l` is `k`.
+    fn repeats_label(&self, head: Head, arguments: &[Term]) -> bool {
+        let is_sequence = |it: &&Term| matches!(self.terms.head(**it), heads::SEQUENCE | heads::FIELDS);
+        self.system.grammar.production(head).is_some_and(|it| it.has_distinct_labels)
+            && arguments.iter().filter(is_sequence).any(|&list| {
+                let mut labels = FxHashSet::default();
+                !self.terms.arguments(list).iter().all(|&item| labels.insert(self.terms.key(item)))
+            })
     }
 
     fn build_each(&mut self, count: SlotId, item: &Pattern) -> Option<Vec<Term>> {

@@ -141,21 +141,34 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Integers are ordered. Booleans are only equal or not. Anything else cannot be compared.
-    pub(super) fn compare(&self, key: Key, left: Term, right: Term) -> Option<bool> {
+    /// Integers are ordered. Other data is only equal or not. A function cannot be compared, nor a number with a truth value.
+    pub(super) fn compare(&mut self, key: Key, left: Term, right: Term) -> Option<bool> {
         let order = self.terms.compare(left, right);
-        let truths = || self.truth(left).zip(self.truth(right));
-        let is_equal = || order.map(Ordering::is_eq).or_else(|| truths().map(|(a, b)| a == b));
+        let truths = self.truth(left).zip(self.truth(right));
         match key {
             keys::LESS => order.map(Ordering::is_lt),
             keys::GREATER => order.map(Ordering::is_gt),
             keys::AT_MOST => order.map(Ordering::is_le),
             keys::AT_LEAST => order.map(Ordering::is_ge),
-            keys::AND | keys::WEDGE => truths().map(|(a, b)| a && b),
-            keys::OR | keys::VEE => truths().map(|(a, b)| a || b),
-            keys::UNEQUAL => is_equal().map(|it| !it),
-            _ => is_equal(),
+            keys::AND | keys::WEDGE => truths.map(|(a, b)| a && b),
+            keys::OR | keys::VEE => truths.map(|(a, b)| a || b),
+            keys::UNEQUAL => self.is_same_data(left, right).map(|it| !it),
+            _ => self.is_same_data(left, right),
         }
+    }
+
+    fn is_same_data(&mut self, left: Term, right: Term) -> Option<bool> {
+        let [are_numbers, are_truths] =
+            [[left, right].map(|it| self.terms.is_integer(it)), [left, right].map(|it| self.truth(it).is_some())];
+        if are_numbers == [true; 2] || are_truths == [true; 2] {
+            return Some(left == right);
+        }
+        let parts = [left, right].map(|it| self.terms.subterms(it, |_| true)).concat();
+        self.terms.spend(parts.len());
+        let has_function =
+            parts.iter().any(|&it| !self.terms.signature.constructor(self.terms.head(it)).binders.is_empty());
+        let is_mixed = are_numbers.contains(&true) && are_truths.contains(&true);
+        (!has_function && !is_mixed).then(|| self.terms.is_equal(left, right))
     }
 
     fn truth(&self, term: Term) -> Option<bool> {

@@ -49,6 +49,14 @@ impl Evaluator<'_> {
         }
         if !takes_first && collection.kind == CollectionKind::Context && (is_taken_out || self.mode == Mode::Rigid) {
             others = self.perhaps_without_copies(collection, picked, others);
+        } else if self.is_extracting()
+            && !takes_first
+            && collection.kind == CollectionKind::Context
+            && !self.is_bound(rest)
+        {
+            // A context that a rule extends may have had the entry already.
+            let is_certain = self.mode == Mode::Extract(Binders::Unambiguous);
+            others = if !is_certain && self.picks.among(2) == 1 { term } else { others };
         } else if self.mode == Mode::Solve && !takes_first && self.is_bound(rest) {
             // The rest may hold the same key or entry again, which a map or a set does not show.
             let whole = self.build(rest).map(|rest| self.terms.extend(collection, picked, rest));

@@ -147,7 +147,7 @@ impl Evaluator<'_> {
                 false
             }
             _ if head == heads::UNKNOWN => self.match_by_building(pattern, term),
-            Pattern::Node(heads::FIELDS, _) if !self.is_extracting() => self.match_by_building(pattern, term),
+            Pattern::Node(heads::FIELDS, items) => head == heads::FIELDS && self.match_fields(items, term),
             Pattern::Node(own, parts) if self.terms.signature.constructor(*own).is_set => {
                 self.match_union(*own, parts, term)
             }
@@ -280,6 +280,21 @@ impl Evaluator<'_> {
         });
         self.index = outer;
         all_match
+    }
+
+    /// Items whose order does not matter: each pattern takes the item with its label, or else any that is left.
+    fn match_fields(&mut self, patterns: &[Pattern], term: Term) -> bool {
+        let mut items = self.terms.arguments(term).to_vec();
+        if items.iter().any(|&it| self.terms.is_unknown(self.terms.key(it))) {
+            self.terms.doubt("a label of a record is not known");
+        }
+        items.len() == patterns.len()
+            && patterns.iter().all(|pattern| {
+                let labelled =
+                    self.known_key(pattern).and_then(|label| items.iter().position(|&it| self.terms.key(it) == label));
+                let item = items.remove(labelled.unwrap_or_else(|| self.picks.among(items.len())));
+                self.matches(pattern, item) || self.is_extracting()
+            })
     }
 
     /// The label of an item or the key of an entry, if the pattern has it.

@@ -161,6 +161,8 @@ impl Evaluator<'_> {
 
     fn rename_one_apart(&mut self, apart: &Apart) -> Option<()> {
         let at = self.position(&apart.name)?;
+        let is_matched = self.is_bound(&apart.name) && apart.scopes.iter().all(|it| self.is_bound(it));
+        (is_matched && apart.avoided.iter().all(|&slot| self.slot(slot) != Term::NONE)).then_some(())?;
         let name = self.terms.follow(self.slots[at]);
         let clashes = |evaluator: &mut Self, name: Term, others: &[Term]| {
             others.iter().any(|&other| {
@@ -169,7 +171,14 @@ impl Evaluator<'_> {
             })
         };
         let avoided: Vec<Term> = apart.avoided.iter().map(|&slot| self.slot(slot)).collect();
-        (self.terms.is_name(name) && clashes(self, name, &avoided)).then_some(())?;
+        let is_mentioned = |evaluator: &mut Self| {
+            avoided.iter().any(|&other| {
+                let other = evaluator.terms.resolve(other);
+                evaluator.terms.is_free_in(name, other)
+            })
+        };
+        (self.terms.is_name(name) && if apart.may_hide { is_mentioned(self) } else { clashes(self, name, &avoided) })
+            .then_some(())?;
         let in_use: Vec<Term> = self.bindings().iter().copied().filter(|&it| it != Term::NONE).collect();
         let stem = self.terms.spelling(name)?.trim_end_matches(char::is_numeric).to_string();
         let new = (1usize..).find_map(|number| {
