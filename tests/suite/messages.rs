@@ -64,6 +64,7 @@ fn goals_without_an_end() {
         ("lambda-plus", "eval", "(lambda x. x x) (lambda x. x x)"),
         ("lambda-plus", "eval", "(fix f is lambda n. f (n * n)) 2"),
         ("fun", "poly", "fun x -> x x"),
+        ("mini-ml", "type", "\\x. out x"),
     ];
     insta::assert_snapshot!(transcript(3, &cases));
 }

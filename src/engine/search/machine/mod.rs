@@ -3,12 +3,14 @@
 //! A goal that may have more answers leaves a choice point in the rule that asked for it. A tabled goal is then run again,
 //! passing over the answers that it has given; any other is kept suspended.
 
-use smallvec::SmallVec;
+mod backtracking;
+mod loops;
+mod target;
 
 use super::failure::{Explanation, Failure, FailureCause};
 use super::frame::{Choice, Frame, NO_CANDIDATE, Next, Retry, Settings, Suspended};
+use super::narrow;
 use super::table::{GoalKey, Row, State, Table};
-use super::{narrow, renaming};
 use crate::base::error::Result;
 use crate::base::limits::Limit;
 use crate::kernel::derivation::{Node, System, Workspace};
@@ -17,8 +19,6 @@ use crate::kernel::rules::{
     UNKNOWN_LENGTH,
 };
 use crate::kernel::term::{Term, heads};
-
-const UNKEPT: &str = "a goal that needs itself has answers with unknowns, which the search cannot reuse";
 
 pub(super) struct Machine<'w, 'a> {
     pub ws: &'w mut Workspace<'a>,
@@ -185,99 +185,6 @@ impl<'w, 'a> Machine<'w, 'a> {
         Next::TryRule
     }
 
-    #[cold]
-    fn note_loop(&mut self, question: GoalKey, row: Row) {
-        self.looping.get_or_insert(question);
-        if self.table.note_loop(row) && self.max_depth == usize::MAX {
-            self.ws.terms.doubt(UNKEPT);
-        }
-    }
-
-    /// Under a bound on the depth no answers are kept, so a goal that finds something is searched again inside itself.
-    #[inline]
-    fn may_repeat(&self, question: GoalKey) -> bool {
-        self.max_depth != usize::MAX && self.system.judgments[question.judgment as usize].result.is_some()
-    }
-
-    /// The end of the trace, if it has got to the state that the goal asks for before a final one.
-    #[cold]
-    fn stop_at(&mut self, question: GoalKey) -> Option<&'a Node<'a>> {
-        let (goal, stop) = self.target.filter(|it| it.1.conclusion.judgment == question.judgment as usize)?;
-        let asked = self.goal(question);
-        let ws = &mut *self.ws;
-        let [start, state] = [goal, asked].map(|it| ws.terms.arguments(it)[..stop.slots.len()].to_vec());
-        let head = ws.terms.head(goal);
-        let [whole, last] = [&start, &state].map(|from| ws.terms.node(head, &[&from[..], &state].concat()));
-        let before = (ws.terms.moment(), ws.terms.doubt.take());
-        let is_there = renaming::towards(ws, whole, goal).is_some();
-        ws.terms.restore(before.0);
-        ws.terms.doubt = before.1.or(ws.terms.doubt.take());
-        (is_there && !self.is_final_in(question.judgment as usize, asked))
-            .then(|| self.ws.by_rule(last, stop, &state, &[]))
-    }
-
-    /// Forgets which goals have no more answers, if a goal that met itself has gained some since.
-    pub fn reopen(&mut self) -> bool {
-        let has_grown = std::mem::replace(&mut self.answers_before, self.table.answers()) < self.answers_before;
-        let is_worth_it = has_grown && self.table.has_answered_loop();
-        if is_worth_it {
-            self.ws.terms.spend(self.table.reopen());
-        }
-        is_worth_it
-    }
-
-    /// Keeps the choices for the next run of a match, and gives their position. 0 if this run was the last.
-    #[inline]
-    fn next_choices(&mut self) -> u32 {
-        if !self.ws.picks.advance() {
-            return 0;
-        }
-        self.odometers.push(std::mem::take(&mut self.ws.picks));
-        self.odometers.len() as u32
-    }
-
-    #[inline]
-    fn take_choices(&mut self, position: u32) {
-        if position as usize == self.odometers.len() && position > 0 {
-            self.ws.picks = self.odometers.pop().unwrap_or_default();
-        } else if position > 0 {
-            self.ws.picks = std::mem::take(&mut self.odometers[position as usize - 1]);
-        } else {
-            self.ws.picks.clear();
-        }
-    }
-
-    pub fn resume(&mut self, retry: Retry<'a>) -> Next<'a> {
-        match retry {
-            Retry::Rematch(node, choices) => {
-                let rule = self.focus();
-                self.retry = None;
-                self.take_choices(choices);
-                self.take_answer(rule, node).unwrap_or_else(|| self.perform(rule))
-            }
-            Retry::Tabled(question, number) => self.ask(question, number),
-            Retry::Pick(pick) => {
-                let rule = self.focus();
-                match &rule.items[self.top().cursor.item as usize].kind {
-                    ItemKind::Condition(condition) => {
-                        self.condition(rule, condition, pick).unwrap_or_else(|| self.perform(rule))
-                    }
-                    ItemKind::Premise(_) => Next::Backtrack,
-                }
-            }
-            Retry::Suspended(number) => {
-                let Some(Suspended { mut frame, premises, choices }) = self.suspended[number as usize].take() else {
-                    return Next::Fail;
-                };
-                (frame.premises, frame.choices) = (self.premises.len() as u32, self.choices.len() as u32);
-                self.frames.push(Frame { slots: self.ws.slots.len() as u32, row: Row::NONE, is_retry: true, ..frame });
-                self.premises.extend(premises);
-                self.choices.extend(choices);
-                Next::Backtrack
-            }
-        }
-    }
-
     #[inline]
     pub fn top(&self) -> &Frame {
         &self.frames[self.frames.len() - 1]
@@ -435,19 +342,6 @@ impl<'w, 'a> Machine<'w, 'a> {
         self.step_on(rule)
     }
 
-    /// Keeps the slots as they are before an item, in `places`.
-    #[inline]
-    fn remember_slots(&mut self) -> Checkpoint {
-        self.places.clear();
-        self.places.extend_from_slice(self.ws.bindings());
-        self.ws.mark()
-    }
-
-    fn leave_choice(&mut self, mark: Checkpoint, retry: Retry<'a>) {
-        let (cursor, premises) = (self.top().cursor, self.premises.len() as u32 - self.top().premises);
-        self.choices.push(Choice { cursor, premises, mark, slots: SmallVec::from_slice(&self.places), retry });
-    }
-
     fn fail_item(&mut self, mark: Checkpoint, snag: FailureCause<'a>) -> Next<'a> {
         if self.explanation.is_some() {
             let base = self.top().slots as usize;
@@ -495,9 +389,7 @@ impl<'w, 'a> Machine<'w, 'a> {
             self.retry = has_more.then_some(Retry::Tabled(question, known + 1));
             self.pop(if has_more { State::Open } else { State::Complete });
         } else {
-            if row != Row::NONE && self.max_depth == usize::MAX && self.table.note_unkept_answer(row) {
-                self.ws.terms.doubt(UNKEPT);
-            }
+            self.note_unkept_answer(row);
             self.retry = has_more.then(|| self.suspend());
             self.pop(State::Open);
         }
@@ -518,31 +410,6 @@ impl<'w, 'a> Machine<'w, 'a> {
                 self.ws.build(&rule.conclusion.places[place]).filter(|&it| self.ws.terms.fits_sort(it, sort))?;
         }
         Some(self.ws.terms.node(judgment.head, &self.places))
-    }
-
-    fn suspend(&mut self) -> Retry<'a> {
-        let frame = *self.top();
-        let premises = self.premises.drain(frame.premises as usize..).collect();
-        let choices = self.choices.drain(frame.choices as usize..).collect();
-        self.ws.terms.spend(40);
-        self.suspended.push(Some(Suspended { frame, premises, choices }));
-        Retry::Suspended(self.suspended.len() as u32 - 1)
-    }
-
-    fn backtrack(&mut self) -> Next<'a> {
-        let frame = &self.frames[self.frames.len() - 1];
-        let has_choice = self.choices.len() > frame.choices as usize;
-        let Some(choice) = self.choices.pop_if(|_| has_choice) else {
-            self.ws.undo(frame.mark);
-            return Next::TryRule;
-        };
-        self.ws.undo(choice.mark);
-        self.ws.terms.spend(4);
-        self.premises.truncate((frame.premises + choice.premises) as usize);
-        self.ws.slots.truncate(frame.slots as usize);
-        self.ws.slots.extend_from_slice(&choice.slots);
-        self.top_mut().cursor = choice.cursor;
-        self.resume(choice.retry)
     }
 
     #[inline]

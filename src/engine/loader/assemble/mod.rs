@@ -1,5 +1,9 @@
 //! A plan, the systems that it uses and its guide, compiled into one system with one grammar.
 
+mod guide;
+mod indexing;
+mod traces;
+
 use std::sync::Arc;
 use std::sync::OnceLock;
 
@@ -12,11 +16,9 @@ use super::plan::{MAX_RULES, Plan, find_system, judgment_parts};
 use crate::base::error::{Error, Result};
 use crate::base::snippet::Snippet;
 use crate::kernel::derivation::System;
-use crate::kernel::rules::{
-    Equation, Function, Guide, Judgment, JudgmentPattern, Pattern, Role, Rule, RuleSet, SideCondition, Slot, SlotId,
-};
-use crate::kernel::syntax::{Metavariable, Part, SortKind};
-use crate::kernel::term::{Head, SortId, heads};
+use crate::kernel::rules::{Equation, Function, Judgment, Pattern, Role, RuleSet, SlotId};
+use crate::kernel::syntax::{Part, SortKind};
+use crate::kernel::term::{Head, SortId};
 
 /// Systems that use each other are compiled by native recursion.
 const MAX_USES: usize = 50;
@@ -298,64 +300,6 @@ impl Assembly<'_> {
         holes.collect()
     }
 
-    /// Declares `a →* b` for the judgment `a → b`, and writes its rules: one for each final state, then the one that steps.
-    fn repetition(
-        &mut self,
-        step: usize,
-        line: &Snippet,
-        until: &[Snippet],
-        readings: &[(SortId, SortId)],
-    ) -> Result<Vec<RuleText>> {
-        let form = judgment_parts(line).0;
-        let grammar = &self.system.grammar;
-        let judgment = &self.system.judgments[step];
-        let words = Word::split(&form, &grammar.lexicon)?;
-        let (left, right) = (&words[..words.len() / 2], &words[words.len().div_ceil(2)..]);
-        let count = judgment.sorts.len() / 2;
-        let is_symmetric = words.len() % 2 == 1
-            && count > 0
-            && judgment.sorts[..count] == judgment.sorts[count..]
-            && judgment.is_given.iter().enumerate().all(|(place, &given)| given == (place < count));
-        if !is_symmetric || Metavariable::read(grammar, words[left.len()].text()).is_some() {
-            return Err(form
-                .error("a trace needs the system's first judgment to be a given state, an arrow, and a found state of the same form")
-                .with_hint("write it as in `judgment e → e'    given e`"));
-        }
-        let spell = |words: &[Word], mark: &str| {
-            let word = |it: &Word| {
-                format!(
-                    "{}{}{}",
-                    if it.has_space_before { " " } else { "" },
-                    it.text(),
-                    if Metavariable::read(grammar, it.text()).is_some() { mark } else { "" }
-                )
-            };
-            words.iter().map(word).collect::<String>().trim().to_string()
-        };
-        let (before, between, after, arrow) =
-            (spell(left, ""), spell(right, ""), spell(right, "'"), words[left.len()].text());
-        let text = |text: String| Snippet::whole("the rules of a trace", &text);
-        let declaration =
-            text(format!("{before} {arrow}* {between}  given {}", judgment.metavariables[..count].join(", ")));
-        let rule = |name: &str, items: Vec<String>, conclusion: String, explanation: &str| {
-            let rule = RuleText::new(line, text(name.into()), items.into_iter().map(text).collect(), text(conclusion))?;
-            Ok(RuleText { explanation: explanation.into(), ..rule }) as Result<RuleText>
-        };
-        let done = |state: &Snippet| {
-            rule("Done", Vec::new(), format!("{0} {arrow}* {0}", state.text()), "A final state takes no more steps.")
-        };
-        let mut rules = until.iter().map(done).collect::<Result<Vec<_>>>()?;
-        let premises = vec![format!("{before} {arrow} {between}"), format!("{between} {arrow}* {after}")];
-        rules.push(rule("Step", premises, format!("{before} {arrow}* {after}"), "Take one step, then the rest.")?);
-        self.judgment(&declaration, readings).map_err(|error| form.error(error.message()))?;
-        let last = self.system.judgments.len() - 1;
-        let state = Some(self.form(&text(before), readings)?);
-        (self.system.judgments[last].state, self.system.judgments[step].state) = (state, state);
-        self.system.judgments[last].repeats = Some(step);
-        self.system.judgments[step].repetition = Some(last);
-        Ok(rules)
-    }
-
     /// Another way to write a goal, as sugar for the main judgment.
     fn input(&mut self, form: &Snippet, main: usize) -> Result<Head> {
         let head = self.form(form, &[])?;
@@ -387,106 +331,6 @@ impl Assembly<'_> {
         }
         self.system.sugars.push(Arc::new(Function { equations: vec![equation], ..Function::default() }));
         Ok(head)
-    }
-
-    /// `via SYSTEM with CONDITION  incomplete`
-    fn guide(&mut self, line: &Snippet, plan: &Plan) -> Result<Guide> {
-        let mut columns = line.columns();
-        let claim = columns.pop_if(|it| matches!(it.text(), "complete" | "incomplete"));
-        let malformed = || line.error("write it as in `via hm-directed with σ = gen(Γ, τ)`");
-        let body =
-            columns.first().zip(columns.last()).map(|(first, last)| first.through(last)).ok_or_else(malformed)?;
-        let (name, condition) = body.split_once(" with ").map_or((body.clone(), None), |(name, it)| (name, Some(it)));
-        let systems = &self.language.file.systems;
-        let judgment = self.part(find_system(systems, &name, systems.len())?, &name)?.main;
-        let (own, guide) = (&self.system.judgments[self.system.main], &self.system.judgments[judgment]);
-        let grammar = &self.system.grammar;
-        let place_of = |at: usize| {
-            let fits = |&place: &usize| {
-                own.is_given[place] == guide.is_given[at] && grammar.admits(own.sorts[place], guide.sorts[at])
-            };
-            (0..own.sorts.len()).find(fits).filter(|_| judgment != self.system.main)
-        };
-        let places = (0..guide.sorts.len()).map(place_of).collect::<Option<Vec<usize>>>().ok_or_else(|| {
-            name.error(format!(
-                "`{}` cannot guide `{}`: each of its places needs one of that sort here",
-                guide.form, own.form
-            ))
-        })?;
-        let mut scope = Scope::new(grammar, &self.system.sugars, &[], &[]);
-        guide.metavariables.iter().zip(&guide.sorts).for_each(|(name, &sort)| _ = scope.slot(name, sort, None));
-        let condition = condition.map(|it| scope.condition(it.text()).map_err(|error| it.locate(error))).transpose()?;
-        if condition.is_some() && scope.slots.len() != guide.sorts.len() + 1 {
-            return Err(line.error(format!(
-                "the condition must find the result of `{}` from the places of `{}`",
-                plan.name, guide.form
-            )));
-        }
-        // That generalising at the end loses nothing is the theorem of Damas and Milner, so `with … gen` claims it too.
-        let generalises = condition.as_ref().is_some_and(|it| matches!(it.check, SideCondition::Generalise { .. }));
-        let claim = claim.map(|it| it.text() == "complete").or(generalises.then_some(true));
-        let is_complete = claim.filter(|&it| !it || self.has_counterparts(judgment, line));
-        Ok(Guide { name: name.text().into(), judgment, places, condition, is_complete })
-    }
-
-    /// Whether the guide has kept up with the rules that another file has added. The claim was not made for those.
-    fn has_counterparts(&self, guide: usize, via: &Snippet) -> bool {
-        let added = |judgment: usize| {
-            let rules = self.system.rules.iter().filter(move |it| it.conclusion.judgment == judgment);
-            rules.filter(|it| !it.label.is_in_file_of(via)).map(|it| &it.label)
-        };
-        let is_same = |own: &Snippet, other: &Snippet| own.follows(other) && other.follows(own);
-        let [own, other] = [self.system.main, guide].map(|it| added(it).collect::<Vec<_>>());
-        own.iter().all(|own| other.iter().any(|other| is_same(own, other)))
-    }
-
-    /// What can be said only once all the rules are known.
-    fn finish_rules(&mut self) {
-        let system = &mut self.system;
-        system.counts_entries = system.rules.iter().any(|rule| rule.takes_context_apart);
-        let is_instance = |check: &SideCondition| matches!(check, SideCondition::Instance { .. });
-        let instantiates = system.rules.iter().flat_map(Rule::conditions).any(is_instance);
-        for item in system.rules.iter_mut().flat_map(|rule| &mut rule.items) {
-            if let Some(SideCondition::Generalise { is_principal, .. }) = item.check_mut() {
-                *is_principal &= instantiates;
-            }
-        }
-        let traces = system.judgments.iter().enumerate().filter(|it| it.1.repeats.is_some());
-        let stops: Vec<Rule> = traces
-            .filter_map(|(at, trace)| {
-                let done = system.rules_of(at).find(|it| it.role == Role::Done)?;
-                let state = &trace.sorts[..trace.sorts.len() / 2];
-                let slots = state.iter().map(|&sort| Slot { name: String::new(), sort, count: None }).collect();
-                let places = state.iter().enumerate().map(|(slot, &sort)| Pattern::Slot { slot: slot as SlotId, sort });
-                let conclusion = JudgmentPattern { judgment: at, places: places.clone().chain(places).collect() };
-                Some(Rule { role: Role::Stop, conclusion, slots, ..done.clone() })
-            })
-            .collect();
-        system.rules.extend(stops);
-    }
-
-    fn index_rules(&mut self) {
-        let RuleSet { judgments, rules, grammar, .. } = &mut self.system;
-        let signature = &grammar.signature;
-        for (number, rule) in rules.iter().enumerate() {
-            let judgment = &mut judgments[rule.conclusion.judgment];
-            judgment.rules.push(number as u16);
-            judgment.rules_by_head.resize(signature.constructors.len(), Vec::new());
-            for head in 0..signature.constructors.len() as Head {
-                let may_apply = match &rule.conclusion.places[judgment.subject] {
-                    _ if head == heads::UNKNOWN => true,
-                    Pattern::Slot { sort, .. } => signature.may_build(head, *sort),
-                    Pattern::Node(own, _) if signature.constructor(*own).is_set => true,
-                    Pattern::Node(own, _) | Pattern::Having { head: own, .. } => head == *own,
-                    Pattern::Annotated { plain, annotated, .. } => head == *plain || head == *annotated,
-                    Pattern::Integer(_) => head == heads::INTEGER,
-                    _ => true,
-                };
-                if may_apply {
-                    judgment.rules_by_head[usize::from(head)].push(number as u16);
-                }
-            }
-        }
     }
 }
 
