@@ -62,6 +62,8 @@ pub struct ExerciseGrade {
     pub points: f64,
     /// The points that it is worth.
     pub out_of: f64,
+    /// Some or all of the answer could not be judged, so the points are not final.
+    pub provisional: bool,
     /// `None` if there is no answer, or it could not be marked. Its lines are those of the sheet.
     pub marks: Option<Marks>,
 }
@@ -90,6 +92,7 @@ impl AnswerKey {
             id: answer.problem.id.clone(),
             points: answer.points(),
             out_of: answer.problem.points,
+            provisional: answer.is_provisional(),
             marks: answer.report.map(Marks::of),
         });
         Ok(Grade {

@@ -11,9 +11,13 @@ use crate::teach::marking::{self, MarkRequest, Report, mark};
 pub struct Marks {
     /// Whether it is a valid derivation of the goal.
     pub valid: bool,
+    /// No fault was found, but some part could not be judged. The answer is then neither right nor wrong.
+    pub undecided: bool,
+    /// Some part could not be judged, so the score counts only the rest and a person should look.
+    pub provisional: bool,
     /// From 0 to 1, and 1 only if it is valid.
     pub score: f64,
-    /// Every faulty step.
+    /// Every faulty step, and with the kind `undecided`, every one that could not be judged.
     pub faults: Vec<Fault>,
 }
 
@@ -34,7 +38,7 @@ pub struct Fault {
 impl Language {
     /// Judges a derivation in any of the notations of `derivant check`. `goal` is what it must conclude, if anything.
     ///
-    /// A wrong or unreadable answer is no error. An error is a goal that cannot be read, or a limit.
+    /// A wrong, unreadable or undecided answer is no error. An error is a goal that cannot be read, or a limit.
     pub fn check(&self, system: &str, answer: &str, goal: Option<&str>, limits: Limits) -> Result<Marks> {
         let request = MarkRequest { language: &self.0, system: self.0.system(system)?, goal, limits };
         mark(&request, answer).map(Marks::of).map_err(|error| error.in_file("<answer>", answer))
@@ -49,6 +53,12 @@ impl Marks {
             message: it.message,
             explanation: it.explanation,
         };
-        Marks { valid: report.valid, score: report.score, faults: report.problems.into_iter().map(fault).collect() }
+        Marks {
+            valid: report.is_valid(),
+            undecided: report.is_undecided,
+            provisional: report.is_provisional,
+            score: report.score,
+            faults: report.problems.into_iter().map(fault).collect(),
+        }
     }
 }

@@ -17,7 +17,7 @@ const FEEDBACK = {
   full: "This assignment says which steps are wrong, and what belongs there.",
 };
 /** @type {Record<string, string>} */
-const OUTCOMES = { right: "right", wrong: "not right", open: "not finished", unmarked: "answered", blank: "not started" };
+const OUTCOMES = { right: "right", wrong: "not right", open: "not finished", undecided: "undecided", unmarked: "answered", blank: "not started" };
 
 export class Homework {
   title = "Homework";

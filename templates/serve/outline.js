@@ -3,7 +3,7 @@
 import { CODE, make, underlined } from "./dom.js";
 
 /** @type {Record<string, string>} */
-export const SIGNS = { right: "✓", wrong: "✗", open: "?" };
+export const SIGNS = { right: "✓", wrong: "✗", open: "?", undecided: "~" };
 
 /** Past this column, rule names are not lined up. */
 const RULE_COLUMN = 64;

@@ -10,7 +10,7 @@ import { SIGNS, overlay } from "./outline.js";
  */
 
 /** @type {Record<string, string>} */
-const VERDICTS = { right: "right", wrong: "not right", open: "open" };
+const VERDICTS = { right: "right", wrong: "not right", open: "open", undecided: "undecided" };
 
 class Step {
   #copy;

@@ -38,6 +38,20 @@ pub(crate) struct Served {
     pub warnings: Vec<Error>,
 }
 
+impl Served {
+    /// Warns of each rule of the first language that may not mean what it says. The others are built in.
+    pub fn with_misreadings(mut self) -> Served {
+        let Some(language) = self.languages.first() else { return self };
+        let systems = language.systems().into_iter().filter_map(|(name, _)| language.system(name).ok());
+        for warning in systems.flat_map(|system| system.misreadings()) {
+            if !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
+        self
+    }
+}
+
 impl Contents {
     /// All that the page needs to start.
     pub fn session(&self) -> Value {

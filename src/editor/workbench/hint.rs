@@ -44,14 +44,19 @@ pub(crate) fn hint(contents: &Contents, Asked { task, draft, row }: Asked) -> Re
     let setting = task.setting(contents)?;
     draft.require_row(row)?;
     let report = setting.mark(&draft.text())?;
-    if report.valid {
+    if report.is_valid() {
         return Ok(Hints { row, hints: vec![Hint::says("There is nothing left to do.")] });
+    }
+    if let Some(doubt) = report.problems.first().filter(|_| report.is_undecided) {
+        let hints =
+            [Hint::says("No fault was found, but this step cannot be judged.")].into_iter().chain(about_fault(doubt));
+        return Ok(Hints { row: draft.row_at(doubt.line), hints: hints.collect() });
     }
     let arena = Arena::default();
     let mut ws = Workspace::new(setting.system, &arena, setting.limits);
     let mut reader = Reader::new(&mut ws, &draft);
     let is_open = report.tree.iter().any(|step| draft.row_at(step.line) == row && step.verdict == Verdict::Open);
-    let faults = || report.problems.iter().filter(|it| it.kind != Kind::Open && report.attempted);
+    let faults = || report.problems.iter().filter(|it| it.kind != Kind::Open && !it.is_undecided() && report.attempted);
     let fault = faults().find(|it| draft.row_at(it.line) == row).or_else(|| faults().next().filter(|_| !is_open));
     let row = match fault {
         Some(fault) => draft.row_at(fault.line),

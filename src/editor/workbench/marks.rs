@@ -38,6 +38,7 @@ enum Outcome {
     Right,
     Wrong,
     Open,
+    Undecided,
     Unmarked,
     Blank,
 }
@@ -69,7 +70,7 @@ pub(crate) fn mark(contents: &Contents, Asked { task, text, wants_draft }: Asked
         report.tree.iter().map(|step| RowVerdict { line: step.line, verdict: verdict(step) }).collect();
     marks.sort_by_key(|mark| mark.line);
     let faults = report.problems.iter().filter(|it| report.attempted && it.kind != Kind::Open);
-    let faults = faults.map(|it| (it, false)).chain(report.notes.iter().map(|it| (it, true)));
+    let faults = faults.map(|it| (it, it.is_undecided())).chain(report.notes.iter().map(|it| (it, true)));
     let mut faults: Vec<ShownFault> =
         faults.take(MAX_FAULTS).map(|(it, is_note)| ShownFault::new(it, is_note, &text)).collect();
     // Two faults may have differed only in what is hidden.
@@ -95,7 +96,7 @@ fn allowed(setting: &Setting<'_>, mut report: Report) -> Report {
                 step.verdict = if is_open { Verdict::Open } else { Verdict::Unmarked };
             }
             if level == Allowed::None {
-                (report.valid, report.score) = (false, 0.0);
+                (report.grounds, report.score, report.is_undecided) = (None, 0.0, false);
             }
             report
         }
@@ -113,6 +114,7 @@ fn verdict(step: &Step) -> Outcome {
         Verdict::Right | Verdict::Stuck => Outcome::Right,
         Verdict::Wrong | Verdict::Unreadable => Outcome::Wrong,
         Verdict::Open => Outcome::Open,
+        Verdict::Undecided => Outcome::Undecided,
         Verdict::Unmarked => Outcome::Unmarked,
     }
 }
@@ -123,7 +125,10 @@ fn conclude(setting: &Setting<'_>, report: &Report, marks: &[RowVerdict], faults
     let is_withheld = matches!(setting.subject, Subject::Exercise(_, Allowed::None));
     let (outcome, words) = match faults {
         _ if !report.attempted => return (Outcome::Blank, "Not started.".into()),
-        _ if report.valid => (Outcome::Right, "Complete and right.".into()),
+        _ if report.is_valid() => (Outcome::Right, "Complete and right.".into()),
+        _ if report.is_undecided => {
+            (Outcome::Undecided, "No fault was found, but some of this cannot be judged.".into())
+        }
         1.. if !setting.shows_places() => (Outcome::Wrong, "Some of this cannot be read.".into()),
         1.. => (Outcome::Wrong, format!("{} to put right.", counted(faults, "fault"))),
         0 if is_unfinished && open == 0 => (Outcome::Open, "Right so far, but not finished.".into()),
@@ -136,7 +141,8 @@ fn conclude(setting: &Setting<'_>, report: &Report, marks: &[RowVerdict], faults
     };
     match setting.subject {
         Subject::Exercise(problem, _) if !is_withheld => {
-            (outcome, format!("{words} {} of {} points.", points(problem, report), problem.points))
+            let label = if report.is_provisional { "Provisionally " } else { "" };
+            (outcome, format!("{words} {label}{} of {} points.", points(problem, report), problem.points))
         }
         _ => (outcome, words),
     }

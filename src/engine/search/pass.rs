@@ -99,11 +99,14 @@ impl<'a> Pass<'a> {
                 "the goal loops: to derive `{}`, the rules need that same goal",
                 machine.ws.brief(looping, true)
             );
-            let hint = match machine.ws.terms.doubt {
-                None => "a program that never finishes has no derivation, however high --max-steps is",
-                Some(_) => "there may be a derivation all the same: write one, and `derivant check` will judge it",
+            let (cause, hint) = match machine.ws.terms.doubt {
+                None => (Cause::Loop, "a program that never finishes has no derivation, however high --max-steps is"),
+                Some(_) => (
+                    Cause::Undecided,
+                    "there may be a derivation all the same: write one, and `derivant check` will judge it",
+                ),
             };
-            return Ok(Pass { looping: Some(Error::new(Cause::Loop, message).with_hint(hint)), ..pass });
+            return Ok(Pass { looping: Some(Error::new(cause, message).with_hint(hint)), ..pass });
         }
     }
 

@@ -63,7 +63,7 @@ pub(super) fn run(arguments: &Arguments, limits: Limits) -> Result<Status> {
         Format::Html => report.to_page(&format!("{}: {}", system.title, input.name), &Templates::default())?,
     };
     io::write_output(path, output.as_bytes())?;
-    Ok(if report.valid { Status::Done } else { Status::Refuted })
+    Ok(Status::of(report.is_valid(), report.is_undecided))
 }
 
 fn format_of(path: Option<&Path>) -> Format {

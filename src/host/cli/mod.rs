@@ -26,7 +26,7 @@ use crate::base::error::{ErrorKind, Result};
 #[derive(Parser)]
 #[command(name = "derivant", version)]
 #[command(after_help = "Example:\n  derivant derive eval -e '(lambda x. x + 1) 2'\n\n\
-    Exit codes: 0 done, 1 no derivation or not valid, 2 unreadable call or input, 3 a limit or a loop")]
+    Exit codes: 0 done, 1 no derivation or not valid, 2 unreadable call or input, 3 undecided, a limit or a loop")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -79,7 +79,18 @@ enum Status {
     Refuted = 1,
     /// The errors have been reported already.
     Unreadable = 2,
+    /// There is no verdict: a limit, a loop, or something that cannot be decided.
     Limit = 3,
+}
+
+impl Status {
+    fn of(is_right: bool, is_undecided: bool) -> Status {
+        match (is_right, is_undecided) {
+            (true, _) => Status::Done,
+            (false, true) => Status::Limit,
+            (false, false) => Status::Refuted,
+        }
+    }
 }
 
 /// Runs the command that the process was started with.

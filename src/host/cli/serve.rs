@@ -45,6 +45,7 @@ pub(super) fn run(arguments: &Arguments, flags: LimitOptions) -> Result<Status> 
     let address = format!("http://127.0.0.1:{port}/");
     io::print(format!("{address}\n").as_bytes())?;
     io::tell("The workbench is at this address, on this computer alone. Ctrl-C stops it.");
+    site.warnings().iter().for_each(io::warn);
     if is_homework && arguments.port.is_none() && port != USUAL_PORT {
         let warning =
             Error::input(format!("port {USUAL_PORT} is taken, and a browser keeps the work of each port apart"));

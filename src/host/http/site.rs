@@ -68,6 +68,10 @@ impl Site {
         }
     }
 
+    pub fn warnings(&self) -> Vec<Error> {
+        self.current().served.warnings.clone()
+    }
+
     pub(super) fn current(&self) -> Arc<Contents> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
@@ -101,7 +105,7 @@ impl Site {
         let mut contents = Contents::clone(&self.current());
         contents.version += 1;
         match served {
-            Ok(served) => (contents.served, contents.errors) = (Arc::new(served), Vec::new()),
+            Ok(served) => (contents.served, contents.errors) = (Arc::new(served.with_misreadings()), Vec::new()),
             Err(errors) => contents.errors = errors,
         }
         if contents.served.languages.is_empty() {

@@ -44,6 +44,8 @@ impl Document {
         let mut findings = self.findings.clone();
         let drawings = self.drawings(&mut findings);
         let language = self.languages.main.as_ref();
+        let systems = self.exercises().filter_map(|spec| language?.system(&spec.system).ok());
+        systems.flat_map(|system| system.misreadings()).for_each(|warning| findings.warn(warning.clone()));
         let set = |index| Some(self.set_shared(language?, index));
         let shared: Vec<Result<Shown>> = (0..self.exercises.len()).into_par_iter().filter_map(set).collect();
         let shared = shared.into_iter().filter_map(|shown| findings.keep(shown)).collect();

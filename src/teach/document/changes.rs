@@ -33,6 +33,11 @@ impl Document {
                     now.points
                 ));
             }
+            let solutions = problem.solution().zip(now.solution.as_ref());
+            let edited = solutions.filter(|((before, _), file)| !before.lines().eq(file.text.lines()));
+            changes.extend(
+                edited.map(|(_, file)| format!("the solution of exercise `{id}`, `{}`, has changed", file.name)),
+            );
             let before = key.written.get(id).and_then(|written| Spec::parse(written, id).ok());
             changes.extend(before.iter().flat_map(|before| differences(before, now)));
         }

@@ -47,6 +47,8 @@ impl Document {
         let Some(language) = self.languages.of_block(block) else { return Ok(Markup::default()) };
         let layouts = layouts(&self.front, request.placed.indent, &format!("figure{index}"));
         let mut job = Job { document: self, request, block, language, layouts, findings };
+        let misreadings: Vec<Error> = job.system().into_iter().flat_map(|it| it.misreadings()).cloned().collect();
+        misreadings.into_iter().for_each(|warning| job.findings.warn(warning));
         match request.kind {
             RequestKind::Derivation => job.derivation(),
             RequestKind::Rules => job.rules(),

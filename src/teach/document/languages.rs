@@ -65,6 +65,18 @@ pub(crate) fn language_of(key: &Key) -> Result<Language> {
     }
 }
 
+/// What every use of the systems of a key's problems warns of.
+pub(crate) fn misreadings_of(key: &Key, language: &Language) -> Vec<Error> {
+    let systems = key.problems.iter().filter_map(|problem| language.system(&problem.system).ok());
+    let mut warnings = Vec::new();
+    for warning in systems.flat_map(|system| system.misreadings()) {
+        if !warnings.contains(warning) {
+            warnings.push(warning.clone());
+        }
+    }
+    warnings
+}
+
 fn load(name: &str, files: &dyn Files) -> Result<Language> {
     if is_file(name) {
         return languages::load(name, &crate::base::decode::decode(&files.read(name)?)?);

@@ -34,7 +34,7 @@ use self::findings::Findings;
 use self::front::Front;
 use self::images::Picture;
 use self::languages::Languages;
-pub(crate) use self::languages::language_of;
+pub(crate) use self::languages::{language_of, misreadings_of};
 use self::problems::Exercise;
 pub(crate) use self::sheet::answer_sheet;
 pub(crate) use self::starter::starter;
@@ -43,7 +43,7 @@ use super::exercise::spec::Spec;
 use crate::base::error::{Error, Result, Source, Span};
 use crate::base::limits::Limits;
 
-/// The files that a document names: rule files, macros and images.
+/// The files that a document names: rule files, macros, images and solutions.
 pub(crate) trait Files: Sync {
     /// `path` is as it was written, relative to the document.
     fn read(&self, path: &str) -> Result<Vec<u8>>;
@@ -84,7 +84,7 @@ impl Document {
         let mut document = Document {
             source: Arc::new(Source { name: name.to_string(), text: text.to_string() }),
             pictures: body.images.iter().map(|image| Picture::load(image, files, &mut findings)).collect(),
-            exercises: problems::read(&body, &mut findings),
+            exercises: problems::read(&body, files, &mut findings),
             languages: Languages::load(&front, &body.requests, files, &mut findings),
             title,
             front,

@@ -1,12 +1,14 @@
 //! A document's exercises: read, set, and drawn in each format.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use super::Document;
 use super::findings::{Excerpt, Findings};
 use super::layout::layouts;
 use super::tree::{Body, Markup, Placed};
-use crate::base::error::{Error, Result};
+use super::{Document, Files};
+use crate::base::decode::decode;
+use crate::base::error::{Error, Result, Source};
 use crate::draw::Width;
 use crate::engine::loader::Language;
 use crate::teach::exercise::options::Options;
@@ -34,7 +36,7 @@ pub(super) struct Shown {
 }
 
 /// The exercises that can be read. If any cannot, the document is never written.
-pub(super) fn read(body: &Body, findings: &mut Findings) -> Vec<Exercise> {
+pub(super) fn read(body: &Body, files: &dyn Files, findings: &mut Findings) -> Vec<Exercise> {
     let mut ids = HashSet::new();
     let mut exercises = Vec::new();
     for (index, Placed { source, indent }) in body.exercises.iter().enumerate() {
@@ -45,6 +47,7 @@ pub(super) fn read(body: &Body, findings: &mut Findings) -> Vec<Exercise> {
                 let place = Options::parse(source.first_line())?.get("id").map_or(spec.system_span, |id| id.span);
                 return Err(error.at(place).with_hint("give each exercise its own `id=`"));
             }
+            spec.solution = read_solution(&spec, files)?;
             Ok(Exercise { space_points: take_space(&mut spec)?, spec, source: source.clone(), indent: *indent })
         });
         exercises.extend(findings.keep(exercise.map_err(|error| source.locate(error))));
@@ -81,6 +84,16 @@ impl Document {
         };
         shown().map_err(|error: Error| source.locate(error.at(self.exercises[index].spec.system_span)))
     }
+}
+
+/// An exercise that takes no solution is refused when it is set, whether or not the file is there.
+fn read_solution(spec: &Spec, files: &dyn Files) -> Result<Option<Arc<Source>>> {
+    let Some(setting) = spec.options.get("solution").filter(|_| spec.kind.takes_solution() && !spec.varies()) else {
+        return Ok(None);
+    };
+    let name = setting.text()?;
+    let text = files.read(name).and_then(|bytes| decode(&bytes)).map_err(|error| error.at(setting.span))?;
+    Ok(Some(Arc::new(Source { name: name.into(), text })))
 }
 
 fn take_space(spec: &mut Spec) -> Result<Option<f64>> {

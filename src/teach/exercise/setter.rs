@@ -5,18 +5,21 @@ use super::kinds::{self, witness};
 use super::loaded::{IMPROVER_RUNS, LoadedSpec};
 use super::spec::{Draw, Kind, Problem, Spec};
 use super::task::Task;
+use crate::base::error::{Cause, ErrorKind};
 use crate::base::error::{Error, Result, Span};
 use crate::base::limits::Limits;
 use crate::base::random::Random;
 use crate::engine::loader::Language;
 use crate::engine::search;
+use crate::kernel::derivation::Outcome;
 use crate::kernel::derivation::{Arena, Workspace};
 use crate::teach::generate::measure::Measure;
 use crate::teach::generate::{Generator, Request};
+use crate::teach::marking;
 
 /// Once an exercise is known to be possible, no student may be left without a problem through bad luck.
 const IMPROVER_RUNS_FOR_A_STUDENT: usize = 25 * IMPROVER_RUNS;
-const COMMON_OPTIONS: [&str; 5] = ["id", "title", "kind", "points", "generate"];
+const COMMON_OPTIONS: [&str; 6] = ["id", "title", "kind", "points", "generate", "solution"];
 
 /// What is worked out once for an exercise, however many students it has.
 pub(super) struct Setter<'s> {
@@ -32,6 +35,7 @@ impl<'s> Setter<'s> {
         let kind = kinds::of(spec.kind);
         spec.options.allow_only(&[&COMMON_OPTIONS[..], &generate_options::NAMES, kind.options()].concat())?;
         kind.check(&exercise).map_err(|error| error.or_at(spec.header()))?;
+        check_solution_option(spec)?;
         if spec.options.flag("generate")? {
             if !spec.body().trim().is_empty() {
                 let error = Error::input("an exercise that is generated has no body").at(setter.body_span());
@@ -92,9 +96,32 @@ impl<'s> Setter<'s> {
         let arena = Arena::default();
         let mut ws = Workspace::new(system, &arena, limits);
         let (parsed, mut problem) = self.exercise.start_problem(&mut ws, goal)?;
-        let outcome = search::derive(&mut ws, &parsed)?;
+        let outcome = match &spec.solution {
+            Some(file) => {
+                let root;
+                (ws, root) =
+                    marking::read_solution(ws, &file.text, parsed.judgment).map_err(|error| error.in_source(file))?;
+                problem.set_solution(&file.text);
+                Outcome { root, stuck: None }
+            }
+            None => search::derive(&mut ws, &parsed).map_err(|error| self.suggest_solution(error))?,
+        };
         kinds::of(spec.kind).pose(&self.exercise, &mut ws, &outcome, &mut problem, random)?;
         Ok(problem)
+    }
+
+    /// A goal that the search cannot decide makes no key.
+    fn suggest_solution(&self, error: Error) -> Error {
+        let spec = self.exercise.spec;
+        if error.kind() != ErrorKind::Limit || spec.varies() || !spec.kind.takes_solution() {
+            return error;
+        }
+        let remedy = "if the goal has a derivation, write it in a file and add `solution=FILE` to the exercise";
+        let hint = match error.hint().filter(|_| error.cause() != Cause::Undecided) {
+            Some(hint) => format!("{hint}; {remedy}"),
+            None => remedy.into(),
+        };
+        error.with_hint(hint)
     }
 
     fn pose_body(&self, random: &mut Random) -> Result<Problem> {
@@ -117,11 +144,32 @@ impl<'s> Setter<'s> {
         let LoadedSpec { language, limits, .. } = self.exercise;
         let model = super::model_answer(language, problem, limits)?;
         let report = super::mark(language, problem, &model, limits)?;
-        if report.valid {
+        if report.is_valid() {
             return Ok(());
         }
         let cause = report.problems.first().map_or("", |fault| &fault.message);
+        if report.is_undecided {
+            let why = report.problems[0].explanation.as_ref().map_or(String::new(), |why| format!(": {why}"));
+            let message = format!("the solution of `{}` cannot be confirmed: {cause}{why}", problem.goal);
+            return Err(self.suggest_solution(Error::undecided(message)));
+        }
         Err(Error::input(format!("the solution of `{}` does not get full marks: {cause}", problem.goal))
             .with_hint("check that the rule file's notation is not ambiguous, or set another goal"))
     }
+}
+
+fn check_solution_option(spec: &Spec) -> Result<()> {
+    let Some(setting) = spec.options.get("solution") else { return Ok(()) };
+    let (message, hint) = match spec.kind {
+        _ if spec.varies() => (
+            "a generated exercise takes no `solution`, since its goal is drawn".into(),
+            "write the goal in the block, or remove `solution`",
+        ),
+        kind if kind.takes_solution() => return Ok(()),
+        kind => (
+            format!("a `{}` exercise takes no `solution`", kind.name()),
+            "it is for the kinds derive, trace, result, fill and spot",
+        ),
+    };
+    Err(Error::input(message).at(setting.span).with_hint(hint))
 }

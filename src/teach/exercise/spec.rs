@@ -1,12 +1,16 @@
 //! An exercise as its author writes it, and a problem as it is set.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::options::{Options, Setting};
-use crate::base::error::{Error, Result, Span, unknown_name};
+use crate::base::error::{Error, Result, Source, Span, unknown_name};
 
 pub(super) const DEFAULT_POINTS: f64 = 10.0;
+const SOLUTION: &str = "solution";
+const SOLVED_GOAL: &str = "solved_goal";
 const MAX_POINTS: f64 = 1e6;
 const MAX_ID_LENGTH: usize = 64;
 
@@ -23,6 +27,8 @@ pub(crate) struct Spec {
     pub points: f64,
     /// What is left for the kind and the generator: all but `id`, `title`, `kind` and `points`.
     pub options: Options,
+    /// The file that `solution=` names, once the document has read it.
+    pub solution: Option<Arc<Source>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,7 +57,7 @@ pub(crate) struct Problem {
     /// What else the student is shown, such as a tree with holes.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     pub given: Map<String, Value>,
-    /// What only the instructor may see, such as a model witness. Marking works without it.
+    /// What only the instructor may see, such as a model witness. Marking works without it, but may decide less.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     pub secret: Map<String, Value>,
 }
@@ -85,6 +91,7 @@ impl Spec {
             kind: options.take("kind").map_or(Ok(Kind::Derive), |setting| Kind::named(&setting))?,
             points: options.take("points").map_or(Ok(DEFAULT_POINTS), |setting| points(&setting))?,
             options,
+            solution: None,
         })
     }
 
@@ -108,7 +115,24 @@ impl Spec {
     }
 }
 
+impl Problem {
+    /// The instructor's derivation, and the goal that it was written for.
+    pub fn solution(&self) -> Option<(&str, &str)> {
+        self.secret.get(SOLUTION)?.as_str().zip(self.secret.get(SOLVED_GOAL)?.as_str())
+    }
+
+    pub(super) fn set_solution(&mut self, text: &str) {
+        self.secret.insert(SOLUTION.into(), text.into());
+        self.secret.insert(SOLVED_GOAL.into(), self.goal.as_str().into());
+    }
+}
+
 impl Kind {
+    /// Whether its solution is one derivation, which an instructor may write.
+    pub fn takes_solution(self) -> bool {
+        !matches!(self, Kind::Constraints | Kind::Witness)
+    }
+
     pub const ALL: [Kind; 7] =
         [Kind::Derive, Kind::Result, Kind::Fill, Kind::Spot, Kind::Trace, Kind::Constraints, Kind::Witness];
 

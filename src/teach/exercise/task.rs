@@ -11,11 +11,13 @@ use crate::engine::loader::Language;
 use crate::engine::search;
 use crate::kernel::derivation::{Arena, Goal, Outcome, Workspace};
 use crate::kernel::term::Term;
+use crate::teach::marking;
 
 pub(super) struct Task<'a> {
     pub language: &'a Language,
     pub problem: &'a Problem,
     pub ws: Workspace<'a>,
+    arena: &'a Arena<'a>,
 }
 
 impl<'a> Task<'a> {
@@ -27,14 +29,23 @@ impl<'a> Task<'a> {
     ) -> Result<T> {
         let arena = Arena::default();
         let ws = Workspace::new(language.system(&problem.system)?, &arena, limits);
-        job(&mut Task { language, problem, ws })
+        job(&mut Task { language, problem, ws, arena: &arena })
     }
 
     pub fn goal(&mut self) -> Result<Term> {
         Ok(self.ws.parse_goal(&self.problem.goal).map_err(|error| self.outdated(error.message()))?.judgment)
     }
 
+    /// The instructor's derivation, verified anew, or else what the search finds.
     pub fn solve(&mut self) -> Result<Outcome<'a>> {
+        if let Some((text, goal)) = self.problem.solution() {
+            let goal = self.ws.parse_goal(goal).map_err(|error| self.outdated(error.message()))?.judgment;
+            let spare = Workspace::new(self.ws.system, self.arena, self.ws.limits());
+            let root;
+            (self.ws, root) = marking::read_solution(std::mem::replace(&mut self.ws, spare), text, goal)
+                .map_err(|error| error.in_file("<solution>", text))?;
+            return Ok(Outcome { root, stuck: None });
+        }
         let goal = Goal::from(self.goal()?);
         search::derive(&mut self.ws, &goal)
     }

@@ -49,7 +49,7 @@ impl Report {
         let answer = self.to_html("answer");
         templates.render(
             "answer.html",
-            &json!({"title": title, "valid": self.valid, "summary": self.summary(), "answer": answer}),
+            &json!({"title": title, "valid": self.is_valid(), "undecided": self.is_undecided, "summary": self.summary(), "answer": answer}),
         )
     }
 }
@@ -110,6 +110,7 @@ impl Writer<'_> {
             Verdict::Wrong => ("wrong", "✗", "wrong"),
             Verdict::Unreadable => ("wrong", "✗", "cannot be read"),
             Verdict::Open => ("open", "?", "left open"),
+            Verdict::Undecided => ("open", "~", "cannot be judged"),
             Verdict::Stuck => ("right", "✓", "rightly stuck"),
             Verdict::Unmarked => ("unmarked", "", ""),
         };
@@ -146,7 +147,13 @@ impl Writer<'_> {
                 None => format!("Line {}", fault.line),
             };
             let opener = if are_faults { format!(r#"<li id="{prefix}-fault-{number}"><p>"#) } else { "<li><p>".into() };
-            let cost = if are_faults { "" } else { " (no marks lost)" };
+            let cost = if fault.is_undecided() {
+                " (undecided)"
+            } else if are_faults {
+                ""
+            } else {
+                " (no marks lost)"
+            };
             let _ = write!(out, "{opener}{place}{cost}: <strong>{}</strong>", prose(&fault.message));
             out.extend(fault.slip.map(|slip| format!(r#" <span class="dv-slip">{}</span>"#, slip.title())));
             *out += "</p>";
@@ -199,7 +206,9 @@ fn fault_within(tree: &[Step]) -> Vec<bool> {
     for (index, step) in tree.iter().enumerate() {
         step.premises.iter().for_each(|&premise| users[premise].push(index));
     }
-    let is_faulty = |step: &usize| matches!(tree[*step].verdict, Verdict::Wrong | Verdict::Unreadable | Verdict::Open);
+    let is_faulty = |step: &usize| {
+        matches!(tree[*step].verdict, Verdict::Wrong | Verdict::Unreadable | Verdict::Open | Verdict::Undecided)
+    };
     let mut pending: Vec<usize> = (0..tree.len()).filter(is_faulty).collect();
     let mut within = vec![false; tree.len()];
     while let Some(step) = pending.pop() {

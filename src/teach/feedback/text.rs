@@ -13,7 +13,7 @@ impl Report {
     /// `answer` is the text that was marked.
     pub fn to_text(&self, file: &str, answer: &str, colour: bool) -> String {
         let places = Places::new(answer);
-        let faults = self.problems.iter().map(|fault| (fault, false));
+        let faults = self.problems.iter().map(|fault| (fault, fault.is_undecided()));
         let mut out = String::new();
         for (fault, is_advice) in faults.chain(self.notes.iter().map(|note| (note, true))) {
             out += &self.draw(fault, is_advice, file, &places, colour);

@@ -40,12 +40,17 @@ pub(crate) fn whole(ws: &Workspace<'_>, term: Term) -> Result<Term> {
 }
 
 /// Compares `found` with the result of `conclusion`.
-pub(crate) fn with_result(ws: &mut Workspace<'_>, conclusion: Term, found: Term) -> Likeness {
+pub(crate) fn with_result(ws: &mut Workspace<'_>, conclusion: Term, found: Term) -> Result<Likeness> {
     if let Some(is_result) = ws.system.algorithm.and_then(|it| it.is_result)
-        && is_result(ws, conclusion, found).unwrap_or(false)
+        && is_result(ws, conclusion, found)?
     {
-        return Likeness::Same;
+        return Ok(Likeness::Same);
     }
+    let likeness = by_form(ws, conclusion, found);
+    ws.terms.within_limits().map(|()| likeness)
+}
+
+fn by_form(ws: &mut Workspace<'_>, conclusion: Term, found: Term) -> Likeness {
     let expected = ws.result(conclusion);
     let question = ws.question(conclusion);
     let given = type_variables(ws, question);

@@ -161,7 +161,7 @@ impl<'l> Trials<'l> {
         let has_wanted_result = self.wanted_result.as_ref().is_none_or(|text| {
             let wanted = compare::result_sort(&ws).and_then(|sort| compare::read(&mut ws, text, sort).ok());
             wanted.is_some_and(|it| {
-                !root.is_partial && compare::with_result(&mut ws, root.conclusion, it) == Likeness::Same
+                !root.is_partial && compare::with_result(&mut ws, root.conclusion, it) == Ok(Likeness::Same)
             })
         });
         let is_program_result = result != root.conclusion && ws.terms.collection_of(result).is_none();

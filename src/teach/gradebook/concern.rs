@@ -23,6 +23,7 @@ pub(crate) enum ConcernKind {
     Duplicate,
     Stray,
     Limit,
+    Undecided,
     WrongSheet,
     Empty,
     Skipped,
@@ -73,6 +74,9 @@ impl ConcernKind {
                 "Give the score in the overrides, or write “keep” as the score."
             }
             ConcernKind::Limit => "Give the score in the overrides, or grade again with a higher limit.",
+            ConcernKind::Undecided => {
+                "Judge that part yourself. Give the score in the overrides, or write “keep” as the score."
+            }
             ConcernKind::Skipped => "Ask for the file again if it is someone's work.",
             ConcernKind::Override => "Correct that row of the overrides.",
         }

@@ -86,7 +86,8 @@ impl Grader<'_> {
         let (verdict, tone) = match &answer.report {
             _ if !answer.is_attempted() => ("not attempted", "blank"),
             None => ("could not be marked", "part"),
-            Some(report) if report.valid => ("right", "right"),
+            Some(report) if report.is_valid() => ("right", "right"),
+            Some(report) if report.is_undecided => ("undecided", "part"),
             Some(report) if report.score > 0.0 => ("partly right", "part"),
             Some(_) => ("not right", "wrong"),
         };

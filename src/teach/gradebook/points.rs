@@ -5,7 +5,7 @@ use crate::teach::marking::Report;
 
 /// To two decimal places, which never round a faulty answer up to full marks.
 pub(crate) fn points(problem: &Problem, report: &Report) -> f64 {
-    if report.valid {
+    if report.is_valid() {
         return problem.points;
     }
     rounded((report.score * problem.points).min(problem.points - 0.01).max(0.0))

@@ -50,6 +50,10 @@ pub(crate) struct ExerciseResult {
     pub max_score: f64,
     pub attempted: bool,
     pub valid: bool,
+    /// It is neither right nor wrong.
+    pub undecided: bool,
+    /// Some part could not be judged, and no person has given a score.
+    pub provisional: bool,
     /// What Derivant gave, where a person changed it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub computed_score: Option<f64>,
@@ -146,6 +150,8 @@ impl ExerciseResult {
             max_score: answer.problem.points,
             attempted: answer.is_attempted(),
             valid: answer.is_right(),
+            undecided: answer.is_undecided(),
+            provisional: answer.is_provisional() && rows.iter().all(|row| row.score.is_none()),
             computed_score,
             comment,
             problems: faults.take(MAX_FAULTS).cloned().collect(),

@@ -9,6 +9,8 @@ pub(crate) struct SelfCheck {
     pub text: String,
     /// All is right; or, where verdicts are withheld, all is answered and can be read.
     pub is_ready: bool,
+    /// Nothing is wrong, but some answer could not be judged.
+    pub is_undecided: bool,
 }
 
 pub(crate) fn self_check(submission: &Submission<'_>, allowed: Allowed, colour: bool) -> SelfCheck {
@@ -33,10 +35,14 @@ pub(crate) fn self_check(submission: &Submission<'_>, allowed: Allowed, colour: 
         }
         _ => {
             let maximum = total(submission.answers.iter().map(|answer| answer.problem.points));
-            format!("total: {} of {maximum}\n", total(submission.answers.iter().map(Answer::points)))
+            let label =
+                if submission.answers.iter().any(Answer::is_provisional) { "provisional total" } else { "total" };
+            format!("{label}: {} of {maximum}\n", total(submission.answers.iter().map(Answer::points)))
         }
     };
-    SelfCheck { text, is_ready: submission.answers.iter().all(is_good) }
+    let is_ready = submission.answers.iter().all(is_good);
+    let is_undecided = !is_ready && submission.answers.iter().all(|answer| is_good(answer) || answer.is_undecided());
+    SelfCheck { text, is_ready, is_undecided }
 }
 
 /// One answer's outcome in a few words.
@@ -48,7 +54,9 @@ pub(super) fn verdict(answer: &Answer<'_>, allowed: Allowed) -> String {
         Some(report) if !report.attempted => "not attempted".into(),
         Some(_) if allowed == Allowed::None && unreadable_lines(answer).is_empty() => "can be read".into(),
         Some(_) if allowed == Allowed::None => "cannot all be read".into(),
-        Some(report) if report.valid => format!("right, {points}"),
+        Some(report) if report.is_valid() => format!("right, {points}"),
+        Some(report) if report.is_undecided => format!("undecided, provisionally {points}"),
+        Some(report) if report.is_provisional => format!("not right, provisionally {points}"),
         Some(_) => format!("not right, {points}"),
     }
 }

@@ -6,7 +6,7 @@ use super::concern::{Concern, ConcernKind, excerpt};
 use super::intake::{File, stem};
 use super::points::points;
 use super::sheet::{self, Part, Sheet, Stray};
-use crate::base::error::{Error, ErrorKind, Result, nearest};
+use crate::base::error::{Cause, Error, Result, nearest};
 use crate::teach::exercise::spec::Problem;
 use crate::teach::marking::Report;
 
@@ -119,11 +119,20 @@ impl<'a> Submission<'a> {
         let report = match outcome {
             Ok(mut report) => {
                 report.shift_lines(written.part.line - 1);
+                if let Some(doubt) = report.problems.iter().find(|fault| fault.is_undecided()) {
+                    let cause = format!("the mark for `{}` is provisional, as {}", problem.id, doubt.message);
+                    let concern = Concern::new(ConcernKind::Undecided, Some(&written.file.location), cause);
+                    self.concerns.push(concern.at_line(doubt.line).doubting([problem.id.as_str()]));
+                }
                 Some(report)
             }
             Err(error) => {
                 let cause = format!("the answer to `{}` could not be marked: {}", problem.id, error.message());
-                let kind = if error.kind() == ErrorKind::Limit { ConcernKind::Limit } else { ConcernKind::Unreadable };
+                let kind = match error.cause() {
+                    Cause::Limit => ConcernKind::Limit,
+                    Cause::Loop | Cause::Undecided => ConcernKind::Undecided,
+                    _ => ConcernKind::Unreadable,
+                };
                 let concern = Concern::new(kind, Some(&written.file.location), cause);
                 self.concerns.push(concern.at_line(written.part.line).doubting([problem.id.as_str()]));
                 None
@@ -213,7 +222,16 @@ impl Answer<'_> {
     }
 
     pub fn is_right(&self) -> bool {
-        self.report.as_ref().is_some_and(|report| report.valid)
+        self.report.as_ref().is_some_and(|report| report.is_valid())
+    }
+
+    /// It is neither right nor wrong, as it could not be marked or has no fault in what could be judged.
+    pub fn is_undecided(&self) -> bool {
+        self.report.as_ref().map_or(self.written.is_some(), |report| report.is_undecided)
+    }
+
+    pub fn is_provisional(&self) -> bool {
+        self.report.as_ref().map_or(self.written.is_some(), |report| report.is_provisional)
     }
 
     pub fn points(&self) -> f64 {

@@ -164,7 +164,7 @@ fn exercise<'a>(problem: &'a Problem, index: usize, marked: &[&StudentResult]) -
     let outcome = |result: &ExerciseResult| match result.score {
         _ if result.valid && result.computed_score.is_none() => "right",
         score if score > 0.0 && score >= result.max_score => "right",
-        score if score > 0.0 => "part",
+        score if score > 0.0 || result.undecided && result.provisional => "part",
         _ if result.attempted => "wrong",
         _ => "blank",
     };
@@ -193,7 +193,7 @@ fn costs(
     for (number, student) in marked.iter().enumerate() {
         for (index, (problem, result)) in key.problems.iter().zip(&student.exercises).enumerate() {
             let lost = result.max_score - result.score;
-            let faults = result.problems.iter().filter(|_| result.attempted && lost > 0.0);
+            let faults = result.problems.iter().filter(|it| !it.is_undecided() && result.attempted && lost > 0.0);
             for name in faults.filter_map(|fault| name(problem, fault)) {
                 let tally = tallies.entry(name).or_default();
                 tally.points += lost / result.problems.len() as f64;

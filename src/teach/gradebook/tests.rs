@@ -7,6 +7,7 @@ use super::*;
 use crate::base::error::Error;
 use crate::teach::exercise::key::Student;
 use crate::teach::exercise::spec::{Kind, Problem};
+use crate::teach::marking::Grounds;
 use crate::teach::marking::Report;
 
 const FULL: &str = "## beta\nb\n## typing\nt\n";
@@ -18,7 +19,12 @@ fn mark(problem: &Problem, answer: &str) -> Result<Report> {
     let valid = answer == problem.goal;
     match answer {
         "endless" => Err(Error::limit("too long")),
-        _ => Ok(Report { valid, score: f64::from(valid), attempted: !answer.is_empty(), ..Report::default() }),
+        _ => Ok(Report {
+            grounds: valid.then(Grounds::short_answer),
+            score: f64::from(valid),
+            attempted: !answer.is_empty(),
+            ..Report::default()
+        }),
     }
 }
 

@@ -20,6 +20,8 @@ pub(super) fn check(
         ItemKind::Premise(_) => None,
     };
     let mut conditions: Vec<(Cursor, &Condition)> = cursors.into_iter().filter_map(condition).collect();
+    // One that the rule only implies is on no rule sheet, so no student is told to write it.
+    let is_written = |cursor: Cursor| rule.items[cursor.item as usize].written.is_some();
     let borrowed = lend_context_names(session, instance);
     let mut failures = Vec::new();
     for (position, text) in texts.iter().enumerate() {
@@ -30,7 +32,7 @@ pub(super) fn check(
                 let Some(parts) = session.ws.parse_condition(condition, text, &session.definitions) else {
                     return false;
                 };
-                meant.get_or_insert((cursor, condition));
+                meant = meant.or(is_written(cursor).then_some((cursor, condition)));
                 agrees(session, instance, cursor, condition, &parts)
             })
         });
@@ -39,7 +41,7 @@ pub(super) fn check(
             Some(index) => conditions.rotate_left(index + 1),
             None => {
                 let shown = |(cursor, condition)| shown(session, instance, cursor, condition, &rule.slots);
-                failures.push((position, meant.or(conditions.first().copied()).map(shown)));
+                failures.push((position, meant.or(conditions.iter().copied().find(|it| is_written(it.0))).map(shown)));
             }
         }
     }

@@ -32,18 +32,18 @@ pub(crate) fn diagnose<'a>(ws: &mut Workspace<'a>, named: &[&'a Rule], step: Cla
         Some(own) if own.faults.is_empty() => {
             return Ok(Diagnosis { instance: Some(own), fits: in_order(), findings: Vec::new() });
         }
-        Some(Instance { doubt: Some(doubt), .. }) => {
-            return Err(Error::undecided(format!("this step cannot be judged: {}", doubt.message())));
-        }
+        Some(own) if own.doubt.is_some() => return Ok(undecided(own, step)),
         own => own.filter(|own| own.faults != [Mismatch::Shape]),
     };
     let diagnosis = own.map(|own| examine(ws, named, step, &own)).transpose()?;
-    let is_only_reordered = |it: &Diagnosis<'_>| it.findings.iter().all(|finding| finding.defect == Defect::Reordered);
+    let may_be_right = |it: &Diagnosis<'_>| {
+        it.findings.iter().all(|finding| matches!(finding.defect, Defect::Reordered | Defect::Undecided))
+    };
     let others: Vec<&Rule> =
         ws.system.rules().iter().filter(|it| !named.iter().any(|own| own.name == it.name)).collect();
     let other = check::step(ws, &others, step)?.filter(|other| other.faults != [Mismatch::Shape]);
     Ok(match (diagnosis, other) {
-        (Some(diagnosis), _) if is_only_reordered(&diagnosis) => diagnosis,
+        (Some(diagnosis), _) if may_be_right(&diagnosis) => diagnosis,
         (_, Some(other)) if other.faults.is_empty() => {
             Diagnosis { instance: Some(other), fits: in_order(), findings: vec![misnamed] }
         }
@@ -56,6 +56,23 @@ pub(crate) fn diagnose<'a>(ws: &mut Workspace<'a>, named: &[&'a Rule], step: Cla
             Diagnosis { instance: None, fits: vec![Fit::Stray; step.premises.len()], findings }
         }
     })
+}
+
+fn undecided<'a>(instance: Instance<'a>, step: ClaimedStep<'_>) -> Diagnosis<'a> {
+    let findings = vec![Finding { defect: Defect::Undecided, slip: None }];
+    Diagnosis { instance: Some(instance), fits: (0..step.premises.len()).map(Fit::Asked).collect(), findings }
+}
+
+/// Whether the step has too many premises to match up, and one of them belongs in another's place.
+fn may_be_reordered(ws: &mut Workspace<'_>, instance: &Instance<'_>, step: ClaimedStep<'_>) -> bool {
+    let wrong = instance.faults.iter().filter_map(|mismatch| match *mismatch {
+        Mismatch::Premise { position, expected } => Some((*step.premises.get(position)?, expected)),
+        _ => None,
+    });
+    let wrong: Vec<(Term, Term)> = wrong.collect();
+    step.premises.len() > MAX_MATCHED
+        && !ws.system.has_ordered_premises
+        && wrong.iter().skip(1).any(|&(written, _)| instance::merged(ws, written, wrong[0].1).is_some())
 }
 
 /// Whether `found` is about what `expected` is about, but for one slip.
@@ -91,6 +108,14 @@ fn examine<'a>(
 ) -> Result<Diagnosis<'a>> {
     let count = |mismatch: &Mismatch| if let Mismatch::Count { expected } = mismatch { Some(*expected) } else { None };
     let wanted = first.faults.iter().find_map(count).unwrap_or_else(|| instance::premises(ws, first).len());
+    if wanted == step.premises.len() && may_be_reordered(ws, first, step) {
+        let doubt = Some(Error::undecided(format!("its premises are out of order, and there are over {MAX_MATCHED}")));
+        let faults = vec![Mismatch::Undecided];
+        return Ok(undecided(
+            Instance { rule: first.rule, bindings: first.bindings.clone(), faults, doubt, fresh: Vec::new() },
+            step,
+        ));
+    }
     let mut slots = match_up(ws, rules, step, wanted)?;
     while step.may_stop_early && slots.pop_if(|slot| slot.is_none()).is_some() {}
     let premises: Vec<Term> = slots.iter().map(|slot| slot.map_or(Term::HOLE, |at| step.premises[at])).collect();
@@ -116,7 +141,8 @@ fn examine<'a>(
         Mismatch::NotFresh(name) => Some(Defect::NotFresh(name)),
         Mismatch::Conclusion { expected } => Some(Defect::Conclusion { expected }),
         Mismatch::Shape | Mismatch::Count { .. } => Some(Defect::Misnamed),
-        Mismatch::Premise { .. } | Mismatch::Undecided => None,
+        Mismatch::Undecided => Some(Defect::Undecided),
+        Mismatch::Premise { .. } => None,
     });
     defects.extend(own_defect);
     defects.extend((0..fits.len()).filter(|&at| fits[at] == Fit::Stray).map(|written| Defect::Extra { written }));

@@ -35,6 +35,8 @@ pub(crate) enum Defect {
     /// The step is not by the rule that it names, if it names one.
     Misnamed,
     Reordered,
+    /// It may be right or wrong. The instance has the reason.
+    Undecided,
     /// The first premise that is missing, and how many are.
     Missing {
         slot: usize,

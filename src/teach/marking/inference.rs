@@ -1,14 +1,19 @@
 //! Marks an inference that is written in sections, for a rule that runs a trace on what its first premise emits.
 
+use super::grounds::Grounds;
 use super::instance::{self, under, with_holes};
 use super::report::{Fault, Kind, Report, Step, Verdict};
 use super::session::MarkingSession;
+use super::steps::{self, Decision};
 use super::{Marked, score, trace, tree};
 use crate::base::error::Result;
 use crate::kernel::check::{self, ClaimedStep, Instance};
+use crate::kernel::derivation::Node;
 use crate::kernel::rules::{Cursor, Rule};
 use crate::kernel::term::Term;
 use crate::teach::answer::{self, Piece};
+
+const DOES_NOT_FOLLOW: &str = "the result does not follow from the tree and the trace";
 
 /// The rule that joins the sections, if the answer has them in place of one tree that ends in that rule.
 pub(super) fn joining_rule<'a>(
@@ -35,17 +40,24 @@ pub(super) fn mark<'a>(
     rule: &'a Rule,
     written: &answer::ParsedAnswer<'_>,
     goal: Option<Term>,
-) -> Result<Report> {
+) -> Result<Marked<'a>> {
     let whole_goal = goal.unwrap_or(Term::HOLE);
     let tree_goal = asked(session, rule, whole_goal, &[], &[])?.filter(|_| goal.is_some());
     let tree_goal = tree_goal.map(|goal| with_holes(&mut session.ws, goal));
     let tree = tree::mark(session, written, tree_goal)?;
-    let Marked { mut report, conclusion, emitted, fresh, .. } = tree;
-    let Some(first) = report.tree.first().map(|root| root.line) else { return Ok(report) };
-    if report.tree.iter().any(|step| step.verdict == Verdict::Stuck) {
-        return Ok(report);
+    let Marked { mut report, conclusion, emitted, fresh, node: tree } = tree;
+    let Some(first) = report.tree.first().map(|root| root.line) else { return Ok(Marked::new(report, conclusion)) };
+    if written.entries.iter().any(|entry| matches!(entry.reason, answer::Reason::Stuck))
+        && (written.trace.is_none() || report.tree.iter().any(|step| step.verdict == Verdict::Stuck))
+    {
+        report.problems.extend(written.result.as_ref().and_then(|text| result_of_stuck(session, text)));
+        if report.is_valid() && !report.problems.is_empty() {
+            report.score = score::share(report.steps as f64, report.steps as f64 + 1.0);
+        }
+        report.conclude(report.grounds);
+        return Ok(Marked::new(report, conclusion));
     }
-    let tree_is_valid = report.valid;
+    let tree_is_valid = report.is_valid();
     let trace_goal = asked(session, rule, whole_goal, &[conclusion], &emitted)?.filter(|_| tree_is_valid);
     let form = rule.premises().last().map_or(0, |premise| premise.judgment);
     let traced = written.trace.as_ref().map(|trace| trace::mark(session, trace, form, trace_goal)).transpose()?;
@@ -53,7 +65,7 @@ pub(super) fn mark<'a>(
         hint: Some(hint.into()),
         ..Fault::new(Kind::Open, first, format!("the {what} is missing"))
     };
-    let (mut trace_score, mut result_score) = (0.0, 0.0);
+    let (mut trace_score, mut result_score, mut grounds, mut node) = (0.0, 0.0, None, None);
     match traced {
         None => {
             report.problems.push(missing("unification", "write `Trace:` under the tree, and then one state on a line"))
@@ -73,25 +85,100 @@ pub(super) fn mark<'a>(
             let premises = [conclusion, traced.conclusion];
             append(&mut report, traced.report);
             match &written.result {
-                _ if is_stuck => result_score = 1.0,
-                None => report
+                None if !is_stuck => report
                     .problems
                     .push(missing("result", "write `Result:` under the trace, and then the judgment or its type")),
+                None => result_score = 1.0,
                 Some(text) => {
-                    let fault = wrong_result(session, rule, text, premises, whole_goal)?;
+                    let fault = match is_stuck {
+                        true => result_of_stuck(session, text),
+                        false => wrong_result(session, rule, text, premises, whole_goal)?,
+                    };
                     result_score = if fault.is_none() { 1.0 } else { 0.0 };
                     report.problems.extend(fault);
                 }
             }
+            if report.problems.is_empty() && is_stuck {
+                let question = match goal {
+                    Some(goal) => goal,
+                    None => asked_of_all(session, rule, whole_goal, conclusion)?,
+                };
+                grounds = refusal(session, question, &mut report);
+            } else if let (Some(tree), Some(trace), Some(text), true) =
+                (tree, traced.node, &written.result, report.problems.is_empty())
+            {
+                match join(session, rule, [tree, trace], whole_goal, text)? {
+                    Ok((root, joined)) => (node, grounds) = (Some(root), Some(joined)),
+                    Err(fault) => report.problems.push(*fault),
+                }
+            }
         }
     }
-    report.valid = report.problems.is_empty();
-    let question = asked_of_all(session, rule, whole_goal, conclusion)?;
-    let sizes = score::section_sizes(session, question);
-    let is_about_goal = report.score > 0.0;
-    let earned = report.score * sizes[0] + if is_about_goal { trace_score * sizes[1] + result_score } else { 0.0 };
-    report.score = if report.valid { 1.0 } else { score::share(earned, sizes[0] + sizes[1] + 1.0) };
-    Ok(report)
+    report.conclude(grounds);
+    if !report.is_valid() {
+        let question = asked_of_all(session, rule, whole_goal, conclusion)?;
+        let sizes = score::section_sizes(session, goal.filter(|_| session.solution.is_some()).unwrap_or(question));
+        let is_about_goal = report.score > 0.0;
+        let earned = report.score * sizes[0] + if is_about_goal { trace_score * sizes[1] + result_score } else { 0.0 };
+        report.score = score::share(earned, sizes[0] + sizes[1] + 1.0);
+    }
+    Ok(Marked { node, ..Marked::new(report, conclusion) })
+}
+
+/// Verifies the tree and the trace under the rule, as one derivation of the goal. `result` has been found to agree with them.
+fn join<'a>(
+    session: &mut MarkingSession<'a>,
+    rule: &'a Rule,
+    above: [&'a Node<'a>; 2],
+    goal: Term,
+    result: &Piece<'_>,
+) -> Result<Result<(&'a Node<'a>, Grounds), Box<Fault>>> {
+    let question = session.ws.question(goal);
+    let Some(instance) = instance_over(session, rule, question, &above.map(|node| node.conclusion))? else {
+        return Ok(Err(session.refused(result.span, None, check::Mismatch::Undecided).into()));
+    };
+    let conclusion =
+        under(&mut session.ws, &instance, Cursor::default(), |ws| instance::judgment(ws, &rule.conclusion));
+    let fault = match steps::over(&mut session.ws, &[rule], conclusion, &above)? {
+        Decision::Yes(root) => match check::verify(&mut session.ws, root)? {
+            Ok(verified) => match Grounds::derivation(&mut session.ws, verified, goal) {
+                Some(grounds) => return Ok(Ok((root, grounds))),
+                None => session.not_the_goal(result.span, goal),
+            },
+            Err(refusal) => session.refused(result.span, refusal.node.rule(), refusal.mismatch),
+        },
+        Decision::No => session.fault(Kind::Conclusion, result.span, DOES_NOT_FOLLOW),
+        Decision::Undecided(doubt) => session.undecided(result.span, "the result", doubt.message()),
+    };
+    Ok(Err(fault.into()))
+}
+
+/// One tree whose constraints have no solution does not show that the goal has none, so the search must agree.
+fn refusal(session: &mut MarkingSession<'_>, goal: Term, report: &mut Report) -> Option<Grounds> {
+    let outcome = session.derive(goal);
+    let grounds = outcome.as_ref().ok().and_then(Grounds::refusal);
+    let (kind, message, explanation) = match outcome {
+        _ if grounds.is_some() => return grounds,
+        Ok(_) => (Kind::Stuck, "the goal is not stuck", "with another tree, the constraints have a solution".into()),
+        Err(doubt) => (Kind::Undecided, "the goal cannot be confirmed as stuck", doubt.message().into()),
+    };
+    let line = report.tree.last().map_or(1, |last| last.line);
+    report.problems.push(Fault { explanation: Some(explanation), ..Fault::new(kind, line, message) });
+    None
+}
+
+/// An inference that is stuck has no result, so that section may only say so.
+fn result_of_stuck(session: &mut MarkingSession<'_>, text: &Piece<'_>) -> Option<Fault> {
+    const WORDS: [&str; 9] = ["no", "not", "none", "cannot", "ill", "error", "occurs", "impossible", "undefined"];
+    const STEMS: [&str; 6] = ["stuck", "fail", "clash", "untyp", "unsolv", "unsat"];
+    let lower = text.text.to_lowercase();
+    let words: Vec<&str> = lower.split(|letter: char| !letter.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
+    let denies = |word: &&str| WORDS.contains(word) || STEMS.iter().any(|stem| word.starts_with(stem));
+    let is_question = session.judgment(&text.text).is_ok_and(|it| session.ws.result(it) == Term::HOLE);
+    (!words.is_empty() && !words.iter().any(denies) && !is_question).then(|| Fault {
+        hint: Some("leave the result out, or write `stuck`".into()),
+        ..session.fault(Kind::Conclusion, text.span, "an inference that is stuck has no result")
+    })
 }
 
 fn instance_over<'a>(
@@ -156,8 +243,7 @@ fn wrong_result<'a>(
     } else if agrees {
         return Ok(Some(session.fault(Kind::Goal, text.span, "this is not what was to be derived")));
     }
-    let mut fault =
-        session.fault(Kind::Conclusion, text.span, "the result does not follow from the tree and the trace");
+    let mut fault = session.fault(Kind::Conclusion, text.span, DOES_NOT_FOLLOW);
     (fault.found, fault.expected) = (Some(session.show(found)), Some(session.show(expected)));
     let hint = Some(format!("{}: {}", rule.name, rule.explanation)).filter(|_| !rule.explanation.is_empty());
     Ok(Some(Fault { rule: Some(rule.name.clone()), hint, ..fault }))

@@ -131,9 +131,13 @@ impl<'w> Line<'w> {
         matches!(self.reason, Reason::Rule(_) | Reason::Stuck) || !self.premises.is_empty()
     }
 
+    pub fn is_faulty(&self) -> bool {
+        self.faults.iter().any(|fault| !fault.is_undecided())
+    }
+
     /// However many faults a step has, they cost it one share.
     pub fn blame(&mut self, verdict: Verdict, fault: Fault) {
-        if self.verdict != Verdict::Unreadable {
+        if self.verdict != Verdict::Unreadable && !(fault.is_undecided() && self.is_faulty()) {
             self.verdict = verdict;
         }
         self.cost = self.cost.max(1);

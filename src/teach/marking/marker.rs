@@ -1,6 +1,6 @@
 //! The lines of a written tree while it is marked, and each pass over them.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::conditions;
 use super::diagnosis::{Diagnosis, diagnose};
@@ -21,18 +21,28 @@ pub(super) struct Marker<'m, 'a> {
     pub session: &'m mut MarkingSession<'a>,
     pub lines: Vec<Line<'m>>,
     notes: Vec<Fault>,
-    /// The steps that were found right and that take no fresh name, each as its rule's name and its judgments.
-    right: FxHashSet<(&'m str, Vec<Term>)>,
+    /// The steps that were found right and that take no fresh name, by their rule's name and their judgments.
+    right: FxHashMap<(&'m str, Vec<Term>), (&'a Rule, Vec<Term>)>,
     /// The steps that take fresh names, with those.
     pub fresh: Vec<(usize, &'a Rule, Vec<Term>)>,
-    /// A node for each line. They are needed only where a rule reads what its premises emit.
-    pub nodes: Option<Vec<Option<&'a Node<'a>>>>,
+    /// For each line that is right, and rests only on such lines.
+    pub nodes: Vec<Option<&'a Node<'a>>>,
+    pub reads_emitted: bool,
 }
 
 impl<'m, 'a> Marker<'m, 'a> {
     pub fn new(session: &'m mut MarkingSession<'a>, lines: Vec<Line<'m>>) -> Marker<'m, 'a> {
-        let nodes = session.ws.system.rules().iter().any(Rule::reads_emitted).then(|| vec![None; lines.len()]);
-        Marker { session, lines, notes: Vec::new(), right: FxHashSet::default(), fresh: Vec::new(), nodes }
+        let (nodes, reads_emitted) =
+            (vec![None; lines.len()], session.ws.system.rules().iter().any(Rule::reads_emitted));
+        Marker {
+            session,
+            lines,
+            notes: Vec::new(),
+            right: FxHashMap::default(),
+            fresh: Vec::new(),
+            nodes,
+            reads_emitted,
+        }
     }
 
     pub fn premise_terms(&self, line: usize) -> Vec<Term> {
@@ -92,10 +102,11 @@ impl<'m, 'a> Marker<'m, 'a> {
         if conclusion == Term::HOLE || matches!(line.reason, Reason::Cites(_)) {
             return Ok(());
         }
-        let name = line.name().filter(|_| line.conditions.is_empty() && !line.leads_to_stuck && self.nodes.is_none());
+        let name = line.name().filter(|_| line.conditions.is_empty() && !line.leads_to_stuck && !self.reads_emitted);
         let key = name.map(|name| (&*name.text, [&premises[..], &[conclusion]].concat()));
-        if key.as_ref().is_some_and(|key| self.right.contains(key)) {
+        if let Some((rule, bindings)) = key.as_ref().and_then(|key| self.right.get(key)) {
             line.fits = (0..premises.len()).map(Fit::Asked).collect();
+            self.nodes[index] = self.node(index, rule, bindings);
             return Ok(());
         }
         let is_bare_goal = !line.claims_something() && self.session.ws.terms.has_hole(conclusion);
@@ -109,7 +120,8 @@ impl<'m, 'a> Marker<'m, 'a> {
             return Ok(());
         }
         if diagnosis.findings.is_empty() {
-            self.right.extend(key.filter(|_| diagnosis.instance.as_ref().is_some_and(|it| it.fresh.is_empty())));
+            let instance = diagnosis.instance.as_ref().filter(|it| it.fresh.is_empty());
+            self.right.extend(key.zip(instance).map(|(key, it)| (key, (it.rule, it.bindings.clone()))));
         } else if let Some(repaired) = self.excuse(index, &premises, &diagnosis)? {
             diagnosis = repaired;
         }
@@ -175,6 +187,7 @@ impl<'m, 'a> Marker<'m, 'a> {
             let fault = self.session.describe(&scene, instance.as_ref(), finding)?;
             match is_right {
                 true => self.notes.push(Fault { kind: Kind::Advice, hint: None, ..fault }),
+                false if fault.is_undecided() => self.lines[index].blame(Verdict::Undecided, fault),
                 false => self.lines[index].blame(Verdict::Wrong, fault),
             }
         }
@@ -187,19 +200,22 @@ impl<'m, 'a> Marker<'m, 'a> {
         } else {
             self.lines[index].conditions.clone().into_iter().for_each(|it| self.lines[it].verdict = Verdict::Unmarked);
         }
-        if let Some(nodes) = self.nodes.as_mut().filter(|_| is_right) {
-            let line = &self.lines[index];
-            let mut above: Vec<(Option<usize>, usize)> =
-                line.fits.iter().map(|fit| fit.slot()).zip(line.premises.iter().copied()).collect();
-            above.sort_unstable();
-            let above: Option<Vec<&Node<'_>>> = above.into_iter().map(|(_, premise)| nodes[premise]).collect();
-            nodes[index] =
-                above.map(|above| self.session.ws.by_rule(line.term, instance.rule, &instance.bindings, &above));
+        if is_right {
+            self.nodes[index] = self.node(index, instance.rule, &instance.bindings);
         }
         if is_right && !instance.fresh.is_empty() {
             self.fresh.push((index, instance.rule, instance.fresh));
         }
         Ok(())
+    }
+
+    /// The line over its premises in the rule's order, if each of those has a node.
+    fn node(&self, index: usize, rule: &'a Rule, bindings: &[Term]) -> Option<&'a Node<'a>> {
+        let line = &self.lines[index];
+        let mut above: Vec<(usize, usize)> = line.called_for().collect();
+        above.sort_by_key(|&(_, slot)| slot);
+        let above: Vec<&Node<'_>> = above.into_iter().map(|(premise, _)| self.nodes[premise]).collect::<Option<_>>()?;
+        Some(self.session.ws.by_rule(line.term, rule, bindings, &above))
     }
 
     fn scene<'s>(&self, index: usize, premises: &'s [Term]) -> Scene<'s>
@@ -218,10 +234,10 @@ impl<'m, 'a> Marker<'m, 'a> {
 
     /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
     fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Vec<Term>>> {
-        let Some(nodes) = self.nodes.as_ref().filter(|_| rules.iter().any(|rule| rule.reads_emitted())) else {
+        if !rules.iter().any(|rule| rule.reads_emitted()) {
             return Some(Vec::new());
-        };
-        let ws = &mut self.session.ws;
+        }
+        let (ws, nodes) = (&mut self.session.ws, &self.nodes);
         let emitted = |&premise: &usize| match ws.judgment(self.lines[premise].term).and_then(|form| form.repeats) {
             Some(_) => Some(Vec::new()),
             None => Some(ws.emitted_by(nodes[premise]?)),
@@ -297,7 +313,7 @@ impl<'m, 'a> Marker<'m, 'a> {
         let wanted = instance::in_the_words_of(&mut self.session.ws, found, goal);
         self.session.compare(&mut fault, self.lines[root].text, found, wanted);
         fault.hint = Some(format!("the goal is `{}`", self.session.ws.brief(goal, self.session.ascii)));
-        let has_fault = main.iter().any(|&line| !self.lines[line].faults.is_empty());
+        let has_fault = main.iter().any(|&line| self.lines[line].is_faulty());
         if has_fault && ask_the_same(&mut self.session.ws, goal, found) {
             self.notes
                 .push(Fault { message: "once its faults are mended, this must end as the goal does".into(), ..fault });

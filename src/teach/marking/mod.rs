@@ -4,6 +4,7 @@ mod conditions;
 pub(crate) mod diagnosis;
 pub(crate) mod diff;
 pub(crate) mod finding;
+mod grounds;
 mod inference;
 pub(crate) mod instance;
 mod lines;
@@ -13,22 +14,25 @@ mod report;
 mod score;
 pub(crate) mod session;
 pub(crate) mod slips;
+pub(crate) mod steps;
 mod stuck;
 mod trace;
 mod tree;
+mod verification;
 mod wording;
 
 use std::cell::RefCell;
 
 pub(crate) use self::diff::token_diff;
+pub(crate) use self::grounds::Grounds;
 
 use self::session::MarkingSession;
 pub(crate) use self::session::dialect;
 use super::answer::Sheet;
-use crate::base::error::{ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::engine::loader::Language;
-use crate::kernel::derivation::{Arena, System, Workspace};
+use crate::kernel::derivation::{Arena, Node, System, Workspace, distinct_nodes};
 use crate::kernel::term::Term;
 
 pub(crate) use self::report::{Fault, Feedback, Kind, Report, Slip, Step, Verdict};
@@ -44,8 +48,10 @@ pub(crate) struct MarkRequest<'q> {
 }
 
 /// A marked tree or trace, with what the rest of an inference needs of it.
-struct Marked {
+struct Marked<'a> {
     report: Report,
+    /// Its derivation, if every step is right and none is stuck.
+    node: Option<&'a Node<'a>>,
     /// `?` where it cannot be read.
     conclusion: Term,
     emitted: Vec<Term>,
@@ -53,23 +59,62 @@ struct Marked {
     fresh: Vec<Vec<Term>>,
 }
 
-impl Marked {
-    fn new(report: Report, conclusion: Term) -> Marked {
-        Marked { report, conclusion, emitted: Vec::new(), fresh: Vec::new() }
+impl Marked<'_> {
+    fn new(report: Report, conclusion: Term) -> Self {
+        Marked { report, node: None, conclusion, emitted: Vec::new(), fresh: Vec::new() }
     }
 }
 
 /// Fails only if the goal cannot be read, a limit is reached, or names are defined twice or in a circle.
 pub(crate) fn mark(request: &MarkRequest<'_>, answer: &str) -> Result<Report> {
+    mark_with_solution(request, None, answer)
+}
+
+/// The instructor's `solution` of the goal takes the place of the derivation that the search would look for.
+pub(crate) fn mark_with_solution(request: &MarkRequest<'_>, solution: Option<&str>, answer: &str) -> Result<Report> {
     let arena = Arena::default();
     let mut ws = Workspace::new(request.system, &arena, request.limits);
     let goal = request.goal.map(|text| ws.parse_goal(text).map_err(|error| error.in_file("<goal>", text)));
     let goal = goal.transpose()?.map(|goal| goal.judgment);
-    let mut dialect = session::dialect(request.system);
-    // A goal that is one step of a trace has a tree.
-    dialect.is_trace &= goal.and_then(|goal| ws.judgment(goal)).is_none_or(|form| form.repeats.is_some());
-    let sheet = Sheet::new(answer, &dialect, &request.limits)?;
+    let mut solved = None;
+    if let Some((text, goal)) = solution.zip(goal) {
+        let root;
+        (ws, root) = read_solution(ws, text, goal).map_err(|error| error.in_file("<solution>", text))?;
+        solved = Some((goal, root));
+    }
     let mut session = MarkingSession::new(ws, answer);
+    session.solution = solved;
+    let mut report = judge(session, answer, goal)?.1.report;
+    report.notes.extend(other_system(request, &report));
+    report.notes.sort_by_key(|note| (note.line, note.column));
+    Ok(report)
+}
+
+/// The verified derivation that an instructor wrote, in the workspace that was given. An error's span is in `text`.
+pub(crate) fn read_solution<'a>(ws: Workspace<'a>, text: &'a str, goal: Term) -> Result<(Workspace<'a>, &'a Node<'a>)> {
+    let (mut ws, Marked { report, node, .. }) = judge(MarkingSession::new(ws, text), text, Some(goal))?;
+    if let Some(fault) = report.problems.iter().min_by_key(|fault| fault.is_undecided()) {
+        let error = match fault.is_undecided() {
+            true => Error::undecided(format!("the solution cannot be verified: {}", fault.message)),
+            false => Error::input(format!("the solution is not valid: {}", fault.message)),
+        };
+        return Err(fault.explanation.iter().chain(&fault.hint).take(1).fold(error.at(fault.span), Error::with_hint));
+    }
+    let Some(root) = node.filter(|_| report.is_valid()) else {
+        let error = Error::input("the solution is stuck, and so is no derivation").at(Default::default());
+        return Err(error.with_hint("a goal that the search finds stuck needs no `solution`"));
+    };
+    distinct_nodes(root, |_| root.has_unknown).iter().for_each(|it| ws.reserve_names(it.conclusion));
+    let root = ws.without_unknowns(root)?;
+    Ok((ws, root))
+}
+
+fn judge<'a>(mut session: MarkingSession<'a>, answer: &str, goal: Option<Term>) -> Result<(Workspace<'a>, Marked<'a>)> {
+    let (system, limits) = (session.ws.system, session.ws.limits());
+    let mut dialect = session::dialect(system);
+    // A goal that is one step of a trace has a tree.
+    dialect.is_trace &= goal.and_then(|goal| session.ws.judgment(goal)).is_none_or(|form| form.repeats.is_some());
+    let sheet = Sheet::new(answer, &dialect, &limits)?;
     let mut unread = Vec::new();
     for definition in &sheet.definitions {
         match session.define(definition) {
@@ -81,30 +126,29 @@ pub(crate) fn mark(request: &MarkRequest<'_>, answer: &str) -> Result<Report> {
     let session = RefCell::new(session);
     let written = sheet.read(&session);
     let mut session = session.into_inner();
-    let mut report = if written.notation == Notation::Trace {
-        trace::mark(&mut session, &written, request.system.main, goal)?.report
+    let mut marked = if written.notation == Notation::Trace {
+        trace::mark(&mut session, &written, system.main, goal)?
     } else if let Some(rule) = inference::joining_rule(&mut session, &written) {
         inference::mark(&mut session, rule, &written, goal)?
     } else {
-        tree::mark(&mut session, &written, goal)?.report
+        tree::mark(&mut session, &written, goal)?
     };
+    let report = &mut marked.report;
     for (definition, error) in unread {
         let fault = session.unreadable(&definition.body, &error, &format!("the definition of `{}`", definition.name));
-        if report.valid { &mut report.notes } else { &mut report.problems }.push(fault);
+        if report.is_valid() || report.is_undecided { &mut report.notes } else { &mut report.problems }.push(fault);
     }
     for flaw in written.flaws.iter().filter(|flaw| flaw.is_advice) {
         report.notes.push(session.flaw(flaw));
     }
-    report.notes.extend(other_system(request, &report));
     report.problems.sort_by_key(|fault| (fault.line, fault.column));
-    report.notes.sort_by_key(|note| (note.line, note.column));
     report.notation = Some(written.notation).filter(|_| !written.entries.is_empty());
-    Ok(report)
+    Ok((session.ws, marked))
 }
 
 /// A note for an answer that ends in a rule of another system of the language, which most likely was meant.
 fn other_system(request: &MarkRequest<'_>, report: &Report) -> Option<Fault> {
-    let root = report.tree.first().filter(|_| !report.valid)?;
+    let root = report.tree.first().filter(|_| !report.is_valid())?;
     let name = root.rule.as_deref()?;
     let has_rule = |system: &System| system.rules().iter().any(|rule| rule.is_called(name));
     let systems = request.language.systems().into_iter().filter(|_| !has_rule(request.system));

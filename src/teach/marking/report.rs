@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::grounds::Grounds;
 use crate::base::error::Span;
 use crate::base::names::{Name, Named};
 use crate::base::wording::counted;
@@ -11,10 +12,14 @@ use crate::teach::answer::Notation;
 const FORMAT: u32 = 1;
 
 /// The verdict on one answer.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
-    /// The derivation is valid and concludes the goal.
-    pub valid: bool,
+    /// Why the answer is valid, if it is. [`Report::conclude`] sets this and the next two.
+    pub(crate) grounds: Option<Grounds>,
+    /// No fault was found, but some part could not be judged. The answer is neither right nor wrong.
+    pub is_undecided: bool,
+    /// Some part could not be judged, so the score counts only the rest.
+    pub is_provisional: bool,
     /// The rule applications that were written.
     pub steps: usize,
     /// From 0 to 1, and 1 only if the answer is valid.
@@ -26,10 +31,8 @@ pub struct Report {
     /// Advice that costs nothing.
     pub notes: Vec<Fault>,
     /// The steps as they were written, with the root first.
-    #[serde(skip)]
     pub tree: Vec<Step>,
     /// The lines of the file that stand before the answer.
-    #[serde(skip)]
     pub lines_before: usize,
 }
 
@@ -81,6 +84,7 @@ pub enum Verdict {
     /// Rightly claimed to be stuck.
     Stuck,
     Unreadable,
+    Undecided,
     /// Hidden by the level of feedback.
     Unmarked,
 }
@@ -124,6 +128,8 @@ pub enum Kind {
     Empty,
     Structure,
     Advice,
+    /// No fault: Derivant cannot tell whether this is right.
+    Undecided,
     /// Hidden by the level of feedback.
     Hidden,
 }
@@ -147,12 +153,31 @@ pub enum Slip {
 }
 
 impl Report {
+    pub fn is_valid(&self) -> bool {
+        self.grounds.is_some()
+    }
+
+    /// Gives the verdict, once the problems are all in. An answer with no fault and no grounds is undecided.
+    pub(crate) fn conclude(&mut self, grounds: Option<Grounds>) {
+        if grounds.is_none() && self.problems.is_empty() {
+            let line = self.tree.first().map_or(1, |root| root.line);
+            self.problems.push(Fault::new(Kind::Undecided, line, "no fault was found, but this could not be verified"));
+        }
+        self.grounds = grounds.filter(|_| self.problems.is_empty());
+        self.is_provisional = self.problems.iter().any(Fault::is_undecided);
+        self.is_undecided = self.is_provisional && self.problems.iter().all(Fault::is_undecided);
+        if self.is_valid() {
+            self.score = 1.0;
+        }
+    }
+
     /// Strips what the level hides. A line that cannot be read keeps its message from `location` on, as it gives nothing away.
     pub fn with_feedback(mut self, level: Feedback) -> Report {
         if level == Feedback::Verdict {
-            self.problems.clear();
+            self.problems.retain(Fault::is_undecided);
             self.notes.clear();
-            let judged = |step: &&mut Step| !matches!(step.verdict, Verdict::Open | Verdict::Unreadable);
+            let judged =
+                |step: &&mut Step| !matches!(step.verdict, Verdict::Open | Verdict::Unreadable | Verdict::Undecided);
             self.tree.iter_mut().filter(judged).for_each(|step| step.verdict = Verdict::Unmarked);
         }
         for fault in self.problems.iter_mut().chain(&mut self.notes) {
@@ -175,7 +200,9 @@ impl Report {
     pub fn to_json(&self) -> serde_json::Value {
         serde_json::json!({
             "format": FORMAT,
-            "valid": self.valid,
+            "valid": self.is_valid(),
+        "undecided": self.is_undecided,
+        "provisional": self.is_provisional,
             "steps": self.steps,
             "score": self.score,
             "attempted": self.attempted,
@@ -190,11 +217,14 @@ impl Report {
         let steps = counted(self.steps, "step");
         // Two places must not round a faulty answer up to full marks.
         let score = self.score.min(0.99);
-        match self.problems.len() {
-            _ if self.valid => format!("valid: {steps}, score 1"),
+        let score = format!("{}score {score:.2}", if self.is_provisional { "provisional " } else { "" });
+        let doubts = self.problems.iter().filter(|it| it.is_undecided()).count();
+        match self.problems.len() - doubts {
+            _ if self.is_valid() => format!("valid: {steps}, score 1"),
             _ if !self.attempted => "not attempted: score 0".to_string(),
-            0 => format!("not valid: {steps}, score {score:.2}"),
-            faults => format!("not valid: {} in {steps}, score {score:.2}", counted(faults, "fault")),
+            _ if self.is_undecided => format!("undecided: {} not judged in {steps}, {score}", counted(doubts, "place")),
+            0 => format!("not valid: {steps}, {score}"),
+            faults => format!("not valid: {} in {steps}, {score}", counted(faults, "fault")),
         }
     }
 }
@@ -219,6 +249,10 @@ impl Fault {
         }
     }
 
+    pub fn is_undecided(&self) -> bool {
+        self.kind == Kind::Undecided
+    }
+
     fn hide_above(&mut self, level: Feedback) {
         let is_about_form =
             matches!(self.kind, Kind::Syntax | Kind::Structure | Kind::Empty | Kind::Open | Kind::Advice);
@@ -226,7 +260,7 @@ impl Fault {
             return;
         }
         (self.explanation, self.expected, self.found, self.diff, self.focus) = (None, None, None, None, None);
-        if level < Feedback::Hint {
+        if level < Feedback::Hint && !self.is_undecided() {
             let plain = Fault::new(Kind::Hidden, self.line, "this step is not right");
             *self = Fault { column: self.column, span: self.span, step: self.step, ..plain };
         }

@@ -31,6 +31,8 @@ pub(crate) struct MarkingSession<'a> {
     rules: FxHashMap<Box<str>, Vec<&'a Rule>>,
     /// Set once a search has reached a limit, so that a hundred endless goals take no longer than one.
     exhausted: Option<Error>,
+    /// A goal, and the instructor's derivation of it, which spares the search.
+    pub(super) solution: Option<(Term, &'a Node<'a>)>,
 }
 
 pub(crate) fn dialect(system: &System) -> Dialect {
@@ -60,6 +62,7 @@ impl<'a> MarkingSession<'a> {
             conditions: FxHashMap::default(),
             rules: FxHashMap::default(),
             exhausted: None,
+            solution: None,
         }
     }
 
@@ -122,26 +125,32 @@ impl<'a> MarkingSession<'a> {
         conditions.any(|it| spellings.iter().any(|text| self.ws.parse_condition(it, text, &self.definitions).is_some()))
     }
 
-    /// With [`Self::derive_step`], the only way from marking to the search. Only `stuck.rs`, `trace.rs` and `score.rs`
-    /// may take it. Unknowns in the goal are left as they were.
+    /// The model derivation, or the search's refusal. An error means undecided. Unknowns in the goal are left as they were.
     pub(super) fn derive(&mut self, goal: Term) -> Result<Outcome<'a>> {
+        match self.solution.filter(|&(solved, _)| solved == goal) {
+            Some((_, root)) => Ok(Outcome { root, stuck: None }),
+            None => self.search(goal, MAX_STEPS),
+        }
+    }
+
+    /// The derivation of one step of a trace, if it has one. An error means undecided.
+    pub(super) fn derive_step(&mut self, goal: Term) -> Result<Option<&'a Node<'a>>> {
+        let outcome = self.search(goal, usize::MAX)?;
+        Ok(outcome.stuck.is_none().then_some(outcome.root))
+    }
+
+    fn search(&mut self, goal: Term, most_steps: usize) -> Result<Outcome<'a>> {
         if let Some(error) = &self.exhausted {
             return Err(error.clone());
         }
         let (limits, mark) = (self.ws.limits(), self.ws.mark());
-        self.ws.terms.limits.steps = limits.steps.min(MAX_STEPS);
+        self.ws.terms.limits.steps = limits.steps.min(most_steps);
         let outcome = search::derive(&mut self.ws, &Goal::from(goal));
         self.exhausted = outcome.as_ref().err().filter(|it| it.cause() == Cause::Limit).cloned();
         self.ws.terms.limits = limits;
         self.ws.terms.renew_budget();
         self.ws.undo(mark);
         outcome
-    }
-
-    /// The derivation of one step of a trace, if it has one. A limit ends the marking, as the verdict depends on it.
-    pub(super) fn derive_step(&mut self, goal: Term) -> Result<Option<&'a Node<'a>>> {
-        let outcome = search::derive(&mut self.ws, &Goal::from(goal))?;
-        Ok(outcome.stuck.is_none().then_some(outcome.root))
     }
 
     pub fn fault(&self, kind: Kind, span: Span, message: impl Into<String>) -> Fault {

@@ -28,7 +28,7 @@ pub(super) fn name(
     defect: Defect,
 ) -> Result<Option<Slip>> {
     Ok(match defect {
-        Defect::Misnamed | Defect::Reordered => None,
+        Defect::Misnamed | Defect::Reordered | Defect::Undecided => None,
         Defect::Missing { .. } => Some(Slip::MissingPremise),
         Defect::Extra { written: at } if is_other_branch(ws, instance, step, written[at])? => {
             Some(Slip::BranchNotTaken)

@@ -4,28 +4,35 @@
 
 use rustc_hash::FxHashMap;
 
+use super::grounds::Grounds;
 use super::instance::{self, ask_the_same, merged};
 use super::marker::Marker;
 use super::report::{Fault, Kind, Verdict};
 use crate::base::error::Result;
 use crate::kernel::check::ClaimedStep;
 use crate::kernel::derivation::Node;
+use crate::kernel::derivation::Outcome;
 use crate::kernel::term::Term;
 use crate::teach::answer::Reason;
 
-/// Each claim takes a search. No answer needs more than one, and those past this many are not confirmed.
-const MAX_CLAIMS: usize = 8;
+/// Each claim takes a search. No answer needs more than one, and those past this many are undecided.
+const MAX_CLAIMS: usize = 32;
 
-/// Why a claim is wrong: what may be said at any level of feedback, and the reason in full.
+/// Why a claim is not accepted: what may be said at any level of feedback, and the reason in full.
 struct Objection {
+    kind: Kind,
     message: &'static str,
     explanation: String,
 }
 
-/// `order` has premises first, and ends with the root.
-pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], goal: Term) -> Result<()> {
+/// `order` has premises first, and ends with the root. Gives grounds if there is a claim, and the goal has no derivation.
+pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], goal: Term) -> Result<Option<Grounds>> {
     let claims = order.iter().copied().filter(|&line| matches!(marker.lines[line].reason, Reason::Stuck));
     let claims: Vec<usize> = claims.filter(|&line| marker.lines[line].faults.is_empty()).collect();
+    if claims.is_empty() {
+        return Ok(None);
+    }
+    let whole = marker.session.derive(goal);
     let mut parents = FxHashMap::default();
     for &line in order.iter().filter(|&&line| marker.lines[line].leads_to_stuck) {
         parents.extend(marker.lines[line].premises.iter().enumerate().map(|(at, &premise)| (premise, (line, at))));
@@ -35,39 +42,46 @@ pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], goal: Term) ->
             std::iter::successors(parents.get(&claim), |(parent, _)| parents.get(parent)).copied().collect();
         path.reverse();
         let objection = if number < MAX_CLAIMS {
-            objection(marker, goal, &path, claim)?
+            objection(marker, goal, &whole, &path, claim)?
         } else {
-            Some(unconfirmed("one stuck step is enough to show that there is no derivation"))
+            Some(unconfirmed(&format!(
+                "only {MAX_CLAIMS} such claims are judged; one is enough to show that there is no derivation"
+            )))
         };
         let line = &mut marker.lines[claim];
         line.verdict = Verdict::Stuck;
-        if let Some(Objection { message, explanation }) = objection {
-            let hint =
-                Some("`by stuck` belongs at the first goal, going up from the root, to which no rule applies".into());
-            let fault = marker.session.fault(Kind::Stuck, line.text.span, message);
-            line.blame(Verdict::Wrong, Fault { hint, explanation: Some(explanation), ..fault });
+        if let Some(Objection { kind, message, explanation }) = objection {
+            let hint = "`by stuck` belongs at the first goal, going up from the root, to which no rule applies";
+            let (verdict, hint) =
+                if kind == Kind::Stuck { (Verdict::Wrong, Some(hint.into())) } else { (Verdict::Undecided, None) };
+            let fault = marker.session.fault(kind, line.text.span, message);
+            line.blame(verdict, Fault { hint, explanation: Some(explanation), ..fault });
         }
     }
-    Ok(())
+    Ok(whole.ok().as_ref().and_then(Grounds::refusal))
 }
 
 /// `path` holds each step from the root, with the position of the premise that leads on to the claim.
-fn objection(
-    marker: &mut Marker<'_, '_>,
+fn objection<'a>(
+    marker: &mut Marker<'_, 'a>,
     goal: Term,
+    whole: &Result<Outcome<'a>>,
     path: &[(usize, usize)],
     claim: usize,
 ) -> Result<Option<Objection>> {
-    let whole = match marker.session.derive(goal) {
-        Ok(whole) => whole,
-        Err(error) => return Ok(Some(unconfirmed(error.message()))),
-    };
-    let Some(found) = whole.stuck else {
-        let explanation =
-            format!("`{}` has a derivation", marker.session.ws.brief(whole.root.conclusion, marker.session.ascii));
-        return Ok(Some(Objection { message: "the goal is not stuck", explanation }));
-    };
     let written = marker.lines[claim].term;
+    let whole = match whole {
+        Ok(whole) => whole,
+        Err(doubt) => {
+            // Whatever holds of the goal, a step that has a derivation is not stuck.
+            let own = (!path.is_empty()).then(|| marker.session.derive(written).ok()).flatten();
+            return Ok(Some(match own.filter(|it| it.stuck.is_none()) {
+                Some(own) => derivable(marker, "this step is not stuck", own.root),
+                None => unconfirmed(doubt.message()),
+            }));
+        }
+    };
+    let Some(found) = &whole.stuck else { return Ok(Some(derivable(marker, "the goal is not stuck", whole.root))) };
     let is_where_search_stops = merged(&mut marker.session.ws, written, found.node.conclusion).is_some()
         && follows(marker, whole.root, path).is_some_and(|node| node.id() == found.node.id());
     if is_where_search_stops {
@@ -86,8 +100,8 @@ fn objection(
         for (fit, premise) in marker.lines[line].fits.iter().zip(premises) {
             fit.slot().and_then(|slot| in_order.get_mut(slot)).into_iter().for_each(|place| *place = premise);
         }
-        if takes_a_dead_end(marker, needed, line, slot)? {
-            return Ok(Some(beside_the_point()));
+        if let Some(objection) = dead_end(marker, needed, line, slot)? {
+            return Ok(Some(objection));
         }
         let ws = &mut marker.session.ws;
         let step = ClaimedStep { may_stop_early: true, ..instance::written(needed, &in_order) };
@@ -97,19 +111,13 @@ fn objection(
             None => marker.lines[marker.lines[line].premises[at]].term,
         };
     }
-    let forced = marker.session.derive(needed).ok();
+    let forced = marker.session.derive(needed);
     let here = merged(&mut marker.session.ws, written, needed).unwrap_or(written);
     Ok(match marker.session.derive(here) {
         Err(error) => Some(unconfirmed(error.message())),
-        Ok(outcome) if outcome.stuck.is_none() => {
-            let explanation = format!(
-                "`{}` has a derivation",
-                marker.session.ws.brief(outcome.root.conclusion, marker.session.ascii)
-            );
-            Some(Objection { message: "this step is not stuck", explanation })
-        }
-        Ok(_) if forced.is_some_and(|forced| forced.stuck.is_none()) => Some(beside_the_point()),
-        Ok(outcome) => lacks_evidence(marker, claim, outcome.root),
+        Ok(outcome) if outcome.stuck.is_none() => Some(derivable(marker, "this step is not stuck", outcome.root)),
+        Ok(_) if forced.as_ref().is_ok_and(|forced| forced.stuck.is_none()) => Some(beside_the_point()),
+        Ok(outcome) => lacks_evidence(marker, claim, outcome.root).or(forced.err().map(|it| unconfirmed(it.message()))),
     })
 }
 
@@ -122,9 +130,9 @@ fn follows<'a>(marker: &Marker<'_, 'a>, root: &'a Node<'a>, path: &[(usize, usiz
     })
 }
 
-/// Whether another rule gets past the premise at which the student's rule is stuck, as IfTrue does where IfFalse cannot.
-fn takes_a_dead_end(marker: &mut Marker<'_, '_>, conclusion: Term, line: usize, slot: usize) -> Result<bool> {
-    let Some(name) = marker.lines[line].name() else { return Ok(false) };
+/// Objects if another rule gets past the premise at which the student's rule is stuck, as IfTrue does where IfFalse cannot.
+fn dead_end(marker: &mut Marker<'_, '_>, conclusion: Term, line: usize, slot: usize) -> Result<Option<Objection>> {
+    let Some(name) = marker.lines[line].name() else { return Ok(None) };
     let ws = &mut marker.session.ws;
     let others: Vec<_> = ws.system.rules().iter().filter(|rule| !rule.is_called(&name.text)).collect();
     let mark = ws.mark();
@@ -134,11 +142,13 @@ fn takes_a_dead_end(marker: &mut Marker<'_, '_>, conclusion: Term, line: usize, 
     ws.undo(mark);
     let is_last_step =
         marker.lines[line].premises.iter().any(|&premise| matches!(marker.lines[premise].reason, Reason::Stuck));
-    let Some(outcome) = (has_rival && is_last_step).then(|| marker.session.derive(conclusion).ok()).flatten() else {
-        return Ok(false);
+    let outcome = match (has_rival && is_last_step).then(|| marker.session.derive(conclusion)) {
+        Some(Ok(outcome)) => outcome,
+        Some(Err(doubt)) => return Ok(Some(unconfirmed(doubt.message()))),
+        None => return Ok(None),
     };
     let derived = outcome.root.premises.iter().take_while(|premise| !premise.is_partial).count();
-    Ok(outcome.root.rule().is_some_and(|rule| !rule.is_called(&name.text)) && derived > slot)
+    Ok((outcome.root.rule().is_some_and(|rule| !rule.is_called(&name.text)) && derived > slot).then(beside_the_point))
 }
 
 /// `node` is where the search gets with the claimed goal. Premises that take more than one step to see must be shown.
@@ -148,6 +158,7 @@ fn lacks_evidence(marker: &mut Marker<'_, '_>, claim: usize, node: &Node<'_>) ->
     let ws = &mut marker.session.ws;
     if let Some(rule) = node.rule() {
         return Some(Objection {
+            kind: Kind::Stuck,
             message,
             explanation: format!("{} applies here, and the trouble is in one of its premises", rule.name),
         });
@@ -158,15 +169,25 @@ fn lacks_evidence(marker: &mut Marker<'_, '_>, claim: usize, node: &Node<'_>) ->
         "it is stuck because `{}`; derive that as a premise",
         ws.brief(missing.conclusion, marker.session.ascii)
     );
-    Some(Objection { message, explanation })
+    Some(Objection { kind: Kind::Stuck, message, explanation })
+}
+
+fn derivable(marker: &Marker<'_, '_>, message: &'static str, root: &Node<'_>) -> Objection {
+    let explanation = format!("`{}` has a derivation", marker.session.ws.brief(root.conclusion, marker.session.ascii));
+    Objection { kind: Kind::Stuck, message, explanation }
 }
 
 fn unconfirmed(reason: &str) -> Objection {
-    Objection { message: "this step cannot be confirmed as stuck", explanation: reason.to_string() }
+    Objection {
+        kind: Kind::Undecided,
+        message: "this step cannot be confirmed as stuck",
+        explanation: reason.to_string(),
+    }
 }
 
 fn beside_the_point() -> Objection {
     Objection {
+        kind: Kind::Stuck,
         message: "this step does not show why the goal is stuck",
         explanation: "with another choice of rule or type below it, the derivation gets past this place".into(),
     }

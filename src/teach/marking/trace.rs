@@ -7,22 +7,31 @@ use rustc_hash::FxHashSet;
 use super::diagnosis::is_near;
 use super::diff::likeness;
 use super::finding::Defect;
+use super::grounds::Grounds;
 use super::instance::{self, merged};
 use super::report::{Fault, Kind, Report, Slip, Step, Verdict};
 use super::session::MarkingSession;
+use super::steps::{self, Decision};
 use super::{Marked, score, slips, tree, wording};
 use crate::base::error::Result;
+use crate::base::error::{Cause, Error};
 use crate::base::wording::counted;
+use crate::engine::search;
 use crate::kernel::check::{self, Mismatch};
+use crate::kernel::derivation::Workspace;
 use crate::kernel::derivation::{Node, distinct_nodes};
-use crate::kernel::rules::{Judgment, Role, Rule};
+use crate::kernel::rules::{Judgment, Rule};
 use crate::kernel::term::Term;
+use crate::kernel::verify::Verified;
+use crate::teach::answer::Piece;
 use crate::teach::answer::{Entry, ParsedAnswer, Reason};
 
 /// How far to look for a state that was reached by leaving steps out.
 const MAX_SKIPPED: usize = 40;
 /// How many entries of a worklist are tried as the one that a faulty step was about.
 const MAX_CHOICES: usize = 40;
+/// How many entries of a worklist are tried as the one that is stuck. Past that, the ending is undecided.
+const MAX_ENTRIES: usize = 1_000;
 
 struct Tracer<'m, 'a> {
     session: &'m mut MarkingSession<'a>,
@@ -33,7 +42,7 @@ struct Tracer<'m, 'a> {
 }
 
 /// A state as it was written, and the verdict on the step that leads to it.
-struct Row<'m> {
+struct Row<'m, 'a> {
     entry: &'m Entry<'m>,
     /// `?` if it cannot be read.
     state: Term,
@@ -41,15 +50,34 @@ struct Row<'m> {
     fault: Option<Fault>,
     /// Whether the trace is still about the goal from here on.
     is_on_course: bool,
+    /// The derivations of the step that were found, the one to verify first.
+    reasons: Vec<&'a Node<'a>>,
+}
+
+/// How a trace stops.
+enum Ending {
+    /// At a final state, or the one that the goal asks for. Also where the last state cannot be read.
+    Reached,
+    /// It has no grounds after a faulty step, which has taken the trace away from the goal.
+    Stuck(Option<Grounds>),
+    Faulty(Box<Fault>),
+}
+
+/// Whether the rules apply to a state, for the entries of its worklist that were tried.
+#[derive(Default)]
+struct Moves {
+    has_step: bool,
+    has_dead_entry: bool,
+    doubt: Option<Error>,
 }
 
 /// `form` is the position of the trace's judgment in the system.
-pub(super) fn mark(
-    session: &mut MarkingSession<'_>,
+pub(super) fn mark<'a>(
+    session: &mut MarkingSession<'a>,
     written: &ParsedAnswer<'_>,
     form: usize,
     goal: Option<Term>,
-) -> Result<Marked> {
+) -> Result<Marked<'a>> {
     let system = session.ws.system;
     let whole = &system.judgments[form];
     let one_step = whole.repeats.unwrap_or(form);
@@ -59,7 +87,14 @@ pub(super) fn mark(
         MarkingSession::fatal(&entry.text, &parsed)?;
         let fault = parsed.as_ref().err().map(|error| session.unreadable(&entry.text, error, "this state"));
         let verdict = if fault.is_some() { Verdict::Unreadable } else { Verdict::Right };
-        rows.push(Row { entry, state: parsed.unwrap_or(Term::HOLE), verdict, fault, is_on_course: true });
+        rows.push(Row {
+            entry,
+            state: parsed.unwrap_or(Term::HOLE),
+            verdict,
+            fault,
+            is_on_course: true,
+            reasons: Vec::new(),
+        });
     }
     // A last `?` stands for the rest of the trace.
     while rows.len() > 1 && rows.pop_if(|row| row.entry.text.text == "?").is_some() {}
@@ -75,24 +110,42 @@ pub(super) fn mark(
     tracer.judge(&mut rows, start, first_step)?;
     let mut report = Report { steps: rows.len() - first_step, ..Report::default() };
     let claim = written.entries.last().filter(|entry| matches!(entry.reason, Reason::Stuck));
-    let model = tracer.finish_from(start);
-    let ending = tracer.ending(&rows, claim, model, ends.map(|(_, end)| end), &mut report)?;
-    report.attempted = report.steps > 0 || claim.is_some() || ending.is_none() || rows[0].fault.is_some();
-    // Going back and taking a step again earns nothing more.
-    let on_course = rows[first_step..].iter().take_while(|row| row.is_on_course);
-    let right = on_course.filter(|row| row.fault.is_none()).map(|row| row.state).collect::<FxHashSet<Term>>().len();
-    let faults = rows.iter().filter(|row| row.fault.is_some()).count();
-    let last = &rows[rows.len() - 1];
-    let remaining =
-        ending.as_ref().map_or(0, |_| tracer.finish_from(last.state).map_or(1, |rest| tracer.length(rest).max(1)));
-    let shares = model.map_or(report.steps + remaining, |model| tracer.length(model));
-    let rightly_stuck = claim.is_some() && ending.is_none() && rows.iter().all(|row| row.is_on_course);
-    let earned = if rows[0].is_on_course { right + usize::from(rightly_stuck) } else { 0 };
+    // A goal with unknowns is a part of an inference, and asks for the whole trace.
+    let ws = &mut tracer.session.ws;
+    let exact = goal.filter(|&goal| !ws.terms.has_unknown(goal));
+    let asked = exact.unwrap_or_else(|| steps::between(ws, whole, start, Term::HOLE));
+    let ending = tracer.ending(&rows, claim, asked, ends.map(|(_, end)| end), &mut report)?;
+    let verified = tracer.verify(&mut rows, start, first_step)?;
+    let rightly_stuck = matches!(ending, Ending::Stuck(_)) && rows.iter().all(|row| row.is_on_course);
+    let (grounds, ending) = match (ending, verified) {
+        (Ending::Faulty(fault), _) => (None, Some(*fault)),
+        (_, None) => (None, None),
+        (Ending::Stuck(grounds), Some(_)) => (grounds, None),
+        (Ending::Reached, Some((_, verified))) => {
+            let grounds = Grounds::derivation(&mut tracer.session.ws, verified, goal.unwrap_or(asked));
+            (grounds, grounds.is_none().then(|| tracer.session.not_the_goal(rows[0].entry.text.span, asked)))
+        }
+    };
+    let is_unfinished = ending.as_ref().is_some_and(|fault| !fault.is_undecided());
+    report.attempted = report.steps > 0 || claim.is_some() || !is_unfinished || rows[0].fault.is_some();
     let flaws = written.flaws.iter().filter(|flaw| !flaw.is_advice);
     report.problems.extend(flaws.map(|flaw| tracer.session.flaw(flaw)));
-    report.valid = faults == 0 && ending.is_none() && report.problems.is_empty();
-    let most = shares.saturating_sub(faults + remaining.min(1));
-    report.score = if report.valid { 1.0 } else { score::share(earned.min(most) as f64, shares as f64) };
+    let last = &rows[rows.len() - 1];
+    if grounds.is_none() || !report.problems.is_empty() {
+        // Going back and taking a step again earns nothing more.
+        let on_course = rows[first_step..].iter().take_while(|row| row.is_on_course);
+        let right = on_course.filter(|row| row.fault.is_none()).map(|row| row.state).collect::<FxHashSet<Term>>().len();
+        let faults = rows.iter().filter(|row| row.fault.is_some()).count();
+        let shares = match tracer.model(asked, start) {
+            Some(model) => tracer.length(model),
+            None if ending.is_none() => report.steps,
+            None => report.steps + tracer.finish_from(last.state).map_or(1, |rest| tracer.length(rest).max(1)),
+        };
+        let earned = if rows[0].is_on_course { right + usize::from(rightly_stuck && claim.is_some()) } else { 0 };
+        let most = shares.saturating_sub(faults + usize::from(ending.is_some()));
+        report.score = score::share(earned.min(most) as f64, shares as f64);
+    }
+    let is_in_doubt = ending.as_ref().is_some_and(Fault::is_undecided);
     let count = rows.len();
     let conclusion =
         if [start, last.state].contains(&Term::HOLE) { Term::HOLE } else { tracer.judgment(whole, start, last.state) };
@@ -104,24 +157,37 @@ pub(super) fn mark(
             rule: if let Reason::Rule(name) = &row.entry.reason { Some(name.text.to_string()) } else { None },
             premises: (position + 1..count).take(1).collect(),
             is_condition: false,
-            verdict: if rightly_stuck && position + 1 == count && row.verdict == Verdict::Right {
-                Verdict::Stuck
-            } else {
-                row.verdict
+            verdict: match row.verdict {
+                Verdict::Right if position + 1 == count && rightly_stuck => Verdict::Stuck,
+                Verdict::Right if position + 1 == count && is_in_doubt => Verdict::Undecided,
+                verdict => verdict,
             },
         });
     }
     report.problems.extend(ending.map(|fault| Fault { step: Some(count - 1), ..fault }));
-    Ok(Marked::new(report, conclusion))
+    report.conclude(grounds);
+    Ok(Marked { node: verified.map(|(root, _)| root).filter(|_| !rightly_stuck), ..Marked::new(report, conclusion) })
+}
+
+impl Row<'_, '_> {
+    fn blame(&mut self, fault: Fault) {
+        self.verdict = if fault.is_undecided() { Verdict::Undecided } else { Verdict::Wrong };
+        self.fault = Some(fault);
+    }
+}
+
+/// The rules of the derivations, innermost first.
+fn rules_in<'a>(reasons: &[&'a Node<'a>]) -> Vec<&'a Rule> {
+    reasons.iter().flat_map(|&root| distinct_nodes(root, |_| true)).filter_map(|node| node.rule()).collect()
 }
 
 impl<'a> Tracer<'_, 'a> {
     /// Compares the first state with the goal's. Gives the first row that a step leads to: the goal need not be copied out.
-    fn begin(&mut self, rows: &mut [Row<'_>], start: Term) -> Result<usize> {
+    fn begin(&mut self, rows: &mut [Row<'_, 'a>], start: Term) -> Result<usize> {
         let first = rows[0].state;
         if merged(&mut self.session.ws, first, start).is_some() {
             return Ok(1);
-        } else if self.rules_between(start, first)?.is_some() {
+        } else if !matches!(self.justify(start, first)?, Decision::No) {
             return Ok(0);
         }
         let mut fault = self.session.fault(Kind::Goal, rows[0].entry.text.span, "this is not the state to start from");
@@ -133,28 +199,35 @@ impl<'a> Tracer<'_, 'a> {
             }
             None => false,
         };
-        let state = if is_miscopied { start } else { first };
-        rows[0] = Row { state, verdict: Verdict::Wrong, fault: Some(fault), is_on_course: is_miscopied, ..rows[0] };
+        (rows[0].state, rows[0].is_on_course) = (if is_miscopied { start } else { first }, is_miscopied);
+        rows[0].blame(fault);
         Ok(1)
     }
 
-    fn judge(&mut self, rows: &mut [Row<'_>], start: Term, first_step: usize) -> Result<()> {
-        let mut used: Vec<Vec<&Rule>> = vec![Vec::new(); rows.len() + 1];
+    fn judge(&mut self, rows: &mut [Row<'_, 'a>], start: Term, first_step: usize) -> Result<()> {
         for index in first_step..rows.len() {
             let before = index.checked_sub(1).map_or(start, |previous| rows[previous].state);
             let after = rows[index].state;
             if before == Term::HOLE {
                 continue;
-            } else if after != Term::HOLE
-                && let Some(rules) = self.rules_between(before, after)?
-            {
-                used[index] = rules;
-                continue;
+            }
+            match self.justify(before, after)? {
+                Decision::Yes(reasons) => {
+                    rows[index].reasons = reasons;
+                    continue;
+                }
+                Decision::Undecided(doubt) => {
+                    let span = rows[index].entry.text.span;
+                    rows[index].blame(self.session.undecided(span, "the step to this state", doubt.message()));
+                    continue;
+                }
+                Decision::No => {}
             }
             let next_states = self.next_states(before);
             if after != Term::HOLE {
                 let (fault, is_on_course) = self.wrong_step(rows[index].entry, before, after, &next_states)?;
-                rows[index] = Row { verdict: Verdict::Wrong, fault: Some(fault), is_on_course, ..rows[index] };
+                rows[index].is_on_course = is_on_course;
+                rows[index].blame(fault);
             }
             // If the trace goes on as if this state had been right, it is one slip, and not two wrong steps.
             if let Some(following) = rows.get(index + 1).map(|row| row.state).filter(|&state| state != Term::HOLE)
@@ -169,22 +242,72 @@ impl<'a> Tracer<'_, 'a> {
                 rows[index].is_on_course &= rows[index].state != Term::HOLE;
             }
         }
-        for (index, row) in rows.iter_mut().enumerate().filter(|(_, row)| row.fault.is_none()) {
-            // People write a rule beside the state that it leads to, or beside the one that it is applied to.
-            row.fault = self.wrong_name(row.entry, &used[index], &used[index + 1]);
-            if row.fault.is_some() {
-                row.verdict = Verdict::Wrong;
+        // People write a rule beside the state that it leads to, or beside the one that it is applied to, but not both.
+        let mut faults = self.wrong_names(rows, first_step, 0)?;
+        if !faults.is_empty() {
+            let others = self.wrong_names(rows, first_step, 1)?;
+            let definite = |faults: &[(usize, Fault)]| faults.iter().filter(|it| !it.1.is_undecided()).count();
+            if (definite(&others), others.len()) < (definite(&faults), faults.len()) {
+                faults = others;
             }
         }
+        faults.into_iter().for_each(|(index, fault)| rows[index].blame(fault));
         Ok(())
     }
 
-    fn wrong_name(&mut self, entry: &Entry<'_>, arriving: &[&Rule], leaving: &[&Rule]) -> Option<Fault> {
-        let Reason::Rule(name) = &entry.reason else { return None };
-        let right = arriving.first().or(leaving.first())?;
-        if arriving.iter().chain(leaving).any(|rule| rule.is_called(&name.text)) {
-            return None;
+    /// The rows with a wrong name, if each name is that of the step to the row `ahead` further on.
+    fn wrong_names(&mut self, rows: &[Row<'_, 'a>], first_step: usize, ahead: usize) -> Result<Vec<(usize, Fault)>> {
+        let mut faults = Vec::new();
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.fault.is_none()) {
+            let Reason::Rule(name) = &row.entry.reason else { continue };
+            let Some(step) = rows.get(index + ahead).filter(|_| index + ahead >= first_step) else {
+                let (message, hint) =
+                    ("this rule's name belongs to no step", "write every name beside the state that its step leads to");
+                let fault = self.session.fault(Kind::WrongRule, row.entry.text.span, message);
+                let fault = Fault { hint: Some(hint.into()), focus: Some((name.span, String::new())), ..fault };
+                faults.extend((rows.len() > first_step).then_some((index, fault)));
+                continue;
+            };
+            let used = rules_in(&step.reasons);
+            if used.is_empty() || used.iter().any(|rule| rule.is_called(&name.text)) {
+                continue;
+            }
+            let (named, claim) = (self.session.rules_called(&name.text).to_vec(), step.reasons[0].conclusion);
+            let derive = |ws: &mut Workspace<'a>, goal: Term| {
+                search::derive(ws, &goal.into()).map(|it| it.stuck.is_none().then_some(it.root))
+            };
+            match steps::by_rule(&mut self.session.ws, &named, claim, derive)? {
+                Decision::Yes(_) => {}
+                Decision::No => faults.push((index, self.wrong_name(row.entry, name, used[0]))),
+                // A limit for each line would add up.
+                Decision::Undecided(doubt) if doubt.cause() == Cause::Limit => return Err(doubt.at(name.span)),
+                Decision::Undecided(doubt) => faults
+                    .push((index, self.session.undecided(row.entry.text.span, "this rule's name", doubt.message()))),
+            }
         }
+        Ok(faults)
+    }
+
+    /// The trace as one verified derivation, if every step has been found right. A refusal is blamed on its row.
+    fn verify(
+        &mut self,
+        rows: &mut [Row<'_, 'a>],
+        start: Term,
+        first_step: usize,
+    ) -> Result<Option<(&'a Node<'a>, Verified)>> {
+        let reasons: Option<Vec<_>> = rows[first_step..].iter().map(|row| row.reasons.first().copied()).collect();
+        let is_whole = rows.iter().all(|row| row.fault.is_none()) && !self.session.ws.terms.has_hole(start);
+        let Some(reasons) = reasons.filter(|_| is_whole) else { return Ok(None) };
+        let states: Vec<Term> = [start].into_iter().chain(rows[first_step..].iter().map(|row| row.state)).collect();
+        let chain = steps::chain(&mut self.session.ws, self.whole, &states, &reasons)?;
+        if let Err(refusal) = &chain {
+            let row = &mut rows[(first_step + refusal.step).min(rows.len() - 1)];
+            row.blame(self.session.refused(row.entry.text.span, refusal.rule, refusal.mismatch));
+        }
+        Ok(chain.ok())
+    }
+
+    fn wrong_name(&mut self, entry: &Entry<'_>, name: &Piece<'_>, right: &Rule) -> Fault {
         let mut fault = match self.session.ws.system.rules_called(&name.text) {
             Ok(named) => Fault {
                 rule: Some(named[0].name.clone()),
@@ -201,7 +324,7 @@ impl<'a> Tracer<'_, 'a> {
             },
         };
         fault.focus = Some((name.span, format!("expected `{}`", right.name)));
-        Some(Fault { explanation: Some(format!("this step follows from {}", right.name)), ..fault })
+        Fault { explanation: Some(format!("this step follows from {}", right.name)), ..fault }
     }
 
     /// The fault, and whether the wrong state is still near enough to the right one for later steps to count.
@@ -284,76 +407,134 @@ impl<'a> Tracer<'_, 'a> {
         Ok(is_branch.then_some((Slip::BranchNotTaken, instance.rule)))
     }
 
-    /// What is wrong with where the trace stops.
     fn ending(
         &mut self,
-        rows: &[Row<'_>],
+        rows: &[Row<'_, 'a>],
         claim: Option<&Entry<'_>>,
-        model: Option<&Node<'_>>,
+        goal: Term,
         wanted: Option<Term>,
         report: &mut Report,
-    ) -> Result<Option<Fault>> {
+    ) -> Result<Ending> {
         let last = &rows[rows.len() - 1];
         let span = claim.unwrap_or(last.entry).text.span;
+        let faulty = |fault| Ok(Ending::Faulty(Box::new(fault)));
         if last.state == Term::HOLE {
-            return Ok(None);
+            return Ok(Ending::Reached);
+        } else if self.session.ws.terms.has_hole(last.state) {
+            return faulty(self.session.fault(Kind::Open, span, "this state has `?` where something must be written"));
         }
-        let is_flawless = rows.iter().all(|row| row.fault.is_none());
-        let is_final = self.is_final(last.state)?;
-        let rotations = self.rotations(last.state);
-        let moving = if is_final { 0 } else { self.next_states(last.state).len() };
-        let has_hole = self.session.ws.terms.has_hole(last.state);
-        let fault = match claim {
-            _ if has_hole => self.session.fault(Kind::Open, span, "this state has `?` where something must be written"),
-            Some(_)
-                if is_final || moving == rotations.len() || is_flawless && model.is_some_and(|it| !it.is_partial) =>
-            {
-                let explanation = Some(if is_final { "it is a final state" } else { "a rule applies to it" }.into());
-                Fault { explanation, ..self.session.fault(Kind::Stuck, span, "this state is not stuck") }
-            }
-            Some(_) => return Ok(None),
-            None if is_final => {
-                match wanted.filter(|&it| is_flawless && merged(&mut self.session.ws, it, last.state).is_none()) {
-                    Some(wanted) => {
-                        let mut fault = self.session.fault(Kind::Goal, span, "this is not the state to end in");
-                        self.session.compare(&mut fault, &last.entry.text, last.state, wanted);
-                        fault
-                    }
-                    None => return Ok(None),
-                }
-            }
-            None if moving == 0 && report.steps > 0 => {
-                report.notes.push(self.session.fault(
-                    Kind::Advice,
-                    span,
-                    "no rule applies to this state: say so with `by stuck`",
-                ));
-                return Ok(None);
-            }
-            None => {
-                let hint = Some("go on to a final state, or end with `by stuck` where no rule applies".into());
-                Fault { hint, ..self.session.fault(Kind::Open, span, "the trace stops before it is finished") }
-            }
+        let is_flawless = rows.iter().all(|row| row.fault.as_ref().is_none_or(Fault::is_undecided));
+        let ws = &mut self.session.ws;
+        let is_wanted = wanted.is_none_or(|it| merged(ws, it, last.state).is_some());
+        if claim.is_none() && is_wanted && ws.question(goal) != goal {
+            return Ok(Ending::Reached);
+        }
+        let not_stuck = |session: &MarkingSession<'_>, why: &str| {
+            faulty(Fault {
+                explanation: Some(why.into()),
+                ..session.fault(Kind::Stuck, span, "this state is not stuck")
+            })
         };
-        Ok(Some(fault))
+        let unknown = |session: &MarkingSession<'_>, doubt: &Error| {
+            faulty(session.undecided(span, "whether the trace is stuck here", doubt.message()))
+        };
+        match (steps::done(ws, self.whole, last.state)?, wanted.filter(|_| is_flawless && !is_wanted)) {
+            (Decision::Yes(_), _) if claim.is_some() => return not_stuck(self.session, "it is a final state"),
+            (Decision::Yes(_), None) => return Ok(Ending::Reached),
+            (Decision::Yes(_), Some(wanted)) => {
+                let mut fault = self.session.fault(Kind::Goal, span, "this is not the state to end in");
+                self.session.compare(&mut fault, &last.entry.text, last.state, wanted);
+                return faulty(fault);
+            }
+            (Decision::Undecided(doubt), _) => return unknown(self.session, &doubt),
+            (Decision::No, _) => {}
+        }
+        let Moves { has_step, has_dead_entry, doubt } = self.moves(last.state, claim.is_some());
+        // One entry that can never be solved dooms a worklist, but then the student must say so.
+        match (claim, doubt) {
+            (Some(_), _) if has_dead_entry => {}
+            (None, _) if has_step || report.steps == 0 => {
+                let hint = Some("go on to a final state, or end with `by stuck` where no rule applies".into());
+                return faulty(Fault {
+                    hint,
+                    ..self.session.fault(Kind::Open, span, "the trace stops before it is finished")
+                });
+            }
+            (_, Some(doubt)) => return unknown(self.session, &doubt),
+            (Some(_), None) => return not_stuck(self.session, "a rule applies to it"),
+            (None, None) => {}
+        }
+        let grounds = match is_flawless.then(|| self.session.derive(goal)) {
+            Some(Err(doubt)) => return unknown(self.session, &doubt),
+            Some(Ok(outcome)) if outcome.stuck.is_none() => {
+                let found = self.session.ws.brief(outcome.root.conclusion, self.session.ascii);
+                return faulty(Fault {
+                    explanation: Some(format!(
+                        "this trace ends at a state that is stuck, but other steps derive `{found}`"
+                    )),
+                    hint: Some("a goal is stuck only if no choice of steps meets it".into()),
+                    ..self.session.fault(Kind::Stuck, span, "the goal is not stuck")
+                });
+            }
+            Some(Ok(outcome)) => Grounds::refusal(&outcome),
+            None => None,
+        };
+        let advice = "no rule applies to this state: say so with `by stuck`";
+        report.notes.extend(claim.is_none().then(|| self.session.fault(Kind::Advice, span, advice)));
+        Ok(Ending::Stuck(grounds))
     }
 
-    /// The rules that derive the step, innermost first, if it is one.
-    fn rules_between(&mut self, before: Term, after: Term) -> Result<Option<Vec<&'a Rule>>> {
+    /// Tries the entries until one is dead, if `seeks_dead`, or else until one has a step.
+    fn moves(&mut self, state: Term, seeks_dead: bool) -> Moves {
+        let mut moves = Moves::default();
+        for position in 0.. {
+            let Some(state) = self.rotation(state, position, seeks_dead) else { break };
+            if position == MAX_ENTRIES {
+                moves.doubt = Some(Error::undecided(format!("only its first {MAX_ENTRIES} entries are tried")));
+                break;
+            }
+            let goal = self.judgment(self.step, state, Term::HOLE);
+            match self.session.derive_step(goal) {
+                Ok(Some(_)) => moves.has_step = true,
+                Ok(None) => moves.has_dead_entry = true,
+                Err(doubt) => moves.doubt = Some(doubt),
+            }
+            if if seeks_dead { moves.has_dead_entry } else { moves.has_step } {
+                break;
+            }
+        }
+        moves
+    }
+
+    /// The step by each axiom that gives it, or else as the search derives it.
+    fn justify(&mut self, before: Term, after: Term) -> Result<Decision<Vec<&'a Node<'a>>>> {
         if [before, after].iter().any(|&state| self.session.ws.terms.has_hole(state)) {
-            return Ok(None);
+            return Ok(Decision::No);
         }
         let claim = self.judgment(self.step, before, after);
-        let mut fitting = Vec::new();
+        let (mut reasons, mut doubt) = (Vec::new(), None);
         for &rule in self.rules.iter().filter(|rule| rule.premises().next().is_none()) {
-            fitting
-                .extend(instance::valid(&mut self.session.ws, &[rule], instance::written(claim, &[]))?.map(|_| rule));
+            match steps::over(&mut self.session.ws, &[rule], claim, &[])? {
+                Decision::Yes(node) => reasons.push(node),
+                Decision::Undecided(why) => doubt = Some(why),
+                Decision::No => {}
+            }
         }
-        if !fitting.is_empty() {
-            return Ok(Some(fitting));
+        if !reasons.is_empty() {
+            return Ok(Decision::Yes(reasons));
         }
-        let derived = self.session.derive_step(claim)?;
-        Ok(derived.map(|root| distinct_nodes(root, |_| true).iter().filter_map(|node| node.rule()).collect()))
+        let has_only_axioms = self.rules.iter().all(|rule| rule.premises().next().is_none());
+        let derived = if has_only_axioms { Ok(None) } else { self.session.derive_step(claim) };
+        Ok(match (derived, doubt) {
+            (Ok(Some(root)), _) => Decision::Yes(vec![root]),
+            (_, Some(doubt)) | (Err(doubt), _) => Decision::Undecided(doubt),
+            (Ok(None), None) => Decision::No,
+        })
+    }
+
+    /// The rules that derive the step, if it is known to be one. Only the wording and the score of a fault rest on this.
+    fn rules_between(&mut self, before: Term, after: Term) -> Result<Option<Vec<&'a Rule>>> {
+        Ok(self.justify(before, after)?.yes().map(|reasons| rules_in(&reasons)))
     }
 
     /// Where one step leads: for each entry of a worklist that a rule applies to, or else the search's own step.
@@ -367,21 +548,22 @@ impl<'a> Tracer<'_, 'a> {
         Some(self.session.ws.states(root.conclusion)?.1)
     }
 
-    /// The state with each entry of its worklist in front. The search takes the first, but a student may take any.
     fn rotations(&mut self, state: Term) -> Vec<Term> {
+        (0..MAX_CHOICES).map_while(|position| self.rotation(state, position, false)).collect()
+    }
+
+    /// The state with this entry of its worklist in front, or alone. The search prefers the first, but a student may take any.
+    fn rotation(&mut self, state: Term, position: usize, is_alone: bool) -> Option<Term> {
         let (terms, subject) = (&mut self.session.ws.terms, self.step.subject);
         let mut places = terms.arguments(state).to_vec();
         let list = places.get(subject).and_then(|&list| Some((terms.collection_of(list)?, terms.entries(list))));
-        let Some((collection, entries)) = list.filter(|(it, entries)| !it.is_ordered && !entries.is_empty()) else {
-            return vec![state];
+        let Some((collection, mut entries)) = list.filter(|(it, entries)| !it.is_ordered && !entries.is_empty()) else {
+            return (position == 0).then_some(state);
         };
-        let rotation = |at: usize| {
-            let mut entries = entries.clone();
-            entries[..=at].rotate_right(1);
-            places[subject] = terms.collect(collection, &entries);
-            terms.rebuild(state, &places)
-        };
-        (0..entries.len().min(MAX_CHOICES)).map(rotation).collect()
+        entries.get_mut(..=position)?.rotate_right(1);
+        entries.truncate(if is_alone { 1 } else { usize::MAX });
+        places[subject] = terms.collect(collection, &entries);
+        Some(terms.rebuild(state, &places))
     }
 
     /// In how many steps the search gets from one state to the other.
@@ -397,18 +579,22 @@ impl<'a> Tracer<'_, 'a> {
 
     fn why_no_step(&mut self, state: Term) -> String {
         let goal = self.judgment(self.whole, state, Term::HOLE);
-        match self.session.derive(goal).ok().and_then(|outcome| outcome.stuck) {
-            Some(stuck) => {
+        match self.session.derive(goal).map(|outcome| (outcome.root.premises.is_empty(), outcome.stuck)) {
+            Ok((_, Some(stuck))) => {
                 format!("the state before is stuck: {}", self.session.ws.sentence(stuck.reason, self.session.ascii))
             }
-            None => "the state before is final".into(),
+            Ok((true, None)) => "the state before is final".into(),
+            _ => "no rule leads here from the state before".into(),
         }
     }
 
-    fn is_final(&mut self, state: Term) -> Result<bool> {
-        let done: Vec<&Rule> = self.session.ws.system.rules().iter().filter(|rule| rule.role == Role::Done).collect();
-        let claim = self.judgment(self.whole, state, state);
-        Ok(instance::valid(&mut self.session.ws, &done, instance::written(claim, &[]))?.is_some())
+    /// The trace that sets the shares: the goal's, or else the search's own from its first state.
+    fn model(&mut self, goal: Term, start: Term) -> Option<&'a Node<'a>> {
+        if self.session.ws.terms.has_hole(start) {
+            return None;
+        }
+        let root = self.session.derive(goal).ok()?.root;
+        if root.is_partial && self.session.ws.question(goal) != goal { self.finish_from(start) } else { Some(root) }
     }
 
     fn finish_from(&mut self, state: Term) -> Option<&'a Node<'a>> {
@@ -423,9 +609,6 @@ impl<'a> Tracer<'_, 'a> {
 
     /// `after` may be `?`.
     fn judgment(&mut self, form: &Judgment, before: Term, after: Term) -> Term {
-        let terms = &mut self.session.ws.terms;
-        let mut places = [terms.arguments(before), terms.arguments(after)].concat();
-        places.resize(form.sorts.len(), Term::HOLE);
-        terms.node(form.head, &places)
+        steps::between(&mut self.session.ws, form, before, after)
     }
 }

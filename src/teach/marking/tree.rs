@@ -4,17 +4,17 @@ use super::lines;
 use super::marker::Marker;
 use super::report::{Kind, Report, Verdict};
 use super::session::MarkingSession;
-use super::{Marked, score, stuck};
+use super::{Marked, score, stuck, verification};
 use crate::base::error::{Result, Span};
 use crate::kernel::check;
 use crate::kernel::term::Term;
 use crate::teach::answer;
 
-pub(super) fn mark<'m>(
-    session: &'m mut MarkingSession<'_>,
+pub(super) fn mark<'m, 'a>(
+    session: &'m mut MarkingSession<'a>,
     written: &'m answer::ParsedAnswer<'m>,
     goal: Option<Term>,
-) -> Result<Marked> {
+) -> Result<Marked<'a>> {
     let (lines, roots) = lines::read(session, written)?;
     let Some(root) = lines::main_root(session, &lines, &roots, goal) else { return Ok(empty(session, written)) };
     check::replay(&mut session.ws, lines[root].term)?;
@@ -30,25 +30,26 @@ pub(super) fn mark<'m>(
     marker.place_unread(&order, question)?;
     marker.check_freshness(main);
     let is_about_goal = marker.compare_with_goal(root, goal, main)?;
-    let goal = question;
     marker.check_gaps(&order);
-    if is_about_goal {
-        stuck::check(&mut marker, main, goal)?;
+    let mut grounds = if is_about_goal { stuck::check(&mut marker, main, question)? } else { None };
+    if !order.iter().any(|&line| marker.lines[line].is_faulty()) {
+        let claimed = goal.unwrap_or(marker.lines[root].term);
+        grounds = verification::check(&mut marker, &order, root, claimed)?.or(grounds);
     }
-    let valid = order.iter().all(|&line| marker.lines[line].faults.is_empty());
+    let is_flawless = order.iter().all(|&line| marker.lines[line].faults.is_empty());
     let attempted = marker.lines[root].claims_something() || marker.lines[root].verdict == Verdict::Unreadable;
-    let score = match (valid, is_about_goal && attempted) {
-        (true, _) => 1.0,
-        (false, true) => score::of_tree(marker.session, &marker.lines, main, goal),
-        (false, false) => 0.0,
-    };
-    let node = marker.nodes.as_ref().and_then(|nodes| nodes[root]);
-    let emitted = node.iter().flat_map(|node| marker.session.ws.constraints(node)).map(|it| it.term).collect();
+    let is_scored = is_about_goal && attempted && !(is_flawless && grounds.is_some());
+    let score = if is_scored { score::of_tree(marker.session, &marker.lines, main, question) } else { 0.0 };
+    let node = marker.nodes[root];
+    let emitter = node.filter(|_| marker.reads_emitted);
+    let emitted = emitter.iter().flat_map(|node| marker.session.ws.constraints(node)).map(|it| it.term).collect();
     let (conclusion, fresh) = (marker.lines[root].term, marker.fresh.drain(..).map(|(.., names)| names).collect());
-    Ok(Marked { conclusion, emitted, fresh, report: Report { valid, score, attempted, ..marker.report(&order, root) } })
+    let mut report = Report { score, attempted, ..marker.report(&order, root) };
+    report.conclude(grounds);
+    Ok(Marked { conclusion, emitted, fresh, node, report })
 }
 
-pub(super) fn empty(session: &MarkingSession<'_>, written: &answer::ParsedAnswer<'_>) -> Marked {
+pub(super) fn empty<'a>(session: &MarkingSession<'_>, written: &answer::ParsedAnswer<'_>) -> Marked<'a> {
     let flaws = written.flaws.iter().filter(|flaw| !flaw.is_advice).map(|flaw| session.flaw(flaw));
     let faults = flaws.chain([session.fault(Kind::Empty, Span::default(), "there is no derivation here")]).collect();
     Marked::new(Report { problems: faults, ..Report::default() }, Term::HOLE)

@@ -8,6 +8,7 @@ use super::report::{Fault, Kind, Slip};
 use super::session::MarkingSession;
 use crate::base::error::{Result, Span};
 use crate::base::wording::counted;
+use crate::kernel::check::Mismatch;
 use crate::kernel::check::{ClaimedStep, Instance};
 use crate::kernel::rules::{Cursor, ItemKind, JudgmentPattern, Rule};
 use crate::kernel::syntax::token::plain;
@@ -19,6 +20,9 @@ const MAX_SHOWN_SIZE: usize = 2_000;
 
 /// A diff with more changes than this is harder to read than the two texts.
 const MAX_CHANGES: usize = 4;
+
+const UNFIXED: &str = "what is written does not fix all the metavariables of its rule";
+const COPY_ADVICE: &str = "write each entry of a context as often as the goal and the rules put it there";
 
 /// A step as it was written, with the texts to point at.
 pub(super) struct Scene<'s> {
@@ -48,6 +52,12 @@ impl<'a> MarkingSession<'a> {
             Defect::Misnamed | Defect::Reordered => {
                 let message = format!("the premises are not in the order that {name} has them in");
                 self.fault(Kind::PremiseOrder, span, message)
+            }
+            Defect::Undecided => {
+                let doubt = instance.doubt.as_ref();
+                let fault = self.undecided(span, "this step", doubt.map_or(UNFIXED, |it| it.message()));
+                let hint = doubt.and_then(|it| it.hint()).map(String::from);
+                return Ok(Fault { rule: Some(name.clone()), hint, ..fault });
             }
             Defect::Missing { slot, count } => {
                 let message = if count == 1 {
@@ -90,6 +100,40 @@ impl<'a> MarkingSession<'a> {
         let own_words = (!rule.explanation.is_empty()).then(|| format!("{name}: {}", rule.explanation));
         fault.hint = finding.slip.and_then(advice).map(String::from).or(own_words);
         Ok(Fault { rule: Some(name.clone()), slip: finding.slip, ..fault })
+    }
+
+    /// `what` names the part: "this step".
+    pub fn undecided(&self, span: Span, what: &str, why: &str) -> Fault {
+        Fault { explanation: Some(why.into()), ..self.fault(Kind::Undecided, span, format!("{what} cannot be judged")) }
+    }
+
+    /// For a step that looked right by itself, and that the verifier refuses as a part of the whole.
+    pub fn refused(&self, span: Span, rule: Option<&Rule>, mismatch: Mismatch) -> Fault {
+        let (rule, kind) = match (rule, mismatch) {
+            (None, _) | (_, Mismatch::Undecided) => return self.undecided(span, "this step", UNFIXED),
+            (Some(rule), Mismatch::NotFresh(stale)) => return self.not_fresh(span, rule, stale),
+            (Some(rule), Mismatch::Premise { .. }) => (rule, Kind::Premise),
+            (Some(rule), Mismatch::Condition(_)) => (rule, Kind::SideCondition),
+            (Some(rule), _) => (rule, Kind::Conclusion),
+        };
+        let name = &rule.name;
+        let mut fault = self.fault(kind, span, format!("this step does not follow from {name}"));
+        if self.ws.system.counts_entries {
+            fault.message += ": it writes an entry of a context twice, and the derivation then uses both";
+            fault.explanation = Some(format!("{name} does not copy that entry, so there is only one to use"));
+            fault.hint = Some(COPY_ADVICE.into());
+        }
+        Fault { rule: Some(name.clone()), ..fault }
+    }
+
+    /// For a valid derivation whose conclusion only looks like the goal.
+    pub fn not_the_goal(&self, span: Span, goal: Term) -> Fault {
+        let copy = "this has an entry of a context more often than the goal does, and the derivation uses the copy";
+        Fault {
+            explanation: self.ws.system.counts_entries.then(|| copy.into()),
+            hint: Some(format!("the goal is `{}`", self.ws.brief(goal, self.ascii))),
+            ..self.fault(Kind::Goal, span, "this is not what was to be derived")
+        }
     }
 
     pub fn not_fresh(&self, span: Span, rule: &Rule, stale: Term) -> Fault {
@@ -207,7 +251,10 @@ impl<'a> MarkingSession<'a> {
         let mut fault = self.fault(Kind::SideCondition, scene.conclusion.span, message);
         if let ItemKind::Condition(condition) = &rule.items[cursor.item as usize].kind {
             let shown = conditions::shown(self, instance, cursor, condition, &rule.slots);
-            fault.explanation = Some(format!("{} would need `{shown}` here, which is false", rule.name));
+            fault.explanation = Some(match rule.items[cursor.item as usize].written {
+                Some(_) => format!("{} would need `{shown}` here, which is false", rule.name),
+                None => format!("the way that {} is written implies `{shown}`, which is false here", rule.name),
+            });
         }
         let rules = namesakes(&self.ws, rule);
         if let Some((right, _)) = instance::conclusion_from(&mut self.ws, &rules, scene.step)? {

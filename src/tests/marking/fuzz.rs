@@ -38,7 +38,9 @@ fn damaged_answers_get_a_report_that_fits_them() {
                     let report = mark(&sample.request, &answer).inspect_err(|error| drop(error.to_string())).ok()?;
                     let lines = 1..=answer.split('\n').count();
                     assert!(report.problems.iter().chain(&report.notes).all(|fault| lines.contains(&fault.line)));
-                    assert!(report.valid == report.problems.is_empty() && report.valid == (report.score == 1.0));
+                    assert!(
+                        report.is_valid() == report.problems.is_empty() && report.is_valid() == (report.score == 1.0)
+                    );
                     assert!((0.0..=1.0).contains(&report.score));
                     Some(report.to_html("a") + &report.with_feedback(Feedback::Full).to_text("answer", &answer, false))
                 }));

@@ -51,7 +51,7 @@ fn every_written_form_reads_back_as_the_same_derivation() {
         for answer in written_forms(sample) {
             let report = sample.mark(&answer);
             assert!(
-                report.valid && report.score == 1.0 && report.notes.is_empty(),
+                report.is_valid() && report.score == 1.0 && report.notes.is_empty(),
                 "{}",
                 sample.story(&answer, &report)
             );

@@ -9,7 +9,7 @@ const ROUNDING: f64 = 1e-9;
 fn score<'a>(sample: &mut Sample<'_, 'a>, root: &'a Node<'a>) -> (f64, String) {
     let answer = sample.outline(root);
     let report = sample.mark(&answer);
-    assert!((0.0..=1.0).contains(&report.score) && report.valid == (report.score == 1.0), "{answer}");
+    assert!((0.0..=1.0).contains(&report.score) && report.is_valid() == (report.score == 1.0), "{answer}");
     (report.score, sample.story(&answer, &report))
 }
 
@@ -41,7 +41,7 @@ fn nothing_the_bare_goal_and_another_derivation_score_zero() {
         if let Some((_, other, _)) = previous.take().filter(|it| it.0 == system.title && it.2 != goal) {
             let report = sample.mark(&other);
             let alone = crate::teach::marking::mark(&MarkRequest { goal: None, ..sample.request }, &other).unwrap();
-            assert!(alone.valid && !report.valid && report.score == 0.0, "{}", sample.story(&other, &report));
+            assert!(alone.is_valid() && !report.is_valid() && report.score == 0.0, "{}", sample.story(&other, &report));
         }
         previous = Some((system.title.clone(), answer, goal));
     });

@@ -14,7 +14,7 @@ fn is_found(sample: &mut Sample<'_, '_>, slip: Option<Slip>) -> bool {
     let answer = sample.outline(planted.root);
     let report = sample.mark(&answer);
     let story = format!("{}\n{}", planted.explanation, sample.story(&answer, &report));
-    assert!(!report.valid && report.score < 1.0, "{story}");
+    assert!(!report.is_valid() && report.score < 1.0, "{story}");
     let is_tree = sample.ws.trace(planted.root).is_none();
     if !is_tree && planted.slip != Some(Slip::OccursCheck) {
         // A table does not show the derivations of its steps.

@@ -10,7 +10,7 @@ use crate::engine::loader::Language;
 use crate::host::cli::build::Failure;
 use crate::host::files::io;
 use crate::host::files::project::{Project, read_key};
-use crate::teach::document::{answer_sheet, language_of};
+use crate::teach::document::{answer_sheet, language_of, misreadings_of};
 use crate::teach::exercise::key::Key;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::marking::Report;
@@ -33,7 +33,9 @@ impl Assignment {
         if key.problems.is_empty() {
             return Err(Error::input(format!("`{}` has no exercises", key.title)));
         }
-        Ok(Assignment { language: language_of(&key)?, key, limits })
+        let language = language_of(&key)?;
+        misreadings_of(&key, &language).iter().for_each(io::warn);
+        Ok(Assignment { language, key, limits })
     }
 
     /// `source` is a document, or a key. What was built counts for more than what the document says now.
@@ -89,7 +91,10 @@ impl Assignment {
         let problems: Vec<&Problem> = self.key.problems.iter().chain(variants).collect();
         let failure = problems.par_iter().find_map_first(|problem| {
             let model = crate::teach::exercise::model_answer(&self.language, problem, solving).ok()?;
-            Some((problem, self.mark(problem, &model).err()?))
+            let doubt =
+                self.mark(problem, &model).map(|report| report.problems.into_iter().find(|it| it.is_undecided()));
+            let doubt = doubt.map(|it| it.map(|it| Error::undecided(it.explanation.unwrap_or(it.message))));
+            Some((problem, doubt.unwrap_or_else(Some)?))
         });
         failure.map_or(Ok(()), |(problem, error)| {
             let refusal =

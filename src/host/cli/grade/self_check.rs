@@ -50,5 +50,5 @@ pub(in crate::host::cli) fn run(arguments: &Arguments, limits: Limits) -> Result
     }
     let outcome = self_check(&submission, key.feedback, io::has_colour(&std::io::stdout()));
     io::print(outcome.text.as_bytes())?;
-    Ok(if outcome.is_ready { Status::Done } else { Status::Refuted })
+    Ok(Status::of(outcome.is_ready, outcome.is_undecided))
 }

@@ -127,6 +127,19 @@ impl Behaviour for Constraints {
         let needed: Vec<Term> = expected.needed.iter().map(|it| it.term).collect();
         let pairing = pairing::pair(ws, &needed, &written.iter().map(|it| it.0).collect::<Vec<_>>(), &fixed);
         ws.terms.within_limits()?;
+        let pairs = pairing.partners.iter().flatten().count();
+        let share = pairs as f64 / needed.len().max(written.len() + unreadable) as f64;
+        script.report.steps = items.len();
+        if pairing.is_cut_short {
+            script.undecided(
+                items[0],
+                "how many of these are right",
+                "there are too many ways to rename their variables",
+            );
+        }
+        if pairing.may_be_whole {
+            return Ok(script.finish(share));
+        }
         for (_, &(term, span)) in
             written.iter().enumerate().filter(|(index, _)| !pairing.partners.contains(&Some(*index)))
         {
@@ -134,9 +147,7 @@ impl Behaviour for Constraints {
                 Some(ws.brief(term, false));
         }
         report_missing(ws, &mut script, &expected, &pairing, items[items.len() - 1]);
-        script.report.steps = items.len();
-        let pairs = pairing.partners.iter().flatten().count();
-        Ok(script.finish(pairs as f64 / needed.len().max(written.len() + unreadable) as f64))
+        Ok(script.finish(share))
     }
 }
 

@@ -8,6 +8,7 @@ use crate::teach::exercise::content::{Page, Sentence};
 use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::spec::Kind;
 use crate::teach::exercise::task::Task;
+use crate::teach::marking::steps;
 use crate::teach::marking::{self, MarkRequest, Report};
 
 pub(super) struct Derive;
@@ -26,7 +27,11 @@ impl Behaviour for Derive {
 
     fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
         let (goal, system) = (task.goal()?, &task.problem.system);
-        let text = if first_state(task, goal).is_some() {
+        let text = if has_target(task, goal)? {
+            format!(
+                "Show this by applying the rules of `{system}` one step at a time, from its first state to its last."
+            )
+        } else if first_state(task, goal).is_some() {
             format!("Apply the rules of `{system}` to this, one step at a time, until no rule applies.")
         } else {
             let finding =
@@ -42,7 +47,7 @@ impl Behaviour for Derive {
     fn statement(&self, task: &mut Task<'_>, page: &mut Page<'_>) -> Result<()> {
         page.paragraph(&self.task(task)?);
         let goal = task.goal()?;
-        let shown = first_state(task, goal).unwrap_or(goal);
+        let shown = if has_target(task, goal)? { goal } else { first_state(task, goal).unwrap_or(goal) };
         page.line(&task.ws, shown)
     }
 
@@ -79,7 +84,8 @@ impl Behaviour for Derive {
 
     fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
         let (system, limits) = (task.ws.system, task.ws.limits());
-        marking::mark(&MarkRequest { language: task.language, system, goal: Some(&task.problem.goal), limits }, answer)
+        let request = MarkRequest { language: task.language, system, goal: Some(&task.problem.goal), limits };
+        marking::mark_with_solution(&request, task.problem.solution().map(|(text, _)| text), answer)
     }
 }
 
@@ -87,4 +93,11 @@ impl Behaviour for Derive {
 fn first_state(task: &mut Task<'_>, goal: Term) -> Option<Term> {
     task.ws.judgment(goal)?.repeats?;
     Some(task.ws.states(goal)?.0)
+}
+
+/// Whether the goal is a trace that ends on the way, so that the student must be told where.
+fn has_target(task: &mut Task<'_>, goal: Term) -> Result<bool> {
+    let whole = task.ws.judgment(goal).filter(|form| form.repeats.is_some());
+    let Some((whole, (_, end))) = whole.zip(task.ws.states(goal)) else { return Ok(false) };
+    Ok(task.ws.question(goal) != goal && steps::done(&mut task.ws, whole, end)?.yes().is_none())
 }

@@ -10,6 +10,8 @@ use crate::kernel::check::{self, ClaimedStep, Mismatch};
 use crate::kernel::derivation::{Goal, Node, Outcome, Want, Workspace};
 use crate::kernel::syntax::Definitions;
 use crate::kernel::term::Term;
+use crate::teach::marking::Grounds;
+use crate::teach::marking::steps::{self, Decision};
 
 /// The most steps that a student is asked to read.
 pub(super) const MAX_STEPS: usize = 200;
@@ -42,6 +44,15 @@ pub(super) struct Flaw {
     pub step: usize,
     /// The premise that is about something other than what the rule asks for, if that is the fault.
     pub premise: Option<usize>,
+}
+
+/// A figure is valid if it has grounds, wrong if it has a flaw, and otherwise undecided.
+#[derive(Default)]
+pub(super) struct Verdict {
+    pub flaws: Vec<Flaw>,
+    /// Why some step could not be judged.
+    pub doubt: Option<Error>,
+    pub grounds: Option<Grounds>,
 }
 
 impl Figure {
@@ -100,18 +111,38 @@ impl Figure {
         self.steps.iter().map(store).collect()
     }
 
-    /// The steps that do not follow from their premises by their rules.
-    pub fn flaws<'a>(&self, ws: &mut Workspace<'a>) -> Result<Vec<Flaw>> {
+    /// The steps that do not follow from their premises by their rules. It fails if some step cannot be judged.
+    pub fn flaws(&self, ws: &mut Workspace<'_>) -> Result<Vec<Flaw>> {
+        let Verdict { flaws, doubt, .. } = self.judge(ws)?;
+        doubt.map_or(Ok(flaws), Err)
+    }
+
+    pub fn judge(&self, ws: &mut Workspace<'_>) -> Result<Verdict> {
         ws.terms.renew_budget();
-        let mut flaws = Vec::new();
-        if ws.system.is_trace() {
-            for (step, pair) in (1..).zip(self.steps.windows(2)) {
-                if !pair[1].rule.as_ref().map_or(Ok(false), |rule| is_step(ws, pair[0].term, pair[1].term, rule))? {
-                    flaws.push(Flaw { step, premise: None });
-                }
+        if ws.system.is_trace() { self.judge_trace(ws) } else { self.judge_tree(ws) }
+    }
+
+    fn judge_trace(&self, ws: &mut Workspace<'_>) -> Result<Verdict> {
+        let (mut verdict, mut reasons) = (Verdict::default(), Vec::new());
+        for (step, pair) in (1..).zip(self.steps.windows(2)) {
+            match justify(ws, pair[0].term, &pair[1])? {
+                Decision::Yes(reason) => reasons.push(reason),
+                Decision::No => verdict.flaws.push(Flaw { step, premise: None }),
+                Decision::Undecided(doubt) => verdict.doubt = Some(doubt),
             }
-            return Ok(flaws);
         }
+        if reasons.len() + 1 == self.steps.len() {
+            let (whole, states) = (ws.system.main_judgment(), Vec::from_iter(self.steps.iter().map(|step| step.term)));
+            match steps::chain(ws, whole, &states, &reasons)? {
+                Ok((root, verified)) => verdict.grounds = Grounds::derivation(ws, verified, root.conclusion),
+                Err(refusal) => verdict.refuse(refusal.step + 1, refusal.mismatch),
+            }
+        }
+        Ok(verdict)
+    }
+
+    fn judge_tree<'a>(&self, ws: &mut Workspace<'a>) -> Result<Verdict> {
+        let (mut flaws, mut doubt) = (Vec::new(), None);
         self.steps.last().map_or(Ok(()), |root| check::replay(ws, root.term))?;
         let (mut nodes, mut fresh): (Vec<&'a Node<'a>>, _) = (Vec::new(), Vec::new());
         for (at, step) in self.steps.iter().enumerate() {
@@ -128,7 +159,9 @@ impl Figure {
                 fresh.push(Vec::new());
                 continue;
             };
-            if let Some(&fault) = instance.faults.first() {
+            if instance.doubt.is_some() {
+                doubt = instance.doubt;
+            } else if let Some(&fault) = instance.faults.first() {
                 let position = misplaced_premise(ws, fault, &premises);
                 flaws.push(Flaw { step: at, premise: position.map(|position| step.premises[position]) });
             }
@@ -140,7 +173,17 @@ impl Figure {
                 flaws.push(Flaw { step, premise: None });
             }
         }
-        Ok(flaws)
+        let mut verdict = Verdict { flaws, doubt, grounds: None };
+        if let Some(&root) = nodes.last().filter(|_| verdict.flaws.is_empty() && verdict.doubt.is_none()) {
+            match check::verify(ws, root)? {
+                Ok(verified) => verdict.grounds = Grounds::derivation(ws, verified, root.conclusion),
+                Err(refusal) => {
+                    let step = nodes.iter().position(|node| node.id() == refusal.node.id());
+                    verdict.refuse(step.unwrap_or(nodes.len() - 1), refusal.mismatch);
+                }
+            }
+        }
+        Ok(verdict)
     }
 
     pub fn root(&self) -> &Step {
@@ -178,20 +221,41 @@ impl Figure {
     }
 }
 
-/// Whether the rule takes one state to the other, perhaps under congruence rules.
-fn is_step(ws: &mut Workspace<'_>, before: Term, after: Term, rule: &str) -> Result<bool> {
-    let system = ws.system;
-    let (Some(one_step), Ok(rules)) = (system.main_judgment().repeats, system.rules_called(rule)) else {
-        return Ok(false);
-    };
-    let places = [ws.terms.arguments(before), ws.terms.arguments(after)].concat();
-    let conclusion = ws.terms.node(system.judgments[one_step].head, &places);
-    let written = ClaimedStep { conclusion, premises: &[], emitted: &[], may_stop_early: false };
-    if check::step(ws, &rules, written)?.is_some_and(|instance| instance.faults.is_empty()) {
-        return Ok(true);
+impl Verdict {
+    fn refuse(&mut self, step: usize, mismatch: Mismatch) {
+        match mismatch {
+            Mismatch::Undecided => {
+                self.doubt = Some(Error::undecided("the figure does not fix all the metavariables of its rules"))
+            }
+            _ => self.flaws.push(Flaw { step, premise: None }),
+        }
     }
-    let root = search::derive(ws, &Goal::from(conclusion))?.root;
-    Ok(!root.is_partial && ws.redex(root).0.rule().is_some_and(|used| used.is_called(rule)))
+}
+
+/// The derivation by which the step's rule leads to its state, perhaps under congruence rules.
+fn justify<'a>(ws: &mut Workspace<'a>, before: Term, step: &Step) -> Result<Decision<&'a Node<'a>>> {
+    let (system, name) = (ws.system, step.rule.as_deref().unwrap_or_default());
+    let (Some(one_step), Ok(rules)) = (system.main_judgment().repeats, system.rules_called(name)) else {
+        return Ok(Decision::No);
+    };
+    let claim = steps::between(ws, &system.judgments[one_step], before, step.term);
+    let derive = |ws: &mut Workspace<'a>, goal: Term| {
+        search::derive(ws, &Goal::from(goal)).map(|outcome| outcome.stuck.is_none().then_some(outcome.root))
+    };
+    let is_named =
+        |ws: &Workspace<'a>, root: &'a Node<'a>| ws.redex(root).0.rule().is_some_and(|it| it.is_called(name));
+    let doubt = match steps::by_rule(ws, &rules, claim, derive)? {
+        Decision::Yes(root) if is_named(ws, root) => return Ok(Decision::Yes(root)),
+        Decision::Undecided(doubt) => Some(doubt),
+        _ => None,
+    };
+    let derived = derive(ws, claim);
+    ws.terms.renew_budget();
+    Ok(match (derived, doubt) {
+        (Ok(Some(root)), _) if is_named(ws, root) => Decision::Yes(root),
+        (Err(doubt), _) | (_, Some(doubt)) => Decision::Undecided(doubt),
+        _ => Decision::No,
+    })
 }
 
 fn misplaced_premise(ws: &mut Workspace<'_>, fault: Mismatch, premises: &[Term]) -> Option<usize> {

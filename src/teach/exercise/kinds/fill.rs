@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::figure::{Figure, StoredStep};
+use super::figure::{self, Figure, StoredStep};
 use super::holes::{self, Category};
 use super::script::Script;
 use super::{Behaviour, remarks, slots};
@@ -34,6 +34,9 @@ struct Given {
     /// Hole `n` is written `$hn` in a judgment.
     steps: Vec<StoredStep>,
     holes: Vec<StoredHole>,
+    /// The figure is the instructor's own derivation, which the search need not find.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_authors: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,14 +106,17 @@ impl Behaviour for Fill {
         }
         let steps = figure
             .stored(|term| Ok(plain(&ws.tokens(term, Style { names: Some(&names), ..Style::default() })?, true)))?;
-        problem.given = task::fields(&Given { steps, holes: stored });
+        problem.given = task::fields(&Given { steps, holes: stored, is_authors: problem.solution().is_some() });
         // A result that the author wrote in the goal may be hidden in the tree.
         let written = ws.parse_goal(&problem.goal)?.judgment;
         let question = ws.question(written);
-        let asked = crate::engine::search::derive(ws, &question.into())?.root;
-        if !ws.terms.is_equal(asked.conclusion, outcome.root.conclusion) {
-            let error = Error::input("a `fill` exercise shows the derivation that the search finds by itself");
-            return Err(error.with_hint("write `?` for the result, and fix its type with annotations"));
+        if problem.solution().is_none() {
+            let asked = crate::engine::search::derive(ws, &question.into()).ok();
+            if !asked.is_some_and(|it| ws.terms.is_equal(it.root.conclusion, outcome.root.conclusion)) {
+                let error = Error::input("a `fill` exercise shows the derivation that the search finds by itself");
+                return Err(error
+                    .with_hint("write `?` for the result, and fix its type with annotations; or add `solution=FILE`"));
+            }
         }
         problem.goal = ws.text(question, true)?;
         Ok(())
@@ -190,9 +196,20 @@ impl Behaviour for Fill {
                 None => None,
             });
         }
+        let whole: Option<Vec<Filling>> = written.iter().cloned().collect();
+        let whole = whole.map(|fillings| given.judge(task, &fillings)).transpose()?;
+        script.report.steps = written.len();
+        if let Some(grounds) = whole.as_ref().and_then(|it| it.grounds) {
+            let verdicts = vec![Verdict::Right; written.len()];
+            script.report.tree = given.marked_tree(task, &script, &spans, &written, &verdicts)?.0;
+            return Ok(script.finish_on(Some(grounds), 1.0));
+        } else if given.is_authors && task.problem.solution().is_none() {
+            return Ok(without_model(script, &spans, whole));
+        }
         let model = given.model(task)?;
-        let is_right = given.credit(task, &written, &model)?;
-        let (tree, positions) = given.marked_tree(task, &script, &spans, &written, &is_right)?;
+        let (verdicts, doubt) = given.credit(task, &written, &model)?;
+        let is_right: Vec<bool> = verdicts.iter().map(|&it| it == Verdict::Right).collect();
+        let (tree, positions) = given.marked_tree(task, &script, &spans, &written, &verdicts)?;
         for index in (0..model.len()).filter(|&index| !is_right[index]) {
             let (number, step) = (index + 1, given.holes[index].step);
             let (expected, found) =
@@ -202,6 +219,11 @@ impl Behaviour for Fill {
             let fault = match (spans[index], &found) {
                 (None, _) => script.fault(Kind::Open, Span::default(), format!("hole {number} is not filled")),
                 (Some(_), None) => continue,
+                (Some(span), Some(_)) if verdicts[index] == Verdict::Undecided => {
+                    let why = doubt.as_ref().map_or("", Error::message);
+                    script.undecided(span, &format!("hole {number}"), why).step = Some(positions[step]);
+                    continue;
+                }
                 (Some(span), Some(_)) => {
                     let kind = if given.holes[index].sort.is_some() { Kind::Conclusion } else { Kind::WrongRule };
                     script.fault(kind, span, format!("this does not fit hole {number}"))
@@ -215,9 +237,22 @@ impl Behaviour for Fill {
                 fault.rule = rule.filter(|_| given.steps[step].rule.is_some());
             }
         }
-        (script.report.tree, script.report.steps) = (tree, model.len());
-        Ok(script.finish(is_right.iter().filter(|&&it| it).count() as f64 / model.len() as f64))
+        script.report.tree = tree;
+        Ok(script.finish_on(None, is_right.iter().filter(|&&it| it).count() as f64 / model.len() as f64))
     }
+}
+
+/// Marks a figure that is not valid from a published file, which lacks the fillings that single holes are scored against.
+fn without_model(mut script: Script<'_>, spans: &[Option<Span>], whole: Option<figure::Verdict>) -> Report {
+    let first = spans.iter().flatten().next().copied().unwrap_or_default();
+    for (number, _) in (1..).zip(spans).filter(|(_, span)| span.is_none()) {
+        script.fault(Kind::Open, Span::default(), format!("hole {number} is not filled"));
+    }
+    if whole.is_some_and(|it| !it.flaws.is_empty()) {
+        script.fault(Kind::Conclusion, first, "these do not all fit their holes");
+    }
+    script.undecided(first, "each hole by itself", "that takes the instructor's key");
+    script.finish_on(None, 0.0)
 }
 
 impl Given {
@@ -253,7 +288,7 @@ impl Given {
         self.holes[hole].sort.as_ref().map(find).transpose()
     }
 
-    /// What the search's own derivation has in the holes.
+    /// What the solution has in the holes.
     fn model(&self, task: &mut Task<'_>) -> Result<Vec<Filling>> {
         let root = task.solve()?.root;
         let figure = Figure::of(&mut task.ws, root)?;
@@ -265,13 +300,13 @@ impl Given {
             }
         };
         match self.holes.iter().map(filling).collect::<Option<Vec<Filling>>>() {
-            Some(model) if !model.is_empty() && self.is_valid(task, &model)? => Ok(model),
+            Some(model) if !model.is_empty() && self.judge(task, &model)?.grounds.is_some() => Ok(model),
             _ => Err(task.outdated("its goal now has another derivation")),
         }
     }
 
-    fn is_valid(&self, task: &mut Task<'_>, fillings: &[Filling]) -> Result<bool> {
-        Ok(self.filled(task, fillings)?.flaws(&mut task.ws)?.is_empty())
+    fn judge(&self, task: &mut Task<'_>, fillings: &[Filling]) -> Result<figure::Verdict> {
+        self.filled(task, fillings)?.judge(&mut task.ws)
     }
 
     /// Where each hole's filling is. One that is given twice, differently, counts as not given.
@@ -307,7 +342,14 @@ impl Given {
     }
 
     /// The most fillings that can stand together when the model's take the place of the others.
-    fn credit(&self, task: &mut Task<'_>, written: &[Option<Filling>], model: &[Filling]) -> Result<Vec<bool>> {
+    /// Those that might be part of a larger set are undecided, for the reason given.
+    fn credit(
+        &self,
+        task: &mut Task<'_>,
+        written: &[Option<Filling>],
+        model: &[Filling],
+    ) -> Result<(Vec<Verdict>, Option<Error>)> {
+        let (mut doubted, mut doubt): (Vec<Vec<usize>>, _) = (Vec::new(), None);
         let differing: Vec<usize> =
             (0..model.len()).filter(|&at| written[at].as_ref().is_some_and(|it| *it != model[at])).collect();
         let mut fits = |kept: &[usize]| {
@@ -316,8 +358,12 @@ impl Given {
             for others in [model.to_vec(), adapted(&mut task.ws, model, &own)] {
                 let mixed: Vec<Filling> =
                     own.iter().zip(others).map(|(own, other)| own.cloned().unwrap_or(other)).collect();
-                if self.is_valid(task, &mixed)? {
+                let verdict = self.judge(task, &mixed)?;
+                if verdict.grounds.is_some() {
                     return Ok(true);
+                } else if verdict.flaws.is_empty() {
+                    doubted.push(kept.to_vec());
+                    doubt = verdict.doubt;
                 }
             }
             Ok::<_, Error>(false)
@@ -344,9 +390,13 @@ impl Given {
                 kept.push(at);
             }
         }
-        Ok((0..model.len())
-            .map(|at| written[at].is_some() && (kept.contains(&at) || !differing.contains(&at)))
-            .collect())
+        doubted.retain(|trial| trial.len() > kept.len());
+        let verdict = |at: usize| match written[at] {
+            Some(_) if kept.contains(&at) || !differing.contains(&at) => Verdict::Right,
+            Some(_) if doubted.iter().any(|trial| trial.contains(&at)) => Verdict::Undecided,
+            _ => Verdict::Wrong,
+        };
+        Ok(((0..model.len()).map(verdict).collect(), doubt))
     }
 
     /// The figure with the student's fillings, for the report, and each step's position in it.
@@ -356,7 +406,7 @@ impl Given {
         script: &Script<'_>,
         spans: &[Option<Span>],
         written: &[Option<Filling>],
-        is_right: &[bool],
+        verdicts: &[Verdict],
     ) -> Result<(Vec<marking::Step>, Vec<usize>)> {
         let fillings: Vec<Filling> = written.iter().map(|it| it.clone().unwrap_or(Filling::Term(Term::HOLE))).collect();
         let figure = self.filled(task, &fillings)?;
@@ -365,9 +415,9 @@ impl Given {
         let mut tree: Vec<(usize, marking::Step)> = Vec::new();
         for (at, step) in figure.steps.iter().enumerate() {
             let here: Vec<usize> = (0..self.holes.len()).filter(|&hole| self.holes[hole].step == at).collect();
-            let verdict = match here.iter().find(|&&hole| !is_right[hole]) {
+            let verdict = match here.iter().find(|&&hole| verdicts[hole] != Verdict::Right) {
                 Some(&hole) if spans[hole].is_none() => Verdict::Open,
-                Some(_) => Verdict::Wrong,
+                Some(&hole) => verdicts[hole],
                 None if here.is_empty() => Verdict::Unmarked,
                 None => Verdict::Right,
             };

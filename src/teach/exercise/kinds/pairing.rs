@@ -12,11 +12,16 @@ const FUEL: usize = 300_000;
 /// The passes that look for a pairing with 0, 1, 2, ... expected constraints left over, before one takes the best that it meets.
 const EXACT_PASSES: usize = 4;
 
+#[derive(Clone)]
 pub(super) struct Pairing {
     /// For each expected constraint, the written one that it is.
     pub partners: Vec<Option<usize>>,
     /// The student's name for each fresh variable that the pairs fix.
     pub renaming: Vec<(Term, Term)>,
+    /// There may be a pairing of all the constraints that was not found.
+    pub may_be_whole: bool,
+    /// There may be a pairing with more pairs.
+    pub is_cut_short: bool,
 }
 
 struct Search<'s, 'a> {
@@ -34,18 +39,33 @@ struct Search<'s, 'a> {
 
 /// The pairing with the most pairs.
 pub(super) fn pair(ws: &Workspace<'_>, expected: &[Term], written: &[Term], fixed: &[Term]) -> Pairing {
-    let empty = || Pairing { partners: vec![None; expected.len()], renaming: Vec::new() };
+    let empty = || Pairing {
+        partners: vec![None; expected.len()],
+        renaming: Vec::new(),
+        may_be_whole: false,
+        is_cut_short: false,
+    };
     let order = connected_order(ws, expected);
     let mut search = Search { ws, expected, written, order, fixed, current: empty(), best: (0, empty()), fuel: 0 };
     let unavoidable = expected.len().saturating_sub(written.len());
+    // The fewest left over that a pass which ran out of fuel may have missed.
+    let mut missed = None;
     for spare in (unavoidable..unavoidable + EXACT_PASSES).chain([expected.len()]) {
         if search.best.0 + spare > expected.len() && spare < expected.len() {
             break;
         }
         search.fuel = FUEL;
         search.extend(0, 0, spare);
+        if search.fuel == 0 {
+            missed.get_or_insert(spare.min(unavoidable + EXACT_PASSES));
+        }
     }
-    search.best.1
+    let missed = missed.filter(|spare| search.best.0 + spare < expected.len());
+    Pairing {
+        may_be_whole: missed == Some(0) && expected.len() == written.len(),
+        is_cut_short: missed.is_some(),
+        ..search.best.1
+    }
 }
 
 /// The two sides of an equation, which may be written either way round.
@@ -58,8 +78,7 @@ impl Search<'_, '_> {
     /// Its depth is the number of expected constraints, which is limited when the problem is set.
     fn extend(&mut self, depth: usize, pairs: usize, spare: usize) {
         if pairs > self.best.0 {
-            let Pairing { partners, renaming } = &self.current;
-            self.best = (pairs, Pairing { partners: partners.clone(), renaming: renaming.clone() });
+            self.best = (pairs, self.current.clone());
         }
         let reachable = (pairs + self.order.len() - depth).min(self.written.len());
         let Some(&next) = self.order.get(depth) else { return };

@@ -87,7 +87,7 @@ fn plant_at<'a>(
         let diagnosis = diagnose(ws, &namesakes(ws, rule), instance::written(wrong.conclusion, &premises)).ok()?;
         let finding = *diagnosis.findings.first().filter(|it| it.slip == slip && diagnosis.findings.len() == 1)?;
         let (premise, fault) = match finding.defect {
-            Defect::Reordered => return None,
+            Defect::Reordered | Defect::Undecided => return None,
             Defect::Misnamed => {
                 (None, format!("this step follows from {}, not from {}", diagnosis.instance?.rule.name, rule.name))
             }

@@ -2,6 +2,7 @@
 
 use super::script::Script;
 use super::{Behaviour, remarks, slots};
+use crate::base::error::{Cause, ErrorKind, Span};
 use crate::base::error::{Error, Result};
 use crate::base::random::Random;
 use crate::engine::search;
@@ -13,6 +14,7 @@ use crate::teach::exercise::loaded::LoadedSpec;
 use crate::teach::exercise::spec::Problem;
 use crate::teach::exercise::task::Task;
 use crate::teach::generate::compare::{self, Likeness};
+use crate::teach::marking::steps::{self, Decision};
 use crate::teach::marking::{Kind, Report, token_diff};
 
 /// A result with up to this many parts fits in a sentence.
@@ -67,7 +69,7 @@ impl Behaviour for FindResult {
     fn task(&self, task: &mut Task<'_>) -> Result<Sentence> {
         let (ws, sort) = (&task.ws, sort(task)?);
         let main = ws.system.main_judgment();
-        let is_general = ws.grammar.sort(sort).is_type || compare::is_substitution(ws, sort);
+        let is_general = has_most_general(ws, sort);
         let noun = format!(
             "{}{}",
             if ws.system.is_trace() && !is_general { "final " } else { "" },
@@ -123,19 +125,29 @@ impl Behaviour for FindResult {
     fn mark(&self, task: &mut Task<'_>, answer: &str) -> Result<Report> {
         let mut script = Script::new(answer, task.ws.system);
         let Some(span) = script.single("answer") else { return Ok(script.finish(0.0)) };
-        let (outcome, sort) = (task.solve()?, sort(task)?);
-        let (ws, root) = (&mut task.ws, outcome.root);
-        let found = match read(ws, script.at(span), sort, root.conclusion) {
+        let (goal, sort) = (task.goal()?, sort(task)?);
+        let found = match read(&mut task.ws, script.at(span), sort, goal) {
             Ok(found) => found,
             Err(error) => return script.unreadable(error, span).map(|()| script.finish(0.0)),
         };
+        let outcome = match task.solve() {
+            Err(doubt) if doubt.kind() == ErrorKind::Limit => return mark_unsolved(task, script, span, found, doubt),
+            outcome => outcome?,
+        };
+        // Rules that leave a choice may allow another result, and nothing shows that an instructor's is the most general.
+        let allows_others = !has_most_general(&task.ws, sort) || task.problem.solution().is_some();
+        let (ws, root) = (&mut task.ws, outcome.root);
         let noun = &ws.grammar.sort(sort).description;
         let message = match found {
             None if root.is_partial => return Ok(script.finish(1.0)),
-            Some(found) if !root.is_partial => match judge(ws, root, found, sort)? {
-                Likeness::Same => return Ok(script.finish(1.0)),
-                Likeness::Instance => format!("this {noun} is not the most general one"),
-                Likeness::Different => format!("this is not the right {noun}"),
+            Some(found) if !root.is_partial => match judge(ws, root, found, allows_others) {
+                Err(doubt) => {
+                    script.undecided(span, "this answer", doubt.message());
+                    return Ok(script.finish(0.0));
+                }
+                Ok(Likeness::Same) => return Ok(script.finish(1.0)),
+                Ok(Likeness::Instance) => format!("this {noun} is not the most general one"),
+                Ok(Likeness::Different) => format!("this is not the right {noun}"),
             },
             // Whether the goal is stuck is the whole answer, so the message does not say.
             _ => "this is not the right answer".into(),
@@ -211,23 +223,63 @@ fn from_judgment(ws: &mut Workspace<'_>, text: &str, conclusion: Term) -> Option
     (ws.terms.is_equal(asked, answered) && !ws.terms.has_hole(result)).then_some(result)
 }
 
-fn judge<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>, found: Term, sort: SortId) -> Result<Likeness> {
-    let likeness = compare::with_result(ws, root.conclusion, found);
-    ws.terms.within_limits()?;
-    // Rules that leave a choice may allow another value.
-    let is_value = !ws.grammar.sort(sort).is_type && !compare::is_substitution(ws, sort);
-    let is_other_value = likeness == Likeness::Different && is_value && derives_result(ws, root.conclusion, found);
-    Ok(if is_other_value { Likeness::Same } else { likeness })
+/// Whether results have variables, so that of all that the rules derive, only the most general one is right.
+fn has_most_general(ws: &Workspace<'_>, sort: SortId) -> bool {
+    ws.grammar.sort(sort).is_type && ws.grammar.variables_of(sort).is_some() || compare::is_substitution(ws, sort)
 }
 
-/// Whether the goal behind `judgment` has a derivation with this result.
-pub(super) fn derives_result(ws: &mut Workspace<'_>, judgment: Term, result: Term) -> bool {
-    let Some(place) = ws.judgment(judgment).and_then(|form| form.result) else { return false };
+/// An error means undecided.
+fn judge<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>, found: Term, allows_others: bool) -> Result<Likeness> {
+    let likeness = compare::with_result(ws, root.conclusion, found)?;
+    let is_other = likeness == Likeness::Different && allows_others && derives_result(ws, root.conclusion, found)?;
+    Ok(if is_other { Likeness::Same } else { likeness })
+}
+
+/// A published file lacks the instructor's solution, but the search may still settle the student's own result.
+fn mark_unsolved(
+    task: &mut Task<'_>,
+    mut script: Script<'_>,
+    span: Span,
+    found: Option<Term>,
+    doubt: Error,
+) -> Result<Report> {
+    task.ws.terms.renew_budget();
+    let (goal, is_general) = (task.goal()?, has_most_general(&task.ws, sort(task)?));
+    match found.map(|found| derives_result(&mut task.ws, goal, found)) {
+        Some(Ok(true)) if !is_general => {}
+        Some(Ok(false)) => _ = script.fault(Kind::Conclusion, span, "this is not the right answer"),
+        _ if doubt.cause() == Cause::Limit => return Err(doubt),
+        _ => _ = script.undecided(span, "this answer", doubt.message()),
+    }
+    Ok(script.finish(0.0))
+}
+
+/// Whether the goal behind `judgment` has a derivation with this result. An error means undecided.
+pub(super) fn derives_result(ws: &mut Workspace<'_>, judgment: Term, result: Term) -> Result<bool> {
+    let Some((form, place)) = ws.judgment(judgment).and_then(|form| Some((form, form.result?))) else {
+        return Ok(false);
+    };
     let question = ws.question(judgment);
     let mut places = ws.terms.arguments(question).to_vec();
     places[place] = result;
-    let goal = Goal::from(ws.terms.rebuild(question, &places));
-    search::derive(ws, &goal).is_ok_and(|outcome| outcome.stuck.is_none())
+    let goal = ws.terms.rebuild(question, &places);
+    // A state on the way answers a trace's goal, but is not its result.
+    let may_end = |ws: &mut Workspace<'_>, judgment: Term| match ws.states(judgment).filter(|_| form.repeats.is_some())
+    {
+        None => Ok(true),
+        Some((_, end)) => match steps::done(ws, form, end)? {
+            Decision::Undecided(doubt) => Err(doubt),
+            decision => Ok(decision.yes().is_some()),
+        },
+    };
+    if !may_end(ws, goal)? {
+        return Ok(false);
+    }
+    let outcome = search::derive(ws, &Goal::from(goal))?;
+    if outcome.stuck.is_some() || may_end(ws, outcome.root.conclusion)? {
+        return Ok(outcome.stuck.is_none());
+    }
+    Err(Error::undecided("the trace passes this result, and the search cannot tell whether it may end with it"))
 }
 
 /// `X := Y, Y := Int`, where the second entry was not applied to the first.

@@ -6,7 +6,7 @@ use super::slots;
 use crate::base::diagnostic::line_and_column;
 use crate::base::error::{Error, ErrorKind, Result, Span};
 use crate::kernel::derivation::System;
-use crate::teach::marking::{self, Fault, Kind, Report};
+use crate::teach::marking::{self, Fault, Grounds, Kind, Report};
 
 pub(super) struct Script<'t> {
     /// The answer with its comments blanked, so spans in it are spans in the answer.
@@ -71,10 +71,23 @@ impl<'t> Script<'t> {
     }
 
     /// An answer with no fault is valid and scores 1. Any other scores `share`.
-    pub fn finish(mut self, share: f64) -> Report {
+    pub fn finish(self, share: f64) -> Report {
+        self.finish_on(Some(Grounds::short_answer()), share)
+    }
+
+    /// The same for an answer that completes a derivation, which needs grounds of its own.
+    pub fn finish_on(mut self, grounds: Option<Grounds>, share: f64) -> Report {
         self.report.problems.sort_by_key(|fault| fault.line);
-        let valid = self.report.problems.is_empty();
-        Report { valid, score: if valid { 1.0 } else { share }, ..self.report }
+        self.report.score = share;
+        self.report.conclude(grounds);
+        self.report
+    }
+
+    /// `what` names the part that may be right or wrong: "this answer".
+    pub fn undecided(&mut self, span: Span, what: &str, why: &str) -> &mut Fault {
+        let fault = self.fault(Kind::Undecided, span, format!("{what} cannot be judged"));
+        fault.explanation = Some(why.into());
+        fault
     }
 
     fn fault_at(&self, kind: Kind, span: Span, message: String) -> Fault {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::result::derives_result;
 use super::script::Script;
 use super::{Behaviour, remarks};
+use crate::base::error::Cause;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::random::Random;
@@ -23,8 +24,8 @@ use crate::teach::generate::measure::Measure;
 use crate::teach::generate::{Generator, Outcome, Request};
 use crate::teach::marking::{Kind, Report};
 
-/// A program that takes more rule applications than this counts as one that never finishes. It is fixed, and not the
-/// grader's limit, so that a witness has one mark wherever it is checked.
+/// A program that takes more rule applications than this is undecided. It is fixed, and not the grader's limit, so that
+/// a witness has one mark wherever it is checked.
 const PATIENCE: usize = 20_000;
 /// The programs that are tried when the author gives no witness, and how many good ones the shortest is chosen from.
 const GUESSES: usize = 600;
@@ -57,7 +58,16 @@ struct Run {
     ending: Ending,
     steps: usize,
     rules: Vec<String>,
-    has_wanted_result: bool,
+    /// An error means undecided.
+    has_wanted_result: Result<bool>,
+}
+
+/// A part of the property that does not hold, or is not known to.
+struct Failure {
+    kind: Kind,
+    message: String,
+    /// What the program does instead.
+    explanation: String,
 }
 
 #[derive(PartialEq, Eq)]
@@ -66,7 +76,8 @@ enum Ending {
     Result(String, Option<String>),
     Stuck,
     Endless,
-    Undecided,
+    /// With the reason.
+    Undecided(String),
 }
 
 impl Behaviour for Witness {
@@ -154,7 +165,7 @@ impl Behaviour for Witness {
         for name in [&task.problem.system].into_iter().chain(other) {
             let arena = Arena::default();
             let mut ws = Workspace::new(task.language.system(name)?, &arena, patient(task.ws.limits()));
-            let (run, root) = Run::of(&mut ws, program, None)?;
+            let (run, root) = Run::of(&mut ws, program, None, true)?;
             if other.is_some() {
                 page.paragraph(&Sentence::new(&format!("Under `{name}` it {}.", run.in_words())));
             }
@@ -180,8 +191,9 @@ impl Behaviour for Witness {
             Ok(program) => program,
             Err(error) => return script.unreadable(error, span).map(|()| script.finish(0.0)),
         };
-        for (message, explanation) in task.given::<Property>()?.failures(task, &program)? {
-            script.fault(Kind::Goal, span, message).explanation = Some(explanation);
+        let is_authors = task.secret("witness").is_ok_and(|own| own == program);
+        for Failure { kind, message, explanation } in task.given::<Property>()?.failures(task, &program, is_authors)? {
+            script.fault(kind, span, message).explanation = Some(explanation);
         }
         Ok(script.finish(0.0))
     }
@@ -200,8 +212,11 @@ pub(in crate::teach::exercise) fn pose(exercise: &LoadedSpec<'_>, goal: &str) ->
             let root = task.solve()?.root;
             property.result = Some(task.ws.text(task.ws.result(root.conclusion), true)?);
         }
-        match property.failures(task, &program)?.pop() {
-            Some((message, explanation)) => {
+        match property.failures(task, &program, !exercise.spec.body().trim().is_empty())?.pop() {
+            Some(Failure { kind: Kind::Undecided, message, explanation }) => {
+                Err(Error::undecided(message).with_hint(explanation))
+            }
+            Some(Failure { message, explanation, .. }) => {
                 Err(Error::input(format!("the witness fails: {message}")).with_hint(explanation))
             }
             None => Ok(program),
@@ -276,24 +291,34 @@ impl Property {
         })
     }
 
-    /// For each part that does not hold: what is wrong, and what the program does instead.
-    fn failures(&self, task: &Task<'_>, program: &str) -> Result<Vec<(String, String)>> {
+    fn failures(&self, task: &Task<'_>, program: &str, is_authors: bool) -> Result<Vec<Failure>> {
         let run = |name: &str, wanted: Option<&str>| {
             let arena = Arena::default();
             let mut ws = Workspace::new(task.language.system(name)?, &arena, patient(task.ws.limits()));
-            Run::of(&mut ws, program, wanted).map(|(run, _)| run)
+            Run::of(&mut ws, program, wanted, is_authors).map(|(run, _)| run)
         };
         let (system, wants_stuck) = (&task.problem.system, self.result.as_deref() == Some("stuck"));
         let own = run(system, self.result.as_deref().filter(|_| !wants_stuck))?;
         let does = format!("under `{system}` it {}", own.in_words());
         let is_derived = matches!(own.ending, Ending::Result(..));
-        let mut failures = Vec::new();
+        let undecided = |explanation: String| Failure {
+            kind: Kind::Undecided,
+            message: "this witness cannot be judged".into(),
+            explanation,
+        };
+        if matches!(own.ending, Ending::Undecided(_)) {
+            return Ok(vec![undecided(does)]);
+        }
+        let (mut failures, mut doubts) = (Vec::new(), Vec::new());
         let mut require = |holds: bool, message: String, explanation: &str| {
-            failures.extend((!holds).then(|| (message, explanation.to_string())));
+            failures.extend((!holds).then(|| Failure { kind: Kind::Goal, message, explanation: explanation.into() }));
         };
         match &self.result {
             Some(_) if wants_stuck => require(own.ending == Ending::Stuck, "it is not stuck".into(), &does),
-            Some(result) => require(own.has_wanted_result, format!("its result is not `{result}`"), &does),
+            Some(result) => match &own.has_wanted_result {
+                Ok(holds) => require(*holds, format!("its result is not `{result}`"), &does),
+                Err(doubt) => doubts.push(format!("it may have the result `{result}`: {}", doubt.message())),
+            },
             None if self.differs.is_none() => require(is_derived, "it has no derivation".into(), &does),
             None => {}
         }
@@ -301,7 +326,9 @@ impl Property {
             let Some(name) = name else { continue };
             let other = run(name, None)?;
             let both = format!("{does}, and under `{name}` it {}", other.in_words());
-            if is_about_size {
+            if matches!(other.ending, Ending::Undecided(_)) && (is_derived || !is_about_size) {
+                doubts.push(both);
+            } else if is_about_size {
                 let is_smaller = is_derived && matches!(other.ending, Ending::Result(..)) && own.steps < other.steps;
                 require(is_smaller, format!("it does not take fewer steps than under `{name}`"), &both);
             } else {
@@ -318,17 +345,32 @@ impl Property {
         if let Some([low, high]) = self.steps {
             require((low..=high).contains(&own.steps), format!("it does not take {}", size([low, high])), &does);
         }
-        Ok(failures)
+        // One failure settles the mark, whatever else is in doubt.
+        Ok(if failures.is_empty() { doubts.into_iter().map(undecided).collect() } else { failures })
     }
 }
 
 impl Run {
-    fn of<'a>(ws: &mut Workspace<'a>, program: &str, wanted: Option<&str>) -> Result<(Run, Option<&'a Node<'a>>)> {
+    /// An author's witness that outlasts the patience is taken at their word, as one that never finishes.
+    fn of<'a>(
+        ws: &mut Workspace<'a>,
+        program: &str,
+        wanted: Option<&str>,
+        is_authors: bool,
+    ) -> Result<(Run, Option<&'a Node<'a>>)> {
         let goal = read(ws, program)?;
-        let Ok(outcome) = search::derive(ws, &Goal::from(goal)) else {
-            let can_give_up = ws.system.guide.is_some() || ws.system.depth.is_some();
-            let ending = if can_give_up { Ending::Undecided } else { Ending::Endless };
-            return Ok((Run { ending, steps: 0, rules: Vec::new(), has_wanted_result: false }, None));
+        let outcome = match search::derive(ws, &Goal::from(goal)) {
+            Ok(outcome) => outcome,
+            Err(error) => {
+                let can_give_up = ws.system.guide.is_some() || ws.system.depth.is_some();
+                let is_endless = error.cause() == Cause::Loop || error.cause() == Cause::Limit && is_authors;
+                let ending = if is_endless && !can_give_up {
+                    Ending::Endless
+                } else {
+                    Ending::Undecided(error.message().into())
+                };
+                return Ok((Run { ending, steps: 0, rules: Vec::new(), has_wanted_result: Ok(false) }, None));
+            }
         };
         let (root, Measure { steps, rules }) = (outcome.root, Measure::of(ws, outcome.root));
         let result = ws.result(root.conclusion);
@@ -339,14 +381,14 @@ impl Run {
         let has_wanted_result = match wanted.zip(compare::result_sort(ws)).filter(|_| !root.is_partial) {
             Some((text, sort)) => {
                 let wanted = compare::read(ws, text, sort)?;
-                match compare::with_result(ws, root.conclusion, wanted) {
-                    Likeness::Same => true,
+                compare::with_result(ws, root.conclusion, wanted).and_then(|likeness| match likeness {
+                    Likeness::Same => Ok(true),
                     // A program has every instance of its most general type, even where the system finds only that one.
-                    Likeness::Instance => ws.grammar.sort(sort).is_type,
+                    Likeness::Instance => Ok(ws.grammar.sort(sort).is_type),
                     Likeness::Different => derives_result(ws, goal, wanted),
-                }
+                })
             }
-            None => false,
+            None => Ok(false),
         };
         Ok((Run { ending, steps, rules: rules.into_iter().map(String::from).collect(), has_wanted_result }, Some(root)))
     }
@@ -357,7 +399,7 @@ impl Run {
             Ending::Result(result, _) => format!("gives `{result}` in {steps}"),
             Ending::Stuck => "is stuck".into(),
             Ending::Endless => "does not finish".into(),
-            Ending::Undecided => "cannot be decided".into(),
+            Ending::Undecided(why) => format!("cannot be decided: {why}"),
         }
     }
 }
@@ -365,7 +407,6 @@ impl Run {
 impl Ending {
     fn differs_from(&self, other: &Ending) -> bool {
         match (self, other) {
-            (Ending::Undecided, _) | (_, Ending::Undecided) => false,
             (Ending::Result(_, own), Ending::Result(_, other)) => own != other,
             _ => self != other,
         }

@@ -70,7 +70,7 @@ fn only_the_faulty_step_or_its_misplaced_premise_is_the_answer() {
     ] {
         for seed in 0..6 {
             let exercise = Exercise::try_set(language, written, &seed.to_string()).unwrap();
-            let right: Vec<usize> = (0..30).filter(|step| exercise.mark(&format!("step: {step}")).valid).collect();
+            let right: Vec<usize> = (0..30).filter(|step| exercise.mark(&format!("step: {step}")).is_valid()).collect();
             assert!(matches!(right.len(), 1 | 2), "{written}: {right:?}");
             let step = right[right.len() - 1];
             assert!(exercise.solution(Format::Text).starts_with(&format!("Step {step} is wrong")));

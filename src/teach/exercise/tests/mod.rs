@@ -61,8 +61,8 @@ impl Exercise {
         for &(answer, score) in answers {
             let report = self.mark(answer);
             assert!((report.score - score).abs() < 1e-9, "{answer:?} scores {}: {:#?}", report.score, report.problems);
-            assert_eq!(report.valid, score == 1.0, "{answer:?}");
-            assert_eq!(report.valid, report.problems.is_empty(), "{answer:?}");
+            assert_eq!(report.is_valid(), score == 1.0, "{answer:?}");
+            assert_eq!(report.is_valid(), report.problems.is_empty(), "{answer:?}");
         }
     }
 }

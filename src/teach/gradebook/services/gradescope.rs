@@ -63,7 +63,7 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
         _ => (Allowed::Full, self_check(&submission, key.feedback, false).text),
     };
     let test = |(index, answer): (usize, &Answer<'_>)| {
-        json!({
+        let mut test = json!({
             "name": test_name(answer),
             "number": (index + 1).to_string(),
             "score": answer.points(),
@@ -72,9 +72,16 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
             "output": test_output(answer, level, submission.answers.len()),
             "output_format": "text",
             "visibility": settings.visibility,
-        })
+        });
+        // Gradescope has only those two statuses.
+        if let Some(fields) = test.as_object_mut().filter(|_| answer.is_undecided()) {
+            fields.remove("status");
+        }
+        test
     };
+    let provisional = submission.answers.iter().filter(|answer| answer.is_provisional());
     json!({
+        "extra_data": {"provisional": provisional.map(|answer| &answer.problem.id).collect::<Vec<_>>()},
         "score": total(submission.answers.iter().map(Answer::points)),
         "output": shortened(&output, MAX_OUTPUT_BYTES),
         "output_format": "text",

@@ -51,9 +51,10 @@ impl Settings {
 }
 
 fn test_name(answer: &Answer<'_>) -> String {
+    let label = if answer.is_provisional() { " (provisional: needs a person)" } else { "" };
     match &answer.problem.title {
-        Some(title) => format!("{}: {title}", answer.problem.id),
-        None => answer.problem.id.clone(),
+        Some(title) => format!("{}: {title}{label}", answer.problem.id),
+        None => format!("{}{label}", answer.problem.id),
     }
 }
 
