@@ -38,3 +38,4 @@ mod server;
 mod soft;
 mod support;
 mod tex;
+mod verdicts;

@@ -121,6 +121,13 @@ impl Problem {
         self.secret.get(SOLUTION)?.as_str().zip(self.secret.get(SOLVED_GOAL)?.as_str())
     }
 
+    /// Without the secrets that no mark depends on.
+    pub fn for_marking(&self) -> Problem {
+        let mut problem = self.clone();
+        problem.secret.retain(|name, _| [SOLUTION, SOLVED_GOAL].contains(&name.as_str()));
+        problem
+    }
+
     pub(super) fn set_solution(&mut self, text: &str) {
         self.secret.insert(SOLUTION.into(), text.into());
         self.secret.insert(SOLVED_GOAL.into(), self.goal.as_str().into());

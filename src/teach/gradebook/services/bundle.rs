@@ -8,6 +8,7 @@ use zip::{CompressionMethod, DateTime, ZipWriter};
 use super::{KEY_FILE, SETTINGS_FILE, Settings};
 use crate::base::error::{Error, Result};
 use crate::teach::exercise::key::Key;
+use crate::teach::exercise::spec::Problem;
 
 /// Where the service gets Derivant from.
 pub(crate) enum Program {
@@ -48,10 +49,10 @@ impl Bundle {
         let mut students = key.students.clone();
         students.iter_mut().flat_map(|student| &mut student.problems).for_each(|problem| problem.secret.clear());
         self.data(&format!("{folder}{SETTINGS_FILE}"), format!("{:#}\n", serde_json::json!(settings)));
-        self.data(
-            &format!("{folder}{KEY_FILE}"),
-            Key { students, prompts: Default::default(), ..key.published(None) }.to_json(),
-        );
+        // Marks must be those of `grade`, and students cannot read this folder. No generated problem has a solution.
+        let problems = key.problems.iter().map(Problem::for_marking).collect();
+        let key = Key { students, problems, prompts: Default::default(), ..key.published(None) };
+        self.data(&format!("{folder}{KEY_FILE}"), key.to_json());
     }
 
     pub fn into_zip(self) -> Result<Vec<u8>> {
