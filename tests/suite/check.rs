@@ -32,7 +32,7 @@ fn check(arguments: &[&str], answer: impl AsRef<[u8]>) -> Run {
 fn report(arguments: &[&str], answer: impl AsRef<[u8]>) -> Value {
     let run = check(&[arguments, &["-f", "json"]].concat(), answer);
     let report = run.json();
-    run.exits(i32::from(report["valid"] == false));
+    run.exits(if report["undecided"] == true { 3 } else { i32::from(report["valid"] == false) });
     report
 }
 

@@ -44,7 +44,7 @@ fn class(course: &Course) -> Vec<Work> {
         text("nothing", String::new(), Some(0.0), Some("empty")),
         text("王小明", reordered, Some(15.0), None),
         text("stray", right().replace("## value", "## valeu"), Some(15.0), Some("stray")),
-        text("looping", looping, Some(17.0), None),
+        text("looping", looping, Some(17.0), Some("undecided")),
         text("nested", nested, Some(15.0), Some("limit")),
         text("huge", right().repeat(6_000), None, Some("unreadable")),
         Work {

@@ -22,7 +22,8 @@ S(S(S(S(Z)))) halves S(S(Z)) by Two
 fn scratch() -> Scratch {
     Scratch::with(&[
         ("small.rules", include_str!("../data/verdicts/small.rules")),
-        ("linear.rules", include_str!("../data/verdicts/linear.rules")),
+        ("resources.rules", include_str!("../data/verdicts/resources.rules")),
+        ("misread.rules", include_str!("../data/verdicts/misread.rules")),
         ("far.txt", FAR_TREE),
         ("half.txt", HALF_TREE),
     ])
@@ -56,13 +57,37 @@ fn graded(scratch: &Scratch, answer: &str) -> (Value, Value) {
 
 #[test]
 fn an_entry_that_is_written_twice_cannot_be_used_twice() {
-    let pair = "x : Coin, x : Coin |- x * x : Coin * Coin by Pair\n    x : Coin |- x : Coin by Var\n    x : Coin |- x : Coin by Var";
-    let answer = format!("|- \\x:Coin. x * x : Coin -o Coin * Coin by Abs\n  {pair}");
-    let report = check("linear.rules", "s", "\\x:Coin. x * x", &answer).exits(1).json();
+    let twice = "Coin, Coin |- spend(spend(done)) by Spend\n    Coin |- spend(done) by Spend\n      |- done by Done";
+    let answer = format!("Coin |- wait(spend(spend(done))) by Wait\n  {twice}");
+    let report = check("resources.rules", "pay", "Coin |- wait(spend(spend(done)))", &answer).exits(1).json();
     assert_eq!(problems(&report), json!([[1, "premise"]]));
     assert!(report["problems"][0]["message"].as_str().unwrap().contains("twice"));
-    let report = check("linear.rules", "s", "x : Coin |- x * x : ?", pair).exits(1).json();
+    let report = check("resources.rules", "pay", "Coin |- spend(spend(done))", twice).exits(1).json();
     assert_eq!(problems(&report), json!([[1, "goal"]]));
+    check("resources.rules", "pay", "Coin, Coin |- spend(spend(done))", twice).exits(0);
+}
+
+#[test]
+fn no_two_steps_of_a_trace_take_one_fresh_name() {
+    let trace = |second: &str| {
+        let answer = format!("new(new(done))\nhold(L5, new(done))\nnew(done)\nhold({second}, done)\ndone");
+        check("resources.rules", "names", "new(new(done))", &answer)
+    };
+    trace("L9").exits(0);
+    assert_eq!(problems(&trace("L5").exits(1).json()), json!([[4, "side-condition"]]));
+}
+
+#[test]
+fn a_step_by_a_rule_that_may_be_misread_is_undecided_and_build_warns() {
+    for answer in ["1 + error\nerror", "1 + error -> error by Propagate"] {
+        let goal = if answer.contains("by") { "1 + error -> ?" } else { "1 + error" };
+        let report = check("misread.rules", "step", goal, answer).exits(3).json();
+        assert_eq!(problems(&report), json!([[answer.lines().count(), "undecided"]]));
+    }
+    let scratch = with_exercise("misread.rules", "step kind=result", "1");
+    for line in ["build hw.md -o out", "selfcheck out/instructor out/instructor/answers.txt"] {
+        assert_eq!(scratch.run(line).stderr.matches("the rule Propagate compares").count(), 1, "{line}");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::kinds::{self, witness};
 use super::loaded::{IMPROVER_RUNS, LoadedSpec};
 use super::spec::{Draw, Kind, Problem, Spec};
 use super::task::Task;
-use crate::base::error::{Cause, ErrorKind};
+use crate::base::error::Cause;
 use crate::base::error::{Error, Result, Span};
 use crate::base::limits::Limits;
 use crate::base::random::Random;
@@ -110,10 +110,10 @@ impl<'s> Setter<'s> {
         Ok(problem)
     }
 
-    /// A goal that the search cannot decide makes no key.
+    /// A goal that the search cannot decide makes no key. One that is known to loop has no solution to give.
     fn suggest_solution(&self, error: Error) -> Error {
         let spec = self.exercise.spec;
-        if error.kind() != ErrorKind::Limit || spec.varies() || !spec.kind.takes_solution() {
+        if !matches!(error.cause(), Cause::Limit | Cause::Undecided) || spec.varies() || !spec.kind.takes_solution() {
             return error;
         }
         let remedy = "if the goal has a derivation, write it in a file and add `solution=FILE` to the exercise";

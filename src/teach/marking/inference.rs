@@ -5,7 +5,7 @@ use super::instance::{self, under, with_holes};
 use super::report::{Fault, Kind, Report, Step, Verdict};
 use super::session::MarkingSession;
 use super::steps::{self, Decision};
-use super::{Marked, score, trace, tree};
+use super::{Marked, score, stuck, trace, tree};
 use crate::base::error::Result;
 use crate::kernel::check::{self, ClaimedStep, Instance};
 use crate::kernel::derivation::Node;
@@ -103,7 +103,7 @@ pub(super) fn mark<'a>(
                     Some(goal) => goal,
                     None => asked_of_all(session, rule, whole_goal, conclusion)?,
                 };
-                grounds = refusal(session, question, &mut report);
+                grounds = stuck::of_inference(session, question, &mut report);
             } else if let (Some(tree), Some(trace), Some(text), true) =
                 (tree, traced.node, &written.result, report.problems.is_empty())
             {
@@ -151,20 +151,6 @@ fn join<'a>(
         Decision::Undecided(doubt) => session.undecided(result.span, "the result", doubt.message()),
     };
     Ok(Err(fault.into()))
-}
-
-/// One tree whose constraints have no solution does not show that the goal has none, so the search must agree.
-fn refusal(session: &mut MarkingSession<'_>, goal: Term, report: &mut Report) -> Option<Grounds> {
-    let outcome = session.derive(goal);
-    let grounds = outcome.as_ref().ok().and_then(Grounds::refusal);
-    let (kind, message, explanation) = match outcome {
-        _ if grounds.is_some() => return grounds,
-        Ok(_) => (Kind::Stuck, "the goal is not stuck", "with another tree, the constraints have a solution".into()),
-        Err(doubt) => (Kind::Undecided, "the goal cannot be confirmed as stuck", doubt.message().into()),
-    };
-    let line = report.tree.last().map_or(1, |last| last.line);
-    report.problems.push(Fault { explanation: Some(explanation), ..Fault::new(kind, line, message) });
-    None
 }
 
 /// An inference that is stuck has no result, so that section may only say so.

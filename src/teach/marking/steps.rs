@@ -53,12 +53,12 @@ pub(crate) fn over<'a>(
     })
 }
 
-/// The step by one of the rules, with its premises left to `derive`. The search may have found it by another rule first.
+/// The step by one of the rules, with its premises left to `prove`. The search may have found it by another rule first.
 pub(crate) fn by_rule<'a>(
     ws: &mut Workspace<'a>,
     rules: &[&'a Rule],
     claim: Term,
-    mut derive: impl FnMut(&mut Workspace<'a>, Term) -> Result<Option<&'a Node<'a>>>,
+    mut prove: impl FnMut(&mut Workspace<'a>, Term) -> Result<Option<&'a Node<'a>>>,
 ) -> Result<Decision<&'a Node<'a>>> {
     let mut decision = Decision::No;
     'rules: for &rule in rules {
@@ -69,7 +69,7 @@ pub(crate) fn by_rule<'a>(
             let Some(fit) = instance::valid(ws, &[rule], instance::written(claim, &premises))? else { continue 'rules };
             let needed = instance::needed(ws, &fit, slot);
             let needed = with_holes(ws, needed);
-            match derive(ws, needed) {
+            match prove(ws, needed) {
                 Ok(Some(premise)) => above.push(premise),
                 Ok(None) => continue 'rules,
                 Err(doubt) => {

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::grounds::Grounds;
 use super::instance::{self, ask_the_same, merged};
 use super::marker::Marker;
-use super::report::{Fault, Kind, Verdict};
+use super::report::{Fault, Kind, Report, Verdict};
+use super::session::MarkingSession;
 use crate::base::error::Result;
 use crate::kernel::check::ClaimedStep;
 use crate::kernel::derivation::Node;
@@ -59,6 +60,20 @@ pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], goal: Term) ->
         }
     }
     Ok(whole.ok().as_ref().and_then(Grounds::refusal))
+}
+
+/// One tree whose constraints have no solution does not show that the goal has none, so the search must agree.
+pub(super) fn of_inference(session: &mut MarkingSession<'_>, goal: Term, report: &mut Report) -> Option<Grounds> {
+    let outcome = session.derive(goal);
+    let grounds = outcome.as_ref().ok().and_then(Grounds::refusal);
+    let (kind, message, explanation) = match outcome {
+        _ if grounds.is_some() => return grounds,
+        Ok(_) => (Kind::Stuck, "the goal is not stuck", "with another tree, the constraints have a solution".into()),
+        Err(doubt) => (Kind::Undecided, "the goal cannot be confirmed as stuck", doubt.message().into()),
+    };
+    let line = report.tree.last().map_or(1, |last| last.line);
+    report.problems.push(Fault { explanation: Some(explanation), ..Fault::new(kind, line, message) });
+    None
 }
 
 /// `path` holds each step from the root, with the position of the premise that leads on to the claim.

@@ -107,10 +107,12 @@ fn a_witness_must_have_every_property_and_no_context() {
 
 #[test]
 fn two_systems_differ_in_a_result_in_getting_stuck_or_in_finishing() {
-    Exercise::set("lambda-plus", "eval kind=witness differs=eval-by-name").scores(&[
+    let lazy = Exercise::set("lambda-plus", "eval kind=witness differs=eval-by-name");
+    // No goal of this one repeats, so nothing shows that it never finishes.
+    assert!(lazy.mark("(lambda x. 1) ((fix f is lambda n. f (n + 1)) 0)").is_undecided);
+    lazy.scores(&[
         ("(lambda x. 1) (1 + true)", 1.0),
         ("let x = fix f is f in 0", 1.0),
-        ("(lambda x. 1) ((fix f is lambda n. f (n + 1)) 0)", 1.0),
         ("(lambda x. x) 1", 0.0),
         ("fix f is f", 0.0),
         ("(lambda x. lambda y. x) (1 + 1)", 0.0),

@@ -79,14 +79,18 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
         }
         test
     };
-    let provisional = submission.answers.iter().filter(|answer| answer.is_provisional());
-    json!({
-        "extra_data": {"provisional": provisional.map(|answer| &answer.problem.id).collect::<Vec<_>>()},
+    let mut results = json!({
         "score": total(submission.answers.iter().map(Answer::points)),
         "output": shortened(&output, MAX_OUTPUT_BYTES),
         "output_format": "text",
         "tests": submission.answers.iter().enumerate().map(test).collect::<Vec<_>>(),
-    })
+    });
+    let provisional = submission.answers.iter().filter(|answer| answer.is_provisional());
+    let provisional: Vec<&String> = provisional.map(|answer| &answer.problem.id).collect();
+    if !provisional.is_empty() {
+        results["extra_data"] = json!({"provisional": provisional});
+    }
+    results
 }
 
 /// Gradescope has no way to give no mark, so the student is told at once, while they can still hand in again.
