@@ -216,6 +216,8 @@ pub(super) fn known_heads(system: &System) -> FxHashSet<Head> {
         match *pattern {
             Pattern::Node(head, _) | Pattern::Having { head, .. } => known.extend([head]),
             Pattern::Annotated { plain, annotated, .. } => known.extend([plain, annotated]),
+            // A slot that takes any term has no sort of the grammar.
+            Pattern::Slot { sort, .. } if system.grammar.sort_ids().all(|it| it != sort) => {}
             Pattern::Slot { sort, .. } if system.grammar.sort(sort).root != sort || is_truth(system, sort) => {
                 known.extend(system.grammar.sort(sort).alternatives.iter().filter_map(|it| match it {
                     Alternative::Production(head, _) => Some(*head),

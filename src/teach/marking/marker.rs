@@ -17,12 +17,15 @@ use crate::kernel::rules::Rule;
 use crate::kernel::term::Term;
 use crate::teach::answer::Reason;
 
+/// A rule's name, and the judgments of a step by it.
+type StepKey<'m> = (&'m str, Vec<Term>);
+
 pub(super) struct Marker<'m, 'a> {
     pub session: &'m mut MarkingSession<'a>,
     pub lines: Vec<Line<'m>>,
     notes: Vec<Fault>,
-    /// The steps that were found right and that take no fresh name, by their rule's name and their judgments.
-    right: FxHashMap<(&'m str, Vec<Term>), (&'a Rule, Vec<Term>)>,
+    /// The steps that were found right and that take no fresh name, each with its rule and bindings.
+    right: FxHashMap<StepKey<'m>, (&'a Rule, Vec<Term>)>,
     /// The steps that take fresh names, with those.
     pub fresh: Vec<(usize, &'a Rule, Vec<Term>)>,
     /// For each line that is right, and rests only on such lines.
