@@ -14,7 +14,7 @@ use crate::base::random::Random;
 use crate::engine::loader::Language;
 use crate::engine::search;
 use crate::kernel::derivation::{Arena, Goal, System, Workspace, distinct_nodes};
-use crate::kernel::rules::{ItemKind, Pattern, SideCondition};
+use crate::kernel::rules::{ItemKind, Pattern, SideCondition, Slot};
 use crate::kernel::syntax::{Alternative, SortKind};
 use crate::kernel::term::{Head, SortId, Term};
 
@@ -216,8 +216,7 @@ pub(super) fn known_heads(system: &System) -> FxHashSet<Head> {
         match *pattern {
             Pattern::Node(head, _) | Pattern::Having { head, .. } => known.extend([head]),
             Pattern::Annotated { plain, annotated, .. } => known.extend([plain, annotated]),
-            // A slot that takes any term has no sort of the grammar.
-            Pattern::Slot { sort, .. } if system.grammar.sort_ids().all(|it| it != sort) => {}
+            Pattern::Slot { sort: Slot::ANY_SORT, .. } => {}
             Pattern::Slot { sort, .. } if system.grammar.sort(sort).root != sort || is_truth(system, sort) => {
                 known.extend(system.grammar.sort(sort).alternatives.iter().filter_map(|it| match it {
                     Alternative::Production(head, _) => Some(*head),
