@@ -39,3 +39,4 @@ mod server;
 mod soft;
 mod support;
 mod tex;
+mod verdicts;

@@ -14,7 +14,7 @@ use crate::base::random::Random;
 use crate::engine::loader::Language;
 use crate::engine::search;
 use crate::kernel::derivation::{Arena, Goal, System, Workspace, distinct_nodes};
-use crate::kernel::rules::{ItemKind, Pattern, SideCondition};
+use crate::kernel::rules::{ItemKind, Pattern, SideCondition, Slot};
 use crate::kernel::syntax::{Alternative, SortKind};
 use crate::kernel::term::{Head, SortId, Term};
 
@@ -161,7 +161,7 @@ impl<'l> Trials<'l> {
         let has_wanted_result = self.wanted_result.as_ref().is_none_or(|text| {
             let wanted = compare::result_sort(&ws).and_then(|sort| compare::read(&mut ws, text, sort).ok());
             wanted.is_some_and(|it| {
-                !root.is_partial && compare::with_result(&mut ws, root.conclusion, it) == Likeness::Same
+                !root.is_partial && compare::with_result(&mut ws, root.conclusion, it) == Ok(Likeness::Same)
             })
         });
         let is_program_result = result != root.conclusion && ws.terms.collection_of(result).is_none();
@@ -216,6 +216,7 @@ pub(super) fn known_heads(system: &System) -> FxHashSet<Head> {
         match *pattern {
             Pattern::Node(head, _) | Pattern::Having { head, .. } => known.extend([head]),
             Pattern::Annotated { plain, annotated, .. } => known.extend([plain, annotated]),
+            Pattern::Slot { sort: Slot::ANY_SORT, .. } => {}
             Pattern::Slot { sort, .. } if system.grammar.sort(sort).root != sort || is_truth(system, sort) => {
                 known.extend(system.grammar.sort(sort).alternatives.iter().filter_map(|it| match it {
                     Alternative::Production(head, _) => Some(*head),

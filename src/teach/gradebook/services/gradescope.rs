@@ -63,7 +63,7 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
         _ => (Allowed::Full, self_check(&submission, key.feedback, false).text),
     };
     let test = |(index, answer): (usize, &Answer<'_>)| {
-        json!({
+        let mut test = json!({
             "name": test_name(answer),
             "number": (index + 1).to_string(),
             "score": answer.points(),
@@ -72,14 +72,25 @@ pub(crate) fn results(key: &Key, settings: &Settings, metadata: &Value, files: &
             "output": test_output(answer, level, submission.answers.len()),
             "output_format": "text",
             "visibility": settings.visibility,
-        })
+        });
+        // Gradescope has only those two statuses.
+        if let Some(fields) = test.as_object_mut().filter(|_| answer.is_undecided()) {
+            fields.remove("status");
+        }
+        test
     };
-    json!({
+    let mut results = json!({
         "score": total(submission.answers.iter().map(Answer::points)),
         "output": shortened(&output, MAX_OUTPUT_BYTES),
         "output_format": "text",
         "tests": submission.answers.iter().enumerate().map(test).collect::<Vec<_>>(),
-    })
+    });
+    let provisional = submission.answers.iter().filter(|answer| answer.is_provisional());
+    let provisional: Vec<&String> = provisional.map(|answer| &answer.problem.id).collect();
+    if !provisional.is_empty() {
+        results["extra_data"] = json!({"provisional": provisional});
+    }
+    results
 }
 
 /// Gradescope has no way to give no mark, so the student is told at once, while they can still hand in again.
