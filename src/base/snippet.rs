@@ -19,6 +19,10 @@ impl Snippet {
         &self.source.text[self.span.start..self.span.end]
     }
 
+    pub fn file_text(&self) -> &str {
+        &self.source.text
+    }
+
     pub fn is_empty(&self) -> bool {
         self.span.start == self.span.end
     }

@@ -1,6 +1,6 @@
 //! The built-in languages, and the catalogue that hands them to the loader.
 
-mod exp;
+pub(crate) mod exp;
 
 use crate::base::error::{Error, Result};
 use crate::engine::loader::{BuiltInLanguage, Catalogue, Language};
@@ -11,7 +11,7 @@ pub(crate) const BUILT_IN: &[BuiltInLanguage] = &[
     BuiltInLanguage { name: "lambda-plus", extension: "lp", rules: include_str!("lambda-plus.rules") },
     BuiltInLanguage { name: "fun", extension: "fun", rules: include_str!("fun.rules") },
     BuiltInLanguage { name: "mini-ml", extension: "mml", rules: include_str!("mini-ml.rules") },
-    BuiltInLanguage { name: "exp", extension: "exp", rules: include_str!("exp.rules") },
+    BuiltInLanguage { name: "exp", extension: "exp", rules: exp::RULES },
     BuiltInLanguage { name: "copl", extension: "copl", rules: include_str!("copl.rules") },
 ];
 

@@ -12,6 +12,7 @@ mod engine;
 mod marking;
 mod ocaml;
 mod rule_file_damage;
+mod soft;
 mod theorems;
 
 use crate::base::limits::Limits;

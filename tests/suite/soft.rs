@@ -173,7 +173,20 @@ fn each_refusal_says_why() {
         ("subtype", "a <= b, b <= c |- a <= c", 3, "cannot tell"),
         ("infer", "hd nil", 1, "nil can arrive where only cons is accepted"),
         ("type", "1 2", 1, "suc can arrive where a function is needed"),
-        ("type", "|- 1 : 0", 1, "inference does not find this type"),
+        ("type", "|- 1 : 0", 1, "it does not have this type"),
+        ("type", "pred (pred 2)", 1, "0 can arrive where only suc is accepted"),
+        ("type", r"let f = \x. pred x in f true", 1, "true can arrive where only suc is accepted"),
+        ("type", r"|- \x. x : 'a -> 'b", 1, "it does not have this type"),
+        ("soft", "1 ~> 1 : 0", 1, "it does not have this type"),
+        ("infer", "|- 1 : 0 + suc", 1, "1 has type suc"),
+        ("checks", "hd nil ~> hd nil", 1, "is checked as"),
+        // Each of these has a derivation that the algorithms miss.
+        ("type", r"\x. plus (pred x) (if true then x else 0)", 3, "the rules may"),
+        ("type", r"\x. plus (pred x) (hd x)", 3, "the rules may"),
+        ("type", r"pred [rec (\x. x)]", 3, "the rules may"),
+        ("type", r"|- \x. 1 : ? -> 0 + suc", 3, "give the whole result"),
+        ("soft", r"\x. if true then [x] else x ~> ? : nil -> nil + cons(nil)", 3, "the rules may"),
+        ("subtype", "fix t. (0 -> 0) + cons(0 + t) <= fix s. (0 -> 0) + cons(0) + cons(s)", 3, "no value"),
         ("soft", r"\list. lsit", 1, "did you mean list?"),
         ("eval", "case 1 of suk: 1 end", 2, "did you mean `suc`?"),
         ("eval", "case 1 of suc: 1 | suc: 2 end", 2, "`suc` stands here a second time"),
@@ -235,12 +248,42 @@ fn the_checker_refuses_unsound_steps() {
         ("type", "x : 'a |- x : forall 'a. 'a  by GEN\n  x : 'a |- x : 'a  by TAUT"),
         ("infer", "|- 1 => suc  by DECODE\n  |-W 1 : [!suc | !0 | ...]  by W-CONST"),
         ("infer", "|- 1 => 0  by DECODE\n  |-W 1 : [!suc | ...]  by W-CONST"),
+        (
+            "infer",
+            "|- \\x. x => 'a -> 'b  by DECODE\n  |-W \\x. x : [!fn('a, 'a) | ...]  by W-ABST\n    x : 'a |-W x : 'a  by W-VAR",
+        ),
+        (
+            "infer",
+            "|- \\x. x => 'a -> 'a  by DECODE\n  |-W \\x. x : [!fn('a, 'a) | ...]  by W-ABST\n    x : 'b |-W x : 'b  by W-VAR",
+        ),
+        ("infer", "x : 'a |- x => 'b  by DECODE\n  |-W x : [!'a | ...]  by W-CONST"),
+        ("infer", "x : 'a |- x => 'a  by DECODE\n  |-W x : [!'b | ...]  by W-CONST"),
         ("checks", "hd nil ~> hd nil  by INSERT"),
     ] {
         let report = check(system, answer);
         assert_eq!(report["valid"], false, "{answer}");
         assert!(!report["problems"].to_string().contains("unreadable"), "{report:#}");
     }
+}
+
+#[test]
+fn inference_can_be_written_with_other_names_and_can_stand_under_soft() {
+    let trace = r"
+  |- \x. x => 'q -> 'q                  by DECODE
+    |-W \x. x : [!fn('z, 'z) | ...]     by W-ABST
+      x : 'z |-W x : 'z                 by W-VAR";
+    assert_eq!(check("infer", trace)["valid"], true);
+    assert_eq!(check("soft", &format!(r"\x. x ~> \x. x : 'q -> 'q  by SOFT{trace}"))["valid"], true);
+}
+
+#[test]
+fn with_a_rule_added_the_algorithms_do_not_say_no() {
+    let folder = Scratch::new();
+    let file = "language more extends exp\nsystem lax extends type\n  --------- ANY\n  Γ ⊢ e : 0\n";
+    folder.write("more.rules", file);
+    let run = folder.derivant(&["derive", "lax", "-l", "more.rules", "-e", "hd nil"]).exits(3);
+    assert!(run.stderr.contains("does not know the rule ANY"), "{}", run.stderr);
+    folder.derivant(&["derive", "type", "-l", "more.rules", "-e", "hd nil"]).exits(1);
 }
 
 #[test]

@@ -75,7 +75,9 @@ impl<'t> Judge<'t> {
         let bindings = vec![Term::NONE; rule.slots.len()];
         let mut instance = Instance { rule, bindings, faults: Vec::new(), doubt: None, fresh: Vec::new() };
         if rule.is_replayed {
-            return Instance { faults: verify::mismatches_with_run(ws, rule, self.written), ..instance };
+            let faults = verify::mismatches_with_run(ws, rule, self.written);
+            let doubt = ws.terms.doubt.take().filter(|_| faults == [Mismatch::Undecided]);
+            return Instance { faults, doubt, ..instance };
         }
         let outer = ws.enter(&[], rule.slots.len());
         ws.is_checking = true;

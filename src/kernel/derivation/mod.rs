@@ -9,7 +9,7 @@ mod system;
 mod trace;
 mod walk;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub(crate) use self::findings::Findings;
 pub(crate) use self::goal::{Goal, Want};
@@ -78,12 +78,24 @@ pub(crate) struct Workspace<'a> {
     findings: rustc_hash::FxHashMap<NodeId, std::rc::Rc<Findings>>,
 }
 
-/// The steps that a built-in algorithm has taken, each as the sequence of its conclusion and its premises.
+/// The steps that a built-in algorithm has taken. The keys start with a rule's name.
 #[derive(Default)]
 pub(crate) struct Replay {
-    pub known: FxHashSet<(String, Term)>,
-    pub by_rule: FxHashMap<String, Vec<Term>>,
-    pub by_conclusion: FxHashMap<(String, Term), Vec<Term>>,
+    /// By the judgments of a step, the goals that it was taken for.
+    pub goals: FxHashMap<(String, Term), Vec<Term>>,
+    pub by_rule: FxHashMap<String, Vec<TakenStep>>,
+    /// By the conclusion with its type variables blanked out.
+    pub by_outline: FxHashMap<(String, Term), Vec<TakenStep>>,
+    /// The goals that it gave up on.
+    pub unfinished: Vec<(Term, crate::base::error::Error)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct TakenStep {
+    /// The question that the run answers.
+    pub goal: Term,
+    /// The sequence of its conclusion and its premises.
+    pub judgments: Term,
 }
 
 impl<'a> Workspace<'a> {

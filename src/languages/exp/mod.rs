@@ -8,8 +8,9 @@ mod budget;
 mod inference;
 mod regular;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
+pub(super) use self::bridge::forms::RULES;
 use self::bridge::{operations, subtyping, systems};
 use crate::kernel::derivation::Algorithm;
 use crate::kernel::rules::{Operation, Operations};

@@ -68,7 +68,10 @@ fn objection(
         return Ok(Some(Objection { message: "the goal is not stuck", explanation }));
     };
     let written = marker.lines[claim].term;
-    let is_where_search_stops = merged(&mut marker.session.ws, written, found.node.conclusion).is_some()
+    // The replayed step below the claim has compared it with the run, up to the names of variables.
+    let is_replayed = whole.root.rule().is_some_and(|rule| rule.is_replayed);
+    let is_where_search_stops = (is_replayed
+        || merged(&mut marker.session.ws, written, found.node.conclusion).is_some())
         && follows(marker, whole.root, path).is_some_and(|node| node.id() == found.node.id());
     if is_where_search_stops {
         return Ok(lacks_evidence(marker, claim, found.node));

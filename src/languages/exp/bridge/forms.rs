@@ -5,6 +5,8 @@ use crate::kernel::rules::RuleSet;
 use crate::kernel::syntax::{Alternative, Grammar, Part, Production};
 use crate::kernel::term::{Collection, Head, SortId, Term, Terms, heads};
 
+pub(in crate::languages) const RULES: &str = include_str!("../../exp.rules");
+
 pub(super) struct Forms {
     pub variable: Head,
     pub tag_name: Head,

@@ -1,7 +1,7 @@
 //! Between the terms of `exp.rules` and the algorithms.
 
 mod declarations;
-mod forms;
+pub(super) mod forms;
 mod insertion;
 mod nodes;
 mod notation;

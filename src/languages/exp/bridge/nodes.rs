@@ -1,5 +1,6 @@
 //! Puts the algorithms' steps into the arena, as applications of the rule file's rules.
 
+use super::forms::RULES;
 use crate::base::error::{Error, Result, Span};
 use crate::kernel::check::{self, ClaimedStep};
 use crate::kernel::derivation::{Fragment, Node, Outcome, Reason, Step, Stuck, Workspace};
@@ -80,6 +81,19 @@ pub(super) fn outcome<'a>(root: &'a Node<'a>, span: Option<Span>) -> Outcome<'a>
         pending.extend(node.premises.iter().filter(|it| it.is_partial));
     }
     Outcome { root, stuck: None }
+}
+
+/// The algorithms' reasons for "no" are about the rules of exp. With any others, there may be a derivation.
+pub(super) fn confirmed<'a>(ws: &mut Workspace<'a>, outcome: Outcome<'a>) -> Result<Outcome<'a>> {
+    let Some(stuck) = &outcome.stuck else { return Ok(outcome) };
+    let Some(rule) = ws.system.rules().iter().find(|rule| rule.label.file_text() != RULES) else { return Ok(outcome) };
+    let reason = ws.sentence(stuck.reason, true);
+    Err(gave_up(format!("the built-in algorithm does not know the rule {}, and without it: {reason}", rule.name)))
+}
+
+/// For a goal that an algorithm can neither derive nor refute.
+pub(super) fn gave_up(message: impl Into<String>) -> Error {
+    Error::undecided(message).with_hint("there may be a derivation: write one, and have `derivant check` judge it")
 }
 
 /// A sentence in which each `{}` is one of the terms.

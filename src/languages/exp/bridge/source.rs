@@ -46,10 +46,12 @@ impl Source {
         let terms = &mut evaluator.terms;
         let (declarations, body) = notation.forms.split_program(terms, program);
         let mut schemes = notation.schemes_in(terms, setting.context)?;
+        // What a declaration means does not depend on the type that is asked for.
+        let declared_with = notation.tags(terms, &declarations, &schemes)?;
         schemes.extend(setting.wanted.map(|wanted| Scheme::from(wanted.body)));
         let tags = notation.tags(terms, &declarations, &schemes)?;
         notation.validate(terms, &declarations, body, &tags, setting.is_run)?;
-        let context = notation.declare(terms, setting.context, &declarations, &tags)?;
+        let context = notation.declare(terms, setting.context, &declarations, &declared_with)?;
         let whole = notation.spans.iter().rfind(|it| it.0 == body).map(|it| it.1);
         let is_inside = |it: &(Term, Span)| whole.is_some_and(|whole| whole.contains(it.1));
         let mut places: Vec<(Term, Span)> = notation.spans.iter().copied().filter(is_inside).collect();

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::nodes::{checked_step, known_places, outcome, sentence};
+use super::nodes::{checked_step, confirmed, gave_up, known_places, outcome, sentence};
 use super::notation::Notation;
 use super::operations::metered;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::kernel::derivation::{Fragment, Goal, Node, Outcome, Reason, Workspace};
 use crate::kernel::rules::Evaluator;
 use crate::kernel::term::{Term, Terms};
@@ -16,6 +16,9 @@ use crate::languages::exp::regular::instance::is_instance;
 use crate::languages::exp::regular::proof::{Ground, prove};
 use crate::languages::exp::regular::subtype::{Pair, Subtyping};
 use crate::languages::exp::regular::types::{Head, Types};
+use crate::languages::exp::regular::witness::has_witness;
+
+const NO_WITNESS: &str = "the search finds no derivation of this subtyping, and no value that speaks against it";
 
 /// `trees(τ1) ⊆ trees(τ2)`
 pub(in crate::languages::exp) fn is_included(evaluator: &mut Evaluator<'_>, sides: &[Term]) -> Result<bool> {
@@ -31,7 +34,10 @@ pub(in crate::languages::exp) fn is_equivalent(evaluator: &mut Evaluator<'_>, si
 
 /// `τ1 ⊆ τ2`
 pub(in crate::languages::exp) fn is_subtype(evaluator: &mut Evaluator<'_>, sides: &[Term]) -> Result<bool> {
-    relate(evaluator, sides, |types, claim| Subtyping::default().holds(types, claim))
+    relate(evaluator, sides, |types, claim| match Subtyping::default().holds(types, claim)? {
+        false if !has_witness(types, &[], claim)? => Err(gave_up(NO_WITNESS)),
+        holds => Ok(holds),
+    })
 }
 
 /// `σ1 ≥ σ2`
@@ -52,9 +58,16 @@ pub(in crate::languages::exp) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal)
         let sides = ws.terms.arguments(entry).to_vec();
         assumptions.push(read_pair(&mut ws.terms, &mut notation, &sides)?);
     }
-    let (given, is_decidable) = (assumptions.len(), are_independent(&notation.types, &assumptions));
+    let given = assumptions.len();
     let claim = read_pair(&mut ws.terms, &mut notation, &[left, right])?;
-    let steps = prove(&mut notation.types, assumptions, claim)?;
+    let steps = prove(&mut notation.types, assumptions.clone(), claim)?;
+    if steps.iter().any(|step| !matches!(step.ground, Ground::Rule(_))) {
+        if !are_independent(&notation.types, &assumptions) {
+            return Err(gave_up("the search cannot tell what follows from these assumptions"));
+        } else if !has_witness(&mut notation.types, &assumptions, claim)? {
+            return Err(gave_up(NO_WITNESS));
+        }
+    }
     let (mut nodes, mut culprit): (Vec<&'a Node<'a>>, _) = (Vec::new(), None);
     let mut assumed: (Rc<[Pair]>, Term) = (Rc::new([]), context);
     for step in &steps {
@@ -73,10 +86,6 @@ pub(in crate::languages::exp) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal)
         nodes.push(match step.ground {
             Ground::Rule(name) => checked_step(ws, name, conclusion, &premises)?,
             Ground::Open => ws.open(conclusion, &[]),
-            _ if !is_decidable => {
-                let error = Error::undecided("the search cannot tell what follows from these assumptions");
-                return Err(error.with_hint("write the derivation, and have `derivant check` judge it"));
-            }
             ground => {
                 culprit = Some(lower);
                 let fragments = why_not(&mut ws.terms, &mut notation, ground, step.claim, [lower, upper])?;
@@ -86,7 +95,7 @@ pub(in crate::languages::exp) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal)
     }
     let places: Vec<_> = goal.spans.iter().filter(|it| Some(it.0) == culprit).collect();
     let place = if let [only] = places[..] { Some(only) } else { goal.spans.last() };
-    Ok(nodes.last().map(|&root| outcome(root, place.map(|it| it.1))))
+    nodes.last().map(|&root| confirmed(ws, outcome(root, place.map(|it| it.1)))).transpose()
 }
 
 fn why_not(

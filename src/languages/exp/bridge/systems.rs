@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::insertion::{Checked, insert_checks, tag_set};
-use super::nodes::{checked_step, judgment, known_places, outcome, plain_sorts, refuted, replayed_step, sentence};
+use super::nodes::{
+    checked_step, confirmed, gave_up, judgment, known_places, outcome, plain_sorts, refuted, replayed_step, sentence,
+};
 use super::notation::{Legend, Notation};
 use super::report::Reporter;
 use super::source::{Setting, Source};
@@ -13,6 +15,9 @@ use crate::kernel::term::Term;
 use crate::languages::exp::budget::Budget;
 use crate::languages::exp::inference::choice::{Choices, choose};
 use crate::languages::exp::inference::decode::decode;
+use crate::languages::exp::inference::flow::certain_clash;
+use crate::languages::exp::inference::program::Expr;
+use crate::languages::exp::inference::rows::Clash;
 use crate::languages::exp::inference::trace::{Assertion, Tracer};
 use crate::languages::exp::inference::typing;
 use crate::languages::exp::inference::w::{Inference, Mode, infer};
@@ -49,7 +54,7 @@ pub(in crate::languages::exp) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal)
         }
     }?;
     job.ws.terms.within_limits()?;
-    Ok(Some(outcome))
+    confirmed(job.ws, outcome).map(Some)
 }
 
 /// A program may have several types, and each can be written with its cycles closed in several places.
@@ -75,6 +80,11 @@ fn is_listed(types: &mut Types, source: &Source, listed: &[Ty], ty: Ty) -> Resul
         .try_fold(false, |is_found, &other| Ok(is_found || equivalent_but_for_names(types, other, ty, is_renamable)?))
 }
 
+fn other_form(found: &str) -> Error {
+    Error::undecided(format!("{found}, and a result with `?` in it cannot be searched for"))
+        .with_hint("give the whole result, or `?` alone")
+}
+
 struct Job<'j, 'a> {
     ws: &'j mut Workspace<'a>,
     notation: Notation<'j>,
@@ -90,11 +100,8 @@ impl<'j, 'a> Job<'j, 'a> {
             return Ok(refusal);
         }
         let inference = self.infer(&source, wanted.as_ref())?;
-        if let Some((expr, clash)) = &inference.clash {
-            let start =
-                if wanted.is_some() { "inference does not find this type: " } else { "inference finds no type: " };
-            let reason = [vec![Fragment::words(start)], self.reporter(&source).clash(*expr, clash)].concat();
-            return Ok(refuted(self.ws, self.goal.judgment, reason, source.spans[*expr]));
+        if let Some(clash) = &inference.clash {
+            return self.untyped(&source, clash, wanted.as_ref());
         }
         let choices = match choose(&source.program, &inference)? {
             Ok(choices) => choices,
@@ -110,7 +117,7 @@ impl<'j, 'a> Job<'j, 'a> {
             }
         };
         let root = self.typing(&source, &inference, &choices, wanted.as_ref(), [context, program])?;
-        Ok(self.answer(root, None))
+        self.answer(root, None)
     }
 
     /// `infer`
@@ -125,19 +132,25 @@ impl<'j, 'a> Job<'j, 'a> {
         }
         let (mut findings, decoded) =
             (Findings::default(), decode(&inference.rows, &mut self.notation.types, inference.root())?);
-        let mut ty = self.reporter(&source).types(&mut findings, &decoded)?[0];
-        if let Some(wanted) = self.wanted(asked)? {
-            if is_listed(&mut self.notation.types, &source, &decoded.types, wanted.body)? {
-                ty = asked;
-            } else if decoded.more > 0 {
+        let listed = self.reporter(&source).types(&mut findings, &decoded)?;
+        let (goal, wanted) = (self.goal.judgment, self.wanted(asked)?);
+        let ty = match &wanted {
+            Some(wanted) => is_listed(&mut self.notation.types, &source, &decoded.types, wanted.body)?.then_some(asked),
+            None => listed.iter().copied().find(|&ty| self.fits(asked, ty)),
+        };
+        let conclusion = self.ws.terms.rebuild(goal, &[context, program, ty.unwrap_or(listed[0])]);
+        // DECODE gives the types that the row stands for and no others, so a whole list decides a whole type.
+        if ty.is_none() && wanted.is_some() {
+            if decoded.more > 0 {
                 let error =
                     Error::undecided("this type is not among the first that inference lists, and there are more");
                 return Err(error.with_hint("ask the system `type` whether the program has it"));
             }
+            let reason = self.ws.in_words(conclusion);
+            return Ok(self.contradicted(reason));
         }
-        let conclusion = self.ws.terms.rebuild(self.goal.judgment, &[context, program, ty]);
         let root = replayed_step(self.ws, "DECODE", conclusion, &[trace])?;
-        Ok(self.answer(root, Some(findings)))
+        self.answer(root, Some(findings))
     }
 
     /// `checks`, and `soft` if a type is to be found too.
@@ -152,28 +165,47 @@ impl<'j, 'a> Job<'j, 'a> {
         let text = &self.goal.text;
         self.reporter(&original).checks(&mut findings, &checked, text)?;
         let Checked { program: checked, checks } = checked;
+        // `checked` is a function, so a program that differs from its value has no derivation.
+        if !self.fits(asked[0], checked) {
+            let reason = sentence("{} is checked as {}", &[program, checked]);
+            if self.ws.terms.has_hole(asked[0]) || self.ws.terms.has_unknown(asked[0]) {
+                return Err(other_form(&self.ws.sentence(&reason, true)));
+            }
+            return Ok(self.contradicted(reason));
+        }
         let &[_, asked] = asked else {
             let conclusion = self.ws.terms.rebuild(self.goal.judgment, &[program, checked]);
             let root = checked_step(self.ws, "INSERT", conclusion, &[])?;
-            return Ok(self.answer(root, Some(findings)));
+            return self.answer(root, Some(findings));
         };
         let wanted = self.wanted(asked)?;
         let is_same = checks.is_empty() && wanted.is_none();
-        let source = if is_same {
+        let mut source = if is_same {
             original
         } else {
             self.read(checked, Setting { context, wanted: wanted.as_ref(), is_run: true })?
         };
         let inference = self.infer(&source, wanted.as_ref())?;
-        if let Some((expr, clash)) = &inference.clash {
-            let reason = self.reporter(&source).clash(*expr, clash);
-            return Ok(refuted(self.ws, self.goal.judgment, reason, self.goal.spans.last().map(|it| it.1)));
+        if let Some(clash) = &inference.clash {
+            return self.untyped(&source, clash, wanted.as_ref());
         }
         let decoded = decode(&inference.rows, &mut self.notation.types, inference.root())?;
         let first = self.reporter(&source).types(&mut findings, &decoded)?[0];
         let premise = match choose(&source.program, &inference)? {
             Ok(choices) => self.typing(&source, &inference, &choices, wanted.as_ref(), [context, checked])?,
             Err(_) => {
+                // DECODE gives only the types that the row stands for, and not their instances or supertypes.
+                if let Some(wanted) = &wanted {
+                    let plain = self.read(checked, Setting { context, wanted: None, is_run: true })?;
+                    let inference = self.infer(&plain, None)?;
+                    let listed = decode(&inference.rows, &mut self.notation.types, inference.root())?.types;
+                    if !is_listed(&mut self.notation.types, &plain, &listed, wanted.body)? {
+                        return Err(gave_up(
+                            "a name is used at types that no one scheme covers, and inference does not list this type",
+                        ));
+                    }
+                    source = plain;
+                }
                 let (trace, ty) = (self.trace(&source)?.1, if wanted.is_some() { asked } else { first });
                 let conclusion = judgment(self.ws, &[forms.expressions, forms.types], &[context, checked, ty])?;
                 replayed_step(self.ws, "DECODE", conclusion, &[trace])?
@@ -182,7 +214,7 @@ impl<'j, 'a> Job<'j, 'a> {
         let ty = self.ws.result(premise.conclusion);
         let conclusion = self.ws.terms.rebuild(self.goal.judgment, &[program, checked, ty]);
         let root = checked_step(self.ws, "SOFT", conclusion, &[premise])?;
-        Ok(self.answer(root, Some(findings)))
+        self.answer(root, Some(findings))
     }
 
     /// The declarative derivation of `context ⊢ program`.
@@ -275,20 +307,45 @@ impl<'j, 'a> Job<'j, 'a> {
         Ok((inference, nodes[nodes.len() - 1]))
     }
 
-    /// The derivation, unless the goal asks for something else in a found place.
-    fn answer(&mut self, root: &'a Node<'a>, findings: Option<Findings>) -> Outcome<'a> {
-        let (ws, goal) = (&mut *self.ws, self.goal.judgment);
-        let (mark, wanted) = (ws.mark(), ws.terms.open_holes(goal));
-        let is_wanted = ws.terms.unify(wanted, root.conclusion);
-        ws.undo(mark);
-        if !is_wanted {
-            let reason = ws.in_words(root.conclusion);
-            return refuted(ws, goal, reason, self.goal.spans.last().map(|it| it.1));
+    /// The derivation, if it has the form that the goal asks for. If not, one of another type may have.
+    fn answer(&mut self, root: &'a Node<'a>, findings: Option<Findings>) -> Result<Outcome<'a>> {
+        if !self.fits(self.goal.judgment, root.conclusion) {
+            return Err(other_form(&format!("inference finds `{}`", self.ws.brief(root.conclusion, true))));
         }
-        findings.into_iter().for_each(|findings| ws.set_findings(root, findings));
-        outcome(root, None)
+        findings.into_iter().for_each(|findings| self.ws.set_findings(root, findings));
+        Ok(outcome(root, None))
     }
 
+    fn fits(&mut self, asked: Term, found: Term) -> bool {
+        let (mark, asked) = (self.ws.mark(), self.ws.terms.open_holes(asked));
+        let fits = self.ws.terms.unify(asked, found);
+        self.ws.undo(mark);
+        fits
+    }
+
+    /// The goal gives a result that the algorithm rules out.
+    fn contradicted(&self, reason: Vec<Fragment>) -> Outcome<'a> {
+        refuted(self.ws, self.goal.judgment, reason, self.goal.spans.last().map(|it| it.1))
+    }
+
+    /// After a clash in inference, which is weaker than the rules. The goal is stuck only if the flow of values shows it.
+    fn untyped(&mut self, source: &Source, clash: &(Expr, Clash), wanted: Option<&Scheme>) -> Result<Outcome<'a>> {
+        let certain = certain_clash(&source.program, &source.tags, &mut self.notation.types, wanted.map(|it| it.body))?;
+        let (expr, clash) = certain.as_ref().unwrap_or(clash);
+        let reason = self.reporter(source).clash(*expr, clash);
+        if certain.is_none() {
+            let sought = if wanted.is_some() { "this type" } else { "a type" };
+            let reason = self.ws.sentence(&reason, true);
+            let error =
+                gave_up(format!("inference does not find {sought}, though the rules may. It assumes that {reason}"));
+            return Err(source.spans[*expr].into_iter().fold(error, Error::at));
+        }
+        let start = if wanted.is_some() { "it does not have this type: " } else { "it has no type: " };
+        let span = source.spans[*expr].or(self.goal.spans.last().map(|it| it.1));
+        Ok(refuted(self.ws, self.goal.judgment, [vec![Fragment::words(start)], reason].concat(), span))
+    }
+
+    /// Every rule types or infers each part of its expression, and none does so for a name that nothing binds.
     fn unbound(&self, source: &Source) -> Option<Outcome<'a>> {
         let (expr, likely) = source.unbound.as_ref()?;
         let advice = likely.as_ref().map(|name| format!("; did you mean {name}?")).unwrap_or_default();

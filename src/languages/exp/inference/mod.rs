@@ -4,6 +4,7 @@ pub(super) mod checks;
 pub(super) mod choice;
 pub(super) mod decode;
 pub(super) mod encode;
+pub(super) mod flow;
 pub(super) mod program;
 pub(super) mod rows;
 pub(super) mod trace;

@@ -8,4 +8,5 @@ pub(super) mod subtype;
 #[cfg(test)]
 mod tests;
 pub(super) mod types;
+pub(super) mod witness;
 pub(super) mod writer;

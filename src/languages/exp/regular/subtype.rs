@@ -1,4 +1,6 @@
-//! Decides `σ ⊆ τ`. A goal that comes back to itself holds, because the types are read as infinite trees.
+//! Searches for `σ ⊆ τ`. A goal that comes back to itself holds, because the types are read as infinite trees.
+//!
+//! It can miss a derivation that splits a constructor over a union with arrows in it, so only `witness` says no.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

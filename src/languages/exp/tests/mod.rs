@@ -1,13 +1,15 @@
 //! The theorems of soft typing, on seeded random programs.
 
-mod programs;
+pub(crate) mod programs;
+mod typed;
 
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
 use self::programs::Sampler;
-use crate::base::error::{ErrorKind, Result};
+use self::typed::Builder;
+use crate::base::error::{Cause, Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::random::seeds;
 use crate::engine::loader::Language;
@@ -123,30 +125,82 @@ fn each_type_that_inference_lists_has_a_derivation_that_the_checker_accepts() {
                     assert_eq!(typed.is_stuck, inferred.is_stuck, "{program} : {ty}");
                     rules.extend(typed.rules);
                 }
-                Err(error) => assert!(error.message().contains("no one scheme"), "{program} : {ty}: {error}"),
+                Err(error) => {
+                    let expected = if inferred.is_stuck { "the rules may" } else { "no one scheme" };
+                    assert!(error.message().contains(expected), "{program} : {ty}: {error}");
+                }
             }
         }
     }
     assert_eq!(Vec::from_iter(rules), ["ABST", "APP", "DECL", "GEN", "INST", "LET", "SUB", "TAUT"]);
 }
 
+/// None if it is undecided.
+fn has_type(language: &Language, program: &str, ty: &str) -> Option<bool> {
+    let outcome = derive(language, "type", &format!("|- {program} : {ty}"));
+    let is_doubt = |error: &Error| error.cause() == Cause::Undecided && !error.message().contains("follow");
+    assert!(outcome.as_ref().err().is_none_or(is_doubt), "{program} : {ty}: {:?}", outcome.err());
+    outcome.ok().map(|it| !it.is_stuck)
+}
+
+#[test]
+fn a_program_that_the_rules_type_is_never_stuck() {
+    let exp = languages::builtin("exp").unwrap();
+    let (mut derived, mut undecided) = (0, 0);
+    for seed in seeds(150) {
+        let mut builder = Builder::new(seed);
+        let ty = builder.some_type(2);
+        let program = builder.program(&ty, 3);
+        for ty in [&*ty.to_string(), "?"] {
+            let verdict = has_type(&exp, &program, ty);
+            assert_ne!(verdict, Some(false), "{program} : {ty}");
+            *if verdict.is_some() { &mut derived } else { &mut undecided } += 1;
+        }
+    }
+    assert!(derived > undecided && undecided >= 10, "{derived} {undecided}");
+}
+
+#[test]
+fn a_program_that_goes_wrong_is_stuck_and_a_stuck_one_has_no_type() {
+    let exp = languages::builtin("exp").unwrap();
+    let (mut wrong, mut missed) = (0, 0);
+    for seed in seeds(100) {
+        let program = Sampler::new(seed + 2_000_000).program();
+        let verdict = has_type(&exp, &program, "?");
+        if run(&exp, "eval", &program).is_some_and(|it| it.result == "wrong") {
+            assert_ne!(verdict, Some(true), "{program}");
+            (wrong, missed) = (wrong + 1, missed + usize::from(verdict.is_none()));
+        }
+        let candidate = Builder::new(seed).some_type(2).to_string();
+        for ty in [&*candidate, "fix t. 0 + suc + true + false + nil + cons(t) + (empty -> t)"] {
+            assert!(verdict != Some(false) || has_type(&exp, &program, ty) == Some(false), "{program} : {ty}");
+        }
+    }
+    assert!(wrong >= 10 && missed == 0, "{wrong} {missed}");
+}
+
 #[test]
 fn each_derivation_of_a_subtyping_passes_the_checker() {
     let exp = languages::builtin("exp").unwrap();
-    let (mut rules, mut refuted) = (BTreeSet::new(), 0);
+    let (mut rules, mut refuted, mut undecided) = (BTreeSet::new(), 0, 0);
     for seed in seeds(600) {
         let mut random = Sampler::new(seed);
         let (left, other) = (random.regular_type(4, 0, 0), random.regular_type(3, 0, 0));
         // Each `suc` may be on either side of an arrow, so this one may or may not be wider.
         let changed = left.replace("suc", "(suc + true)");
         for right in [format!("{changed} + {other}"), changed, other] {
-            let derived = derive(&exp, "subtype", &format!("{left} <= {right}"))
-                .unwrap_or_else(|error| panic!("{left} <= {right}: {error}"));
+            let derived = match derive(&exp, "subtype", &format!("{left} <= {right}")) {
+                Err(error) if error.message().contains("no value that speaks against it") => {
+                    undecided += 1;
+                    continue;
+                }
+                derived => derived.unwrap_or_else(|error| panic!("{left} <= {right}: {error}")),
+            };
             refuted += usize::from(derived.is_stuck);
             rules.extend(derived.rules);
         }
     }
-    assert!(refuted > 40);
+    assert!(refuted > 40 && undecided * 20 < refuted, "{refuted} {undecided}");
     let all = ["AXIOM", "CON", "FIX1", "FIX2", "FUN", "JOIN", "ORD1", "REFL", "TRANS", "UNION"];
     assert!(all.iter().all(|&rule| rules.contains(rule)), "{rules:?}");
 }

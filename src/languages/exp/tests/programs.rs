@@ -9,7 +9,7 @@ const PRIMITIVES: &[&str] = &["suc", "pred", "hd", "tl", "cons", "and", "plus", 
 const DECLARED: &[&str] = &["leaf", "node", "left", "item", "box", "items", "act", "(node leaf 1 leaf)"];
 const TAGS: &[&str] = &["0", "suc", "true", "false", "nil", "cons", "fn", "leaf", "node"];
 
-pub(super) struct Sampler {
+pub(crate) struct Sampler {
     numbers: Random,
     declares: bool,
     scope: Vec<String>,
