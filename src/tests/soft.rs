@@ -22,7 +22,8 @@ fn what_is_derived_reads_back_as_valid() {
                 outline => String::from_utf8(outline.unwrap()).unwrap(),
             };
             let renamed = outline.replace('α', "'x").replace('β', "α").replace("'x", "β");
-            for answer in [outline, renamed] {
+            // The variables of a subtyping are the goal's, and keep their names.
+            for answer in [outline].into_iter().chain((system != "subtype").then_some(renamed)) {
                 let marks = exp.check(system, &answer, Some(goal), Limits::default()).unwrap();
                 assert!(marks.valid, "{system} of {goal}:\n{answer}\n{:?}", marks.faults);
             }

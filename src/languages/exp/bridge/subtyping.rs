@@ -15,7 +15,7 @@ use crate::languages::exp::regular::inclusion::counterexample;
 use crate::languages::exp::regular::instance::is_instance;
 use crate::languages::exp::regular::proof::{Ground, prove};
 use crate::languages::exp::regular::subtype::{Pair, Subtyping};
-use crate::languages::exp::regular::types::{Head, Types};
+use crate::languages::exp::regular::types::{Head, Ty, Types};
 use crate::languages::exp::regular::witness::has_witness;
 
 const NO_WITNESS: &str = "the search finds no derivation of this subtyping, and no value that speaks against it";
@@ -86,9 +86,12 @@ pub(in crate::languages::exp) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal)
         nodes.push(match step.ground {
             Ground::Rule(name) => checked_step(ws, name, conclusion, &premises)?,
             Ground::Open => ws.open(conclusion, &[]),
-            ground => {
-                culprit = Some(lower);
-                let fragments = why_not(&mut ws.terms, &mut notation, ground, step.claim, [lower, upper])?;
+            Ground::Refuted(failed, tree) => {
+                let is_own = failed == step.claim;
+                let sides = if is_own { [lower, upper] } else { write_pair(&mut ws.terms, &mut notation, failed)? };
+                culprit = Some(sides[0]);
+                let mut fragments = if is_own { Vec::new() } else { sentence("it needs {} below {}, and ", &sides) };
+                fragments.extend(why_not(&mut ws.terms, &mut notation, tree, failed, sides)?);
                 ws.stuck(conclusion, Reason { fragments, ..Reason::default() }, &[])
             }
         });
@@ -101,12 +104,12 @@ pub(in crate::languages::exp) fn derive<'a>(ws: &mut Workspace<'a>, goal: &Goal)
 fn why_not(
     terms: &mut Terms<'_>,
     notation: &mut Notation<'_>,
-    ground: Ground,
+    tree: Option<Ty>,
     claim: Pair,
     sides: [Term; 2],
 ) -> Result<Vec<Fragment>> {
     let [lower, upper] = sides;
-    if let Ground::Counterexample(tree) = ground {
+    if let Some(tree) = tree {
         let tree = notation.write(terms, tree)?;
         return Ok(match tree == lower {
             true => sentence("{} is not among the trees of {}", &[tree, upper]),

@@ -10,7 +10,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{Expr, Form, Program, Tags};
+use super::program::{Binder, Expr, Form, Program, Tags};
 use super::rows::Clash;
 use crate::base::error::Result;
 use crate::base::limits::deep;
@@ -26,7 +26,9 @@ pub(crate) fn certain_clash(
 ) -> Result<Option<(Expr, Clash)>> {
     let (sets, parts, pending, placed, inclusions) = Default::default();
     let meanings = vec![Meaning::Parameter(0); program.binders];
-    let mut flow = Flow { program, tags, types, meanings, sets, parts, pending, placed, inclusions, clash: None };
+    let binder = |form: &Form| if let Form::Variable(binder) = *form { Some(binder) } else { None };
+    let used = program.expressions.iter().filter_map(binder).collect();
+    let mut flow = Flow { program, tags, types, used, meanings, sets, parts, pending, placed, inclusions, clash: None };
     let found = flow.of_expression(program.root())?;
     if let Some(wanted) = wanted {
         let wanted = flow.of_type(wanted, &[], &mut FxHashMap::default())?;
@@ -67,6 +69,7 @@ struct Flow<'f> {
     program: &'f Program,
     tags: &'f Tags,
     types: &'f mut Types,
+    used: FxHashSet<Binder>,
     /// For each binder, in the copy of its scope that is being read.
     meanings: Vec<Meaning>,
     sets: Vec<Set>,
@@ -103,7 +106,10 @@ impl Flow<'_> {
                 self.settle(expr).map(|()| result)
             }
             &Form::Let(binder, definition, body) => {
-                self.of_expression(definition)?;
+                // A definition must have a type even if nothing uses it.
+                if !self.used.contains(&binder) {
+                    self.of_expression(definition)?;
+                }
                 self.meanings[binder] = Meaning::Definition(definition);
                 self.of_expression(body)
             }

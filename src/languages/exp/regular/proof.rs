@@ -17,10 +17,9 @@ pub(crate) enum Ground {
     Rule(&'static str),
     /// Not looked at, because another premise has already failed.
     Open,
-    /// This tree is in the left type and not in the right one.
-    Counterexample(Ty),
-    /// No part of the right type has the left one's constructor.
-    NoCounterpart,
+    /// It fails because this claim does, which is its own or one that it needs. The tree is in that one's left type
+    /// and not in its right one. With no tree, no part of the right type has the left one's constructor.
+    Refuted(Pair, Option<Ty>),
 }
 
 pub(crate) struct Step {
@@ -111,18 +110,23 @@ impl Prover<'_> {
         let is_first_order = self.types.is_first_order(left) && self.types.is_first_order(right);
         let Some((way, claims)) = self.subtyping.reductions(self.types, claim)?.into_iter().next() else {
             let tree = if is_first_order { counterexample(self.types, left, right)? } else { None };
-            return self.add(tree.map_or(Ground::NoCounterpart, Ground::Counterexample), claim, Vec::new());
+            return self.add(Ground::Refuted(claim, tree), claim, Vec::new());
         };
         let turn = |next: &Pair| self.subtyping.failed.get(next).copied().unwrap_or(usize::MAX);
-        let mut culprit = claims.iter().copied().min_by_key(turn);
-        let mut premises = Vec::new();
+        let (own_turn, earliest) = (turn(&claim), claims.iter().copied().min_by_key(turn).unwrap_or(claim));
+        let (start, mut premises, mut has_failed) = (self.steps.len(), Vec::new(), false);
         for next in claims {
-            premises.push(if culprit.take_if(|culprit| *culprit == next).is_some() {
-                deep(|| self.refute(next))?
-            } else if self.subtyping.holds(self.types, next)? {
+            premises.push(if self.subtyping.holds(self.types, next)? {
                 self.prove(next)?
-            } else {
+            } else if std::mem::replace(&mut has_failed, true) {
                 self.add(Ground::Open, next, Vec::new())?
+            } else if self.subtyping.failed[&next] < own_turn {
+                deep(|| self.refute(next))?
+            } else {
+                // The first premise that fails leads back here, so the tree ends, with the reason of a later one.
+                deep(|| self.refute(earliest))?;
+                let reason = self.steps.drain(start..).map(|it| it.ground).find(|it| matches!(it, Ground::Refuted(..)));
+                return self.add(reason.unwrap_or(Ground::Refuted(claim, None)), claim, Vec::new());
             });
         }
         self.conclude(way, claim, premises)

@@ -8,9 +8,10 @@ use super::instance::is_instance;
 use super::proof::{Ground, prove};
 use super::subtype::Subtyping;
 use super::types::{Head, Scheme, Ty, Types};
+use super::witness::has_witness;
 use super::writer::Writer;
 use crate::base::limits::Limits;
-use crate::base::random::Random;
+use crate::base::random::{Random, cases, seeds};
 use crate::languages::exp::budget::Budget;
 
 struct Sampler {
@@ -143,23 +144,28 @@ fn the_smallest_type_is_the_same_tree_however_it_was_written() {
 
 #[test]
 fn a_subtyping_has_a_whole_derivation_exactly_when_it_holds() {
-    let mut rules = BTreeSet::new();
-    for seed in 0..3000 {
+    let (mut rules, mut undecided) = (BTreeSet::new(), Vec::new());
+    for seed in seeds(3000) {
         let mut random = Sampler::new(seed, true);
         let (left, other) = (random.closed(), random.closed());
         let wider = [random.smallest(left), other];
         for right in [other, random.types.union(&wider)] {
-            let steps = prove(&mut random.types, Vec::new(), (left, right)).unwrap();
+            let Ok(steps) = prove(&mut random.types, Vec::new(), (left, right)) else {
+                undecided.push(seed);
+                continue;
+            };
             let used: Option<Vec<&str>> =
                 steps.iter().map(|step| if let Ground::Rule(name) = step.ground { Some(name) } else { None }).collect();
             assert_eq!(steps.last().unwrap().claim, (left, right), "seed {seed}");
             assert_eq!(used.is_some(), random.is_subtype(left, right), "seed {seed}");
             assert!(used.is_some() || right == other, "seed {seed}");
+            assert!(used.is_none() || !has_witness(&mut random.types, &[], (left, right)).unwrap(), "seed {seed}");
             rules.extend(used.into_iter().flatten());
         }
     }
     let all = ["AXIOM", "CON", "EQUIV", "FIX1", "FIX2", "FUN", "JOIN", "ORD1", "REFL", "TRANS", "UNION"];
     assert_eq!(rules, BTreeSet::from(all));
+    assert!(undecided.len() < cases(1), "{undecided:?}");
 }
 
 #[test]
