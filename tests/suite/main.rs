@@ -22,6 +22,7 @@ mod grade;
 mod layers;
 mod manual;
 mod messages;
+mod oracle;
 mod own_languages;
 #[cfg(feature = "serve")]
 mod practice;
