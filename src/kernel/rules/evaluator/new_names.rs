@@ -102,6 +102,14 @@ impl Evaluator<'_> {
         let (first_fresh, value) = (self.fresh_in_calls.len(), self.apply(function, arguments));
         let Draws { mut drawn, is_refused, .. } = std::mem::replace(&mut self.draws, outer);
         let Some(mut value) = value?.filter(|_| !is_refused) else { return Ok(None) };
+        // A name that the value only binds, as `∀α. α -> α` does, is seen nowhere else, so other steps may take it too.
+        let fresh = self.fresh_in_calls.split_off(first_fresh);
+        for &name in &fresh {
+            let is_repeated = fresh.iter().filter(|&&it| it == name).count() > 1;
+            if is_repeated || arguments.iter().chain([&value]).any(|&it| self.terms.uses_name(name, it)) {
+                self.fresh_in_calls.push(name);
+            }
+        }
         if self.is_checking && !is_replay {
             // The written step shows which names its author chose, so they are left open for it.
             let mut renaming = FxHashMap::default();
@@ -117,6 +125,18 @@ impl Evaluator<'_> {
         }
         let drawn = self.terms.node(heads::SEQUENCE, &drawn);
         Ok(self.terms.unify(chosen, drawn).then_some(value))
+    }
+
+    /// The extra argument of such a call is no phrase, so its unknown has no sort.
+    pub(super) fn open_chosen_names(&mut self, extra: &[Pattern]) {
+        let at = match *extra {
+            [Pattern::Slot { slot, .. }] => Some(self.base + usize::from(slot)),
+            [Pattern::Element { family, count, index, .. }] => self.member(family, count, index),
+            _ => None,
+        };
+        if let Some(at) = at.filter(|&at| self.slots[at] == Term::NONE) {
+            self.slots[at] = self.terms.unknown(None);
+        }
     }
 
     fn given_name(&self, sort: SortId) -> Option<Term> {
