@@ -51,7 +51,8 @@ impl Search<'_> {
                     let Some(found) = found.collect::<Option<Vec<_>>>() else { continue };
                     let judgment = Term::Node(form, [given, &found].concat());
                     if trees.iter().filter(|it| it.judgment == judgment && it.rule == rule.name).count() < 2 {
-                        trees.push(Tree { judgment, rule: rule.name.clone(), premises: premises.clone() });
+                        let conditions = rule.conditions().iter().filter_map(|it| instance.filled(it)).collect();
+                        trees.push(Tree { judgment, rule: rule.name.clone(), premises: premises.clone(), conditions });
                     }
                 }
             }

@@ -2,12 +2,15 @@
 
 use super::random::Random;
 use super::rules::*;
+use super::sequences;
 use super::term::Term::{self, Context, Meta, Node};
 use super::term::{ARITHMETIC, BINDING, Form, LOOKUP, SIZE, Sort, atoms, is_context, part_sorts, productions};
 
 /// The judgments that make a system together.
-pub const SYSTEMS: [&[Form]; 10] = [
+pub const SYSTEMS: [&[Form]; 12] = [
     &["$e => $e"],
+    &["$e => $e", "$e ok"],
+    &["$e weighs $n"],
     &["$e weighs $n", "$e ok"],
     &["$n gives $n"],
     &["$Γ |- $e : $T"],
@@ -31,10 +34,20 @@ pub fn rule_file(judgments: &[Form], random: &mut Random) -> RuleFile {
                     break rule;
                 }
             };
-            rules.push(Rule { name: format!("R{}", (b'a' + rules.len() as u8) as char), above, conclusion });
+            rules.push(Rule {
+                name: format!("R{}", (b'a' + rules.len() as u8) as char),
+                above,
+                conclusion,
+                written: None,
+            });
         }
     }
     random.shuffle(&mut rules);
+    for cases in sequences::rules(judgments[0]) {
+        if random.percent(40) {
+            rules = if random.percent(70) { [cases, rules].concat() } else { [rules, cases].concat() };
+        }
+    }
     RuleFile { judgments: judgments.to_vec(), search_depth, rules }
 }
 
@@ -166,6 +179,7 @@ impl RuleWriter<'_> {
                 let mut items: Vec<Term> = self.known('Δ').into_iter().collect();
                 items.extend(self.known('Δ').filter(|it| !items.contains(it)));
                 items.extend((0..1 + self.random.below(2)).map(|_| self.built('φ', 0, may_guess)));
+                items.dedup();
                 Context('Δ', items)
             }
             _ => self.built(sort, 1, may_guess),

@@ -42,6 +42,11 @@ impl Instance {
         }
     }
 
+    /// The term with its metavariables filled in and nothing computed, if they all have values.
+    pub fn filled(&self, term: &Term) -> Option<Term> {
+        self.unknown(term).is_none().then(|| term.replace(&mut |it| self.values.get(it).cloned()))
+    }
+
     /// A part that is computed cannot be matched, so it is compared later.
     pub fn fit(mut self, pattern: &Term, value: &Term) -> Option<Instance> {
         match (pattern, value) {
@@ -168,8 +173,8 @@ fn lookup<'a>(context: &'a Term, name: &Term) -> Option<&'a Term> {
 /// The function that the shared syntax declares.
 fn size(term: &Term) -> Option<i128> {
     match (term, term.parts()) {
-        (_, [left, right]) => size(left)?.checked_add(size(right)?),
-        (_, [inner]) => size(inner)?.checked_add(1),
+        (Node("pair($e, $e)", _), [left, right]) => size(left)?.checked_add(size(right)?),
+        (Node("box($e)", _), [inner]) => size(inner)?.checked_add(1),
         (&Int(number), _) if number > 0 => Some(number),
         _ => term.has_sort('v').then_some(0),
     }

@@ -13,6 +13,7 @@ mod reader;
 mod real_files;
 mod rules;
 mod runner;
+mod sequences;
 mod spelling;
 mod spoiler;
 mod tally;

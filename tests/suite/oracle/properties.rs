@@ -6,7 +6,6 @@ use super::generator::SYSTEMS;
 use super::rules::Goal;
 use super::runner::{Case, run};
 use super::term::Term;
-use super::tree::Tree;
 use super::verdict::{Finding, System, agree, load};
 use super::{reader, spelling, spoiler};
 use derivant::Format;
@@ -30,12 +29,13 @@ fn derive_agrees(Case { file, system, goal, tally, .. }: Case<'_>) -> Finding {
             .first()
             .map_or(Ok(()), |tree| Err(format!("derive says stuck for {text}, which has\n{}", tree.outline())));
     }
-    tally.count("derived");
     let tree = reader::tree(&derivation, 0).ok_or_else(|| format!("the model cannot read {:?}", derivation.nodes))?;
-    if is_derivation(file, &tree) && goal.is_met_by(&tree.judgment) {
-        return Ok(());
+    match is_derivation(file, &tree, &goal.places) {
+        Some(true) if goal.is_met_by(&tree.judgment) => tally.count("derived"),
+        None => tally.count("may rest on a copy"),
+        _ => return Err(format!("derive answers {text} with a wrong tree\n{}", tree.outline())),
     }
-    Err(format!("{}derive answers {text} with a wrong tree\n{}", remark(&tree), tree.outline()))
+    Ok(())
 }
 
 #[test]
@@ -63,11 +63,28 @@ fn check_agrees_with_brute_force() {
 
 fn check_agrees(Case { file, system, goal, mut random, tally }: Case<'_>) -> Finding {
     for tree in spoiler::answers(file, goal, &mut random) {
-        let asked = random.percent(50).then(|| goal.text());
-        let valid = is_derivation(file, &tree) && (asked.is_none() || goal.is_met_by(&tree.judgment));
-        system.judges(&tree.outline(), asked.as_deref(), valid, tally).map_err(|it| remark(&tree).to_owned() + &it)?;
+        // The spoiled root without its copies is a goal too, and the one on which a copy would be cheating.
+        let goal = &random.pick(&[goal.clone(), Goal::open(&tree.judgment.normal())]);
+        let asked = random.percent(70).then(|| goal.text());
+        let places = if asked.is_some() { &goal.places } else { tree.judgment.parts() };
+        let is_on_goal = asked.is_none() || goal.is_met_by(&tree.judgment);
+        match if is_on_goal { is_derivation(file, &tree, places) } else { Some(false) } {
+            Some(valid) => system.judges(&tree.outline(), asked.as_deref(), valid, tally)?,
+            None => tally.count("may rest on a copy"),
+        }
     }
     Ok(())
+}
+
+#[test]
+fn side_conditions_may_be_written() {
+    run(&SYSTEMS, 100, conditions_are_accepted).conclude("written conditions", &[("valid", 80)], 5);
+}
+
+fn conditions_are_accepted(Case { file, system, goal, tally, .. }: Case<'_>) -> Finding {
+    let answers = derivations(file, goal).into_iter().map(|it| (it.outline_with(true), it.outline()));
+    let mut with_conditions = answers.filter(|(with, without)| with != without).take(3);
+    with_conditions.try_for_each(|(answer, _)| system.judges(&answer, Some(&goal.text()), true, tally))
 }
 
 #[test]
@@ -110,10 +127,4 @@ fn spellings_agree(Case { file, system, goal, mut random, tally }: Case<'_>) -> 
             .try_for_each(|it| agree(system.accepts(&it, None)?, other.accepts(&it, None)?, &it, tally))
     };
     compare().map_err(|finding| format!("{finding}\nwhen spelt as\n{text}"))
-}
-
-/// Sets apart the failures that may come from how a context is written.
-fn remark(tree: &Tree) -> &'static str {
-    let has_more = |step: &&Tree| step.judgment.subterms().len() > step.judgment.normal().subterms().len();
-    if tree.steps().iter().any(has_more) { "with a repeated or hidden entry, " } else { "" }
 }

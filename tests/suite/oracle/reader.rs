@@ -2,7 +2,7 @@
 
 use super::rules::JUDGMENTS;
 use super::term::Term::{self, Context, Int, Name, Node};
-use super::term::{BINDING, Form, Sort, is_context, keywords, part_sorts, productions};
+use super::term::{BINDING, Form, LISTS, Sort, is_context, keywords, part_sorts, productions};
 use super::tree::Tree;
 use derivant::Derivation;
 
@@ -12,6 +12,7 @@ pub fn tree(derivation: &Derivation, position: usize) -> Option<Tree> {
     Some(Tree {
         judgment: JUDGMENTS.iter().find_map(|it| form(it.0, &text))?,
         rule: node.rule.clone()?,
+        conditions: vec![],
         premises: node.premises.iter().map(|&it| tree(derivation, it)).collect::<Option<_>>()?,
     })
 }
@@ -33,7 +34,7 @@ fn parts(sorts: &[Sort], keywords: &[String], text: &str) -> Option<Vec<Term>> {
 }
 
 fn is_balanced(text: &str) -> bool {
-    text.matches('(').count() == text.matches(')').count()
+    text.matches(['(', '[']).count() == text.matches([')', ']']).count()
 }
 
 fn term(sort: Sort, text: &str) -> Option<Term> {
@@ -50,5 +51,5 @@ fn term(sort: Sort, text: &str) -> Option<Term> {
         'T' if text.strip_prefix('\'').is_some_and(is_name) => Some(Name(sort, text.into())),
         _ => term(sort, text.strip_prefix('(')?.strip_suffix(')')?),
     };
-    productions(sort).iter().find_map(|it| form(it, text)).or_else(atom)
+    productions(sort).iter().chain(LISTS.iter().filter(|_| sort == 'e')).find_map(|it| form(it, text)).or_else(atom)
 }

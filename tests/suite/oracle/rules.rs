@@ -51,6 +51,8 @@ pub struct Rule {
     /// Premises and conditions, in an order in which each can be worked out from those before it.
     pub above: Vec<Term>,
     pub conclusion: Term,
+    /// If it is one case of a rule with `...`, the text above and below that rule's bar.
+    pub written: Option<(&'static str, &'static str)>,
 }
 
 impl Rule {

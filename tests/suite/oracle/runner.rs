@@ -9,7 +9,7 @@ use super::verdict::{Finding, System, load};
 use super::{generator, spelling};
 
 const GOALS_PER_FILE: usize = 6;
-const FAILURES_SHOWN: usize = 400;
+const FAILURES_SHOWN: usize = 10;
 
 pub struct Case<'a> {
     pub file: &'a RuleFile,
@@ -27,10 +27,7 @@ pub fn run(systems: &[&[Form]], files: usize, property: Property) -> Tally {
         let mut random = Random(seed as u64);
         let file = generator::rule_file(systems[seed % systems.len()], &mut random);
         let goals: Vec<_> = (0..GOALS_PER_FILE).map(|_| (goal(&file, &mut random), random.below(1 << 30))).collect();
-        let t0 = std::time::Instant::now();
-        let r = try_goals(&file, &goals, property, &mut tally);
-        if t0.elapsed().as_millis() > 700 { println!("SLOW {seed} {:?} {:?}", t0.elapsed(), file.judgments); }
-        if let Err((failed, finding)) = r {
+        if let Err((failed, finding)) = try_goals(&file, &goals, property, &mut tally) {
             let mut report = format!("seed {seed}: {}", finding.lines().next().unwrap_or_default());
             if tally.failures.len() < FAILURES_SHOWN {
                 let (file, finding) = match goals.get(failed..=failed) {
@@ -86,9 +83,9 @@ fn smaller_files(file: &RuleFile) -> Vec<RuleFile> {
     let (mut fewer_rules, mut shorter_rules) = (vec![], vec![]);
     for (position, rule) in file.rules.iter().enumerate() {
         let mut smaller = file.clone();
-        smaller.rules.remove(position);
-        fewer_rules.extend((file.rules.len() > 1).then_some(smaller));
-        for item in (0..rule.above.len()).filter(|&at| !is_judgment(&rule.above[at])) {
+        smaller.rules.retain(|it| it.name != rule.name);
+        fewer_rules.extend((!smaller.rules.is_empty()).then_some(smaller));
+        for item in (0..rule.above.len()).filter(|&at| rule.written.is_none() && !is_judgment(&rule.above[at])) {
             let mut smaller = file.clone();
             smaller.rules[position].above.remove(item);
             shorter_rules.push(smaller);

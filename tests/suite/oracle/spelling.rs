@@ -6,15 +6,22 @@ use super::term::Term::{self, Context, Meta, Node};
 use super::term::{BINDING, SYNTAX, part_sorts};
 
 pub fn plain(file: &RuleFile) -> String {
-    let rule = |rule: &Rule| {
+    spell(file, |rule| {
         let above: Vec<String> = rule.above.iter().map(Term::to_string).collect();
-        layout(&above, &rule.name, &rule.conclusion.to_string())
-    };
-    heading(file) + &file.rules.iter().map(rule).collect::<String>()
+        layout(&above.join("    "), &rule.name, &rule.conclusion.to_string())
+    })
 }
 
 pub fn varied(file: &RuleFile, random: &mut Random) -> String {
-    heading(file) + &file.rules.iter().map(|rule| varied_rule(rule, random)).collect::<String>()
+    spell(file, |rule| varied_rule(rule, random))
+}
+
+fn spell(file: &RuleFile, mut ordinary: impl FnMut(&Rule) -> String) -> String {
+    let rules = file.rules.chunk_by(|a, b| a.name == b.name).map(|cases| match cases[0].written {
+        Some((above, conclusion)) => layout(above, &cases[0].name, conclusion),
+        None => ordinary(&cases[0]),
+    });
+    heading(file) + &rules.collect::<String>()
 }
 
 /// A condition as it may stand after a rule's name.
@@ -35,8 +42,8 @@ fn heading(file: &RuleFile) -> String {
     text
 }
 
-fn layout(above: &[String], label: &str, conclusion: &str) -> String {
-    let above = if above.is_empty() { String::new() } else { format!("  {}\n", above.join("    ")) };
+fn layout(above: &str, label: &str, conclusion: &str) -> String {
+    let above = if above.is_empty() { String::new() } else { format!("  {above}\n") };
     format!("\n{above}  ----- {label}\n  {conclusion}\n")
 }
 
@@ -61,7 +68,7 @@ fn varied_rule(rule: &Rule, random: &mut Random) -> String {
         false => Term::Name('_', write(place, renaming, random)),
     };
     let places = rule.conclusion.parts().iter().enumerate().map(place).collect();
-    layout(&above, &label, &Node(form_of(&rule.conclusion), places).to_string())
+    layout(&above.join("    "), &label, &Node(form_of(&rule.conclusion), places).to_string())
 }
 
 fn write(term: &Term, renaming: u64, random: &mut Random) -> String {

@@ -30,7 +30,7 @@ fn with_a_condition_less(file: &RuleFile, random: &mut Random) -> RuleFile {
     let mut file = file.clone();
     for rule in &mut file.rules {
         let conditions: Vec<usize> = (0..rule.above.len()).filter(|&at| !is_judgment(&rule.above[at])).collect();
-        if !conditions.is_empty() {
+        if !conditions.is_empty() && rule.written.is_none() {
             rule.above.remove(random.pick(&conditions));
         }
     }

@@ -11,7 +11,7 @@ syntax
   name α  quoted
   type T, U ::= α | Nat | Bool
       | T -> T    right 10
-  expression e, t ::= n | x | nil | box(e) | pair(e, e)
+  expression e, t ::= n | x | nil | box(e) | pair(e, e) | list[e, ..., e]
   value v, w of expression ::= n | nil | pair(v, v)
   formula φ, ψ ::= p | neg(φ)
       | φ & φ    right 20
@@ -34,6 +34,8 @@ pub type Form = &'static str;
 pub const BINDING: Form = "$x : $T";
 pub const LOOKUP: Form = "$Γ($x)";
 pub const SIZE: Form = "size($e)";
+/// No rule makes a list longer, so these lengths are all that occur.
+pub const LISTS: [Form; 4] = ["list[]", "list[$e]", "list[$e, $e]", "list[$e, $e, $e]"];
 pub const ARITHMETIC: [Form; 5] = ["$n + $n", "$n - $n", "$n * $n", "$n / $n", "$n % $n"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,7 +94,8 @@ impl Term {
         if depth == 0 || productions(sort).is_empty() || random.percent(30) {
             return random.pick(&atoms(sort));
         }
-        let form = random.pick(productions(sort));
+        let forms = if sort == 'e' && random.percent(25) { &LISTS } else { productions(sort) };
+        let form = random.pick(forms);
         Node(form, part_sorts(form).into_iter().map(|part| Term::random(part, depth - 1, random)).collect())
     }
 
@@ -109,6 +112,7 @@ impl Term {
             Name(own, _) | Meta(own, _) | Context(own, _) => {
                 *own == sort || sort == 'e' && matches!(own, 'x' | 'n' | 'v')
             }
+            Node(form, _) if LISTS.contains(form) => sort == 'e',
             Node(form, parts) => {
                 productions(sort).contains(form) && (sort != 'v' || parts.iter().all(|it| it.has_sort('v')))
             }

@@ -34,7 +34,7 @@ fn lines(states: &[Term]) -> String {
 
 #[test]
 fn traces_agree_with_brute_force() {
-    run(&[&[STEP]], 80, traces_agree).conclude("traces", &[("valid", 20), ("invalid", 5), ("stuck", 5)], 20);
+    run(&[&[STEP]], 80, traces_agree).conclude("traces", &[("valid", 20), ("invalid", 5), ("stuck", 5)], 10);
 }
 
 fn traces_agree(Case { file, system, goal, mut random, tally }: Case<'_>) -> Finding {
@@ -42,10 +42,12 @@ fn traces_agree(Case { file, system, goal, mut random, tally }: Case<'_>) -> Fin
     let asked = start.to_string();
     let walks: Vec<Vec<Term>> = (0..3).filter_map(|_| walk(file, start, &mut random)).collect();
     match (system.derive(&asked)?, walks.first()) {
-        (None, _) => tally.count("undecided"),
+        (None, None) => tally.count("undecided, with no run that soon ends"),
+        (None, Some(_)) => tally.count("undecided"),
         (Some(found), _) if found.result.is_some() => {
             for step in found.nodes.iter().filter(|it| it.rule.as_deref() == Some("Step")) {
-                if !reader::tree(&found, step.premises[0]).is_some_and(|it| is_derivation(file, &it)) {
+                if !reader::tree(&found, step.premises[0]).is_some_and(|it| is_derivation(file, &it, &[]) == Some(true))
+                {
                     return Err(format!("derive takes a wrong step in {}", step.judgment));
                 }
             }

@@ -7,6 +7,8 @@ pub struct Tree {
     pub judgment: Term,
     pub rule: String,
     pub premises: Vec<Tree>,
+    /// Those that the step was found with. A student may write them or leave them out.
+    pub conditions: Vec<Term>,
 }
 
 impl Tree {
@@ -31,7 +33,17 @@ impl Tree {
     }
 
     pub fn outline(&self) -> String {
-        let above: String = self.premises.iter().map(Tree::outline).collect();
+        self.outline_with(false)
+    }
+
+    pub fn outline_with(&self, conditions: bool) -> String {
+        let written = self.conditions.iter().filter(|_| conditions).map(|it| {
+            format!(
+                "{it}
+"
+            )
+        });
+        let above: String = self.premises.iter().map(|it| it.outline_with(conditions)).chain(written).collect();
         let indented: String = above.lines().map(|line| format!("  {line}\n")).collect();
         format!("{}  by {}\n{indented}", self.judgment, self.rule)
     }

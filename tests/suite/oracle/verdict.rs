@@ -28,7 +28,7 @@ impl System<'_> {
     /// The system of a random rule file. Many loop, so they get little room.
     pub fn random(language: &Language) -> System<'_> {
         let mut limits = Limits::default();
-        (limits.steps, limits.digits, limits.nodes, limits.term_size) = (150, 15, 300, 300);
+        (limits.steps, limits.digits, limits.nodes, limits.term_size) = (80, 15, 300, 300);
         System { language, name: "s", limits }
     }
 
