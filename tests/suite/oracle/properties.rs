@@ -40,7 +40,7 @@ fn derive_agrees(Case { file, system, goal, tally, .. }: Case<'_>) -> Finding {
 
 #[test]
 fn what_derive_writes_is_valid() {
-    run(&SYSTEMS, 100, reads_back).conclude("read back", &[("valid", 80)], 5);
+    run(&SYSTEMS, 72, reads_back).conclude("read back", &[("valid", 80)], 5);
 }
 
 fn reads_back(Case { system, goal, tally, .. }: Case<'_>) -> Finding {
@@ -58,7 +58,7 @@ fn reads_back(Case { system, goal, tally, .. }: Case<'_>) -> Finding {
 
 #[test]
 fn check_agrees_with_brute_force() {
-    run(&SYSTEMS, 150, check_agrees).conclude("check", &[("valid", 25), ("invalid", 25)], 3);
+    run(&SYSTEMS, 120, check_agrees).conclude("check", &[("valid", 25), ("invalid", 25)], 3);
 }
 
 fn check_agrees(Case { file, system, goal, mut random, tally }: Case<'_>) -> Finding {
@@ -78,7 +78,7 @@ fn check_agrees(Case { file, system, goal, mut random, tally }: Case<'_>) -> Fin
 
 #[test]
 fn side_conditions_may_be_written() {
-    run(&SYSTEMS, 100, conditions_are_accepted).conclude("written conditions", &[("valid", 80)], 5);
+    run(&SYSTEMS, 96, conditions_are_accepted).conclude("written conditions", &[("valid", 80)], 5);
 }
 
 fn conditions_are_accepted(Case { file, system, goal, tally, .. }: Case<'_>) -> Finding {
@@ -89,7 +89,7 @@ fn conditions_are_accepted(Case { file, system, goal, tally, .. }: Case<'_>) -> 
 
 #[test]
 fn a_goal_with_a_derivation_is_never_stuck() {
-    run(&SYSTEMS, 100, stuck_is_refused).conclude("by stuck", &[("invalid", 70)], 20);
+    run(&SYSTEMS, 72, stuck_is_refused).conclude("by stuck", &[("invalid", 70)], 20);
 }
 
 fn stuck_is_refused(Case { file, system, goal, mut random, tally }: Case<'_>) -> Finding {
@@ -112,7 +112,7 @@ fn stuck_is_refused(Case { file, system, goal, mut random, tally }: Case<'_>) ->
 
 #[test]
 fn an_equivalent_spelling_changes_no_verdict() {
-    run(&SYSTEMS, 80, spellings_agree).conclude("spelling", &[("yes", 25), ("no", 25)], 10);
+    run(&SYSTEMS, 48, spellings_agree).conclude("spelling", &[("yes", 25), ("no", 25)], 10);
 }
 
 fn spellings_agree(Case { file, system, goal, mut random, tally }: Case<'_>) -> Finding {

@@ -46,8 +46,7 @@ fn traces_agree(Case { file, system, goal, mut random, tally }: Case<'_>) -> Fin
         (None, Some(_)) => tally.count("undecided"),
         (Some(found), _) if found.result.is_some() => {
             for step in found.nodes.iter().filter(|it| it.rule.as_deref() == Some("Step")) {
-                if !reader::tree(&found, step.premises[0]).is_some_and(|it| is_derivation(file, &it, &[]) == Some(true))
-                {
+                if reader::tree(&found, step.premises[0]).and_then(|it| is_derivation(file, &it, &[])) != Some(true) {
                     return Err(format!("derive takes a wrong step in {}", step.judgment));
                 }
             }
