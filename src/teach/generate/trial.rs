@@ -216,7 +216,6 @@ pub(super) fn known_heads(system: &System) -> FxHashSet<Head> {
         match *pattern {
             Pattern::Node(head, _) | Pattern::Having { head, .. } => known.extend([head]),
             Pattern::Annotated { plain, annotated, .. } => known.extend([plain, annotated]),
-            Pattern::Slot { sort: Slot::ANY_SORT, .. } => {}
             Pattern::Slot { sort, .. } if system.grammar.sort(sort).root != sort || is_truth(system, sort) => {
                 known.extend(system.grammar.sort(sort).alternatives.iter().filter_map(|it| match it {
                     Alternative::Production(head, _) => Some(*head),

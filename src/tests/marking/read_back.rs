@@ -61,7 +61,7 @@ impl Tally {
             };
             self.answers += 1;
             let faults = match mark(&request, &answer) {
-                Ok(report) if report.valid && report.notes.is_empty() => continue,
+                Ok(report) if report.is_valid() && report.notes.is_empty() => continue,
                 Ok(report) => report.to_text("answer", &answer, false),
                 Err(error) => error.to_string(),
             };
@@ -245,7 +245,7 @@ fn is_valid(rules: &str, answer: &str) -> bool {
         goal: None,
         limits: Limits::default(),
     };
-    mark(&request, answer).unwrap().valid
+    mark(&request, answer).unwrap().is_valid()
 }
 
 /// Derives the goal in system `s`, requires that every notation reads back, and gives the text tree.
