@@ -25,7 +25,7 @@ fn what_is_derived_reads_back_as_valid() {
             // The variables of a subtyping are the goal's, and keep their names.
             for answer in [outline].into_iter().chain((system != "subtype").then_some(renamed)) {
                 let marks = exp.check(system, &answer, Some(goal), Limits::default()).unwrap();
-                assert!(marks.is_valid(), "{system} of {goal}:\n{answer}\n{:?}", marks.faults);
+                assert!(marks.valid, "{system} of {goal}:\n{answer}\n{:?}", marks.faults);
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::base::random::Random;
 use crate::engine::loader::Language;
 use crate::engine::search;
 use crate::kernel::derivation::{Arena, Goal, System, Workspace, distinct_nodes};
-use crate::kernel::rules::{ItemKind, Pattern, SideCondition, Slot};
+use crate::kernel::rules::{ItemKind, Pattern, SideCondition};
 use crate::kernel::syntax::{Alternative, SortKind};
 use crate::kernel::term::{Head, SortId, Term};
 
