@@ -41,7 +41,8 @@ impl<'a> Machine<'_, 'a> {
             FailureCause::Condition(condition) => (0, failed_condition(self.ws, rule, Some(condition))),
             FailureCause::Undefined => (0, failed_condition(self.ws, rule, None)),
         };
-        let attempt = Attempt { rule, bindings, progress: (progress.0, progress.1, rank), premises, mark, end };
+        let attempt =
+            Attempt { rule, bindings, progress: (progress.0, rank > 0, progress.1, rank), premises, mark, end };
         let Some(explanation) = &mut self.explanation else { return };
         match (explanation.attempts.get_mut(&depth), attempt) {
             (

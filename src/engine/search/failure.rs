@@ -35,7 +35,8 @@ pub(super) struct Attempt<'a> {
     pub rule: &'a Rule,
     pub bindings: Vec<Term>,
     pub premises: Vec<&'a Node<'a>>,
-    pub progress: (usize, u32, u8),
+    /// The premises derived, whether it reached the next one, its place in the rule, and how telling the failure is.
+    pub progress: (usize, bool, u32, u8),
     pub mark: Checkpoint,
     pub end: End<'a>,
 }

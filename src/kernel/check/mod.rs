@@ -26,13 +26,28 @@ pub(crate) fn step<'r>(
     rules: &[&'r Rule],
     written: ClaimedStep<'_>,
 ) -> Result<Option<Instance<'r>>> {
+    step_after(ws, rules, written, 0)
+}
+
+/// The same, but it passes over the first `skipped` ways in which the step is right.
+pub(crate) fn step_after<'r>(
+    ws: &mut Workspace<'_>,
+    rules: &[&'r Rule],
+    written: ClaimedStep<'_>,
+    skipped: usize,
+) -> Result<Option<Instance<'r>>> {
     let (outer_doubt, picks) = (ws.terms.doubt.take(), std::mem::take(&mut ws.picks));
-    let instance = best_fit(ws, rules, written);
+    let instance = best_fit(ws, rules, written, skipped);
     (ws.terms.doubt, ws.picks, ws.is_checking) = (outer_doubt, picks, false);
     ws.terms.within_limits().map(|()| instance)
 }
 
-fn best_fit<'r>(ws: &mut Workspace<'_>, rules: &[&'r Rule], written: ClaimedStep<'_>) -> Option<Instance<'r>> {
+fn best_fit<'r>(
+    ws: &mut Workspace<'_>,
+    rules: &[&'r Rule],
+    written: ClaimedStep<'_>,
+    mut skipped: usize,
+) -> Option<Instance<'r>> {
     let premises: Vec<Term> = written.premises.iter().map(|&it| ws.terms.open_holes(it)).collect();
     let judge = Judge::new(ws, written, &premises);
     ws.reset();
@@ -56,12 +71,14 @@ fn best_fit<'r>(ws: &mut Workspace<'_>, rules: &[&'r Rule], written: ClaimedStep
             ws.picks.clear();
             for way in 1.. {
                 let mut instance = judge.attempt(ws, rule, guess);
-                if instance.faults.is_empty() {
+                let is_right = instance.faults.is_empty();
+                if is_right && skipped == 0 {
                     return Some(instance);
                 }
+                skipped -= usize::from(is_right);
                 ws.undo(start);
                 let cost = instance.faults.iter().map(Mismatch::weight).sum();
-                if guess == Guess::default() && best.as_ref().is_none_or(|it| cost < it.0) {
+                if !is_right && guess == Guess::default() && best.as_ref().is_none_or(|it| cost < it.0) {
                     best = Some((cost, rule, ws.picks.clone()));
                 }
                 // No choice of entries changes how many premises a rule has.

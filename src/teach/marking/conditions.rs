@@ -1,18 +1,91 @@
 //! Checks the side conditions that a student has chosen to write.
 
-use super::instance::under;
+use super::instance::{namesakes, under, written};
+use super::marker::Marker;
+use super::report::{Fault, Kind, Verdict};
 use super::session::{MarkingSession, spellings};
-use crate::kernel::check::Instance;
+use crate::base::error::Result;
+use crate::kernel::check::{self, ClaimedStep, Instance};
 use crate::kernel::rules::{Condition, Cursor, FormPiece, ItemKind, SideCondition, Slot};
 use crate::kernel::term::Term;
 
+/// A step may be right in several ways, and the conditions that are written show which. This many are tried.
+const MAX_WAYS: usize = 64;
+
+/// Judges the conditions above a step that is right. Gives the instance that they are about.
+pub(super) fn judge<'a>(
+    marker: &mut Marker<'_, 'a>,
+    index: usize,
+    premises: &[Term],
+    first: Instance<'a>,
+) -> Result<Instance<'a>> {
+    let line = &marker.lines[index];
+    if line.conditions.is_empty() {
+        return Ok(first);
+    }
+    let texts: Vec<&str> = line.conditions.iter().map(|&condition| &*marker.lines[condition].text.text).collect();
+    let failures = check(marker.session, &first, &texts);
+    if failures.is_empty() {
+        return Ok(first);
+    }
+    let mut in_order = vec![Term::HOLE; premises.len()];
+    for (fit, &premise) in line.fits.iter().zip(premises) {
+        fit.slot().and_then(|slot| in_order.get_mut(slot)).into_iter().for_each(|place| *place = premise);
+    }
+    let (span, step) =
+        (line.text.span, ClaimedStep { may_stop_early: line.leads_to_stuck, ..written(line.term, &in_order) });
+    let rules = namesakes(&marker.session.ws, first.rule);
+    let emitted = marker.emitted(index, &rules).unwrap_or_default();
+    for skipped in 1..=MAX_WAYS {
+        let other =
+            check::step_after(&mut marker.session.ws, &rules, ClaimedStep { emitted: &emitted, ..step }, skipped)?;
+        match other.filter(|it| it.faults.is_empty()) {
+            Some(other) if check(marker.session, &other, &texts).is_empty() => return Ok(other),
+            Some(_) => {}
+            None => {
+                failures
+                    .into_iter()
+                    .for_each(|(position, meant)| blame(marker, index, position, &first.rule.name, meant));
+                return Ok(first);
+            }
+        }
+    }
+    let why = format!("the step is right in over {MAX_WAYS} ways; its side conditions may be left out");
+    let fault = marker.session.undecided(span, "a side condition of this step", &why);
+    marker.lines[index].blame(Verdict::Undecided, fault);
+    Ok(first)
+}
+
+fn blame(marker: &mut Marker<'_, '_>, index: usize, position: usize, name: &str, meant: Option<String>) {
+    let written = marker.lines[index].conditions[position];
+    marker.lines[written].verdict = Verdict::Wrong;
+    let text = marker.lines[written].text;
+    let (message, explanation) = match &meant {
+        Some(meant) => (
+            format!("a side condition of this step is not the one that {name} has here"),
+            format!("{name} has `{meant}` here"),
+        ),
+        None => (
+            format!("this step has a line above it that is neither a premise nor a side condition of {name}"),
+            format!("{name} has no side condition"),
+        ),
+    };
+    let fault = Fault {
+        rule: Some(name.into()),
+        hint: Some("a side condition may be left out; a premise ends with `by` and a rule's name".into()),
+        explanation: Some(explanation),
+        diff: meant.as_ref().map(|meant| super::token_diff(&text.text, meant)),
+        found: Some(text.text.to_string()),
+        expected: meant,
+        focus: Some((text.span, String::new())),
+        ..marker.session.fault(Kind::SideCondition, marker.lines[index].text.span, message)
+    };
+    marker.lines[index].blame(Verdict::Wrong, fault);
+}
+
 /// Checks each text against the instance, whose unknowns it may fix. For one that fails, it gives its position and the
 /// condition that it was most likely meant as.
-pub(super) fn check(
-    session: &mut MarkingSession<'_>,
-    instance: &Instance<'_>,
-    texts: &[&str],
-) -> Vec<(usize, Option<String>)> {
+fn check(session: &mut MarkingSession<'_>, instance: &Instance<'_>, texts: &[&str]) -> Vec<(usize, Option<String>)> {
     let rule = instance.rule;
     let cursors = under(&mut session.ws, instance, Cursor::default(), |ws| ws.cursors(rule));
     let condition = |cursor: Cursor| match &rule.items[cursor.item as usize].kind {

@@ -8,11 +8,14 @@ use super::slips;
 use crate::base::error::{Error, Result};
 use crate::kernel::check::{self, ClaimedStep, Instance, Mismatch};
 use crate::kernel::derivation::Workspace;
+use crate::kernel::rules::ChoiceCounter;
 use crate::kernel::rules::Rule;
 use crate::kernel::term::Term;
 
 /// Matching premises up takes time in the cube of their number, so more than these are taken in order.
 const MAX_MATCHED: usize = 24;
+/// Up to this many premises are tried in every order, since two may each fit the other's place.
+const MAX_PERMUTED: usize = 4;
 /// A premise that has this share of its tokens right is a slip. One that has less is about something else.
 const MIN_LIKENESS: f64 = 0.6;
 
@@ -116,7 +119,10 @@ fn examine<'a>(
             step,
         ));
     }
-    let mut slots = match_up(ws, rules, step, wanted)?;
+    let mut slots = match right_order(ws, rules, step, wanted)? {
+        Some(order) => order.into_iter().map(Some).collect(),
+        None => match_up(ws, rules, step, wanted)?,
+    };
     while step.may_stop_early && slots.pop_if(|slot| slot.is_none()).is_some() {}
     let premises: Vec<Term> = slots.iter().map(|slot| slot.map_or(Term::HOLE, |at| step.premises[at])).collect();
     let aligned = ClaimedStep { premises: &premises, ..step };
@@ -164,6 +170,29 @@ fn examine<'a>(
         findings.push(Finding { defect, slip });
     }
     Ok(Diagnosis { instance: Some(instance), fits, findings })
+}
+
+/// Another order of the written premises in which the step is right.
+fn right_order(
+    ws: &mut Workspace<'_>,
+    rules: &[&Rule],
+    step: ClaimedStep<'_>,
+    wanted: usize,
+) -> Result<Option<Vec<usize>>> {
+    if wanted != step.premises.len() || wanted > MAX_PERMUTED || step.premises.contains(&Term::HOLE) {
+        return Ok(None);
+    }
+    let mut choices = ChoiceCounter::default();
+    loop {
+        let mut unused: Vec<usize> = (0..wanted).collect();
+        let order: Vec<usize> = (0..wanted).map(|slot| unused.remove(choices.among(wanted - slot))).collect();
+        let premises: Vec<Term> = order.iter().map(|&at| step.premises[at]).collect();
+        if !order.is_sorted() && instance::valid(ws, rules, ClaimedStep { premises: &premises, ..step })?.is_some() {
+            return Ok(Some(order));
+        } else if !choices.advance() {
+            return Ok(None);
+        }
+    }
 }
 
 /// For each premise of the rule, the written one that is meant as it.

@@ -11,7 +11,7 @@ use super::report::{Fault, Kind, Report, Step, Verdict};
 use super::session::MarkingSession;
 use super::wording::Scene;
 use crate::base::error::Result;
-use crate::kernel::check::{self, ClaimedStep, Instance};
+use crate::kernel::check::{self, ClaimedStep};
 use crate::kernel::derivation::Node;
 use crate::kernel::rules::Rule;
 use crate::kernel::term::Term;
@@ -198,15 +198,13 @@ impl<'m, 'a> Marker<'m, 'a> {
         line.cost += fits.iter().filter(|fit| matches!(fit, Fit::Near(_))).count();
         line.fits = fits;
         let Some(instance) = instance else { return Ok(()) };
-        if is_right {
-            self.check_conditions(index, &instance);
-        } else {
+        if !is_right {
             self.lines[index].conditions.clone().into_iter().for_each(|it| self.lines[it].verdict = Verdict::Unmarked);
+            return Ok(());
         }
-        if is_right {
-            self.nodes[index] = self.node(index, instance.rule, &instance.bindings);
-        }
-        if is_right && !instance.fresh.is_empty() {
+        let instance = conditions::judge(self, index, premises, instance)?;
+        self.nodes[index] = self.node(index, instance.rule, &instance.bindings);
+        if !instance.fresh.is_empty() {
             self.fresh.push((index, instance.rule, instance.fresh));
         }
         Ok(())
@@ -236,7 +234,7 @@ impl<'m, 'a> Marker<'m, 'a> {
     }
 
     /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
-    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Vec<Term>>> {
+    pub fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Vec<Term>>> {
         if !rules.iter().any(|rule| rule.reads_emitted()) {
             return Some(Vec::new());
         }
@@ -250,41 +248,6 @@ impl<'m, 'a> Marker<'m, 'a> {
         let is_trace =
             |&premise: &usize| ws.judgment(self.lines[premise].term).is_some_and(|form| form.repeats.is_some());
         Some(emitted).filter(|_| above.is_empty() || !above.iter().all(is_trace))
-    }
-
-    fn check_conditions(&mut self, index: usize, instance: &Instance<'_>) {
-        let written = self.lines[index].conditions.clone();
-        if written.is_empty() {
-            return;
-        }
-        let texts: Vec<&str> = written.iter().map(|&condition| &*self.lines[condition].text.text).collect();
-        let name = &instance.rule.name;
-        for (position, meant) in conditions::check(self.session, instance, &texts) {
-            let condition = &mut self.lines[written[position]];
-            condition.verdict = Verdict::Wrong;
-            let focus = Some((condition.text.span, String::new()));
-            let (message, explanation) = match &meant {
-                Some(meant) => (
-                    format!("a side condition of this step is not the one that {name} has here"),
-                    format!("{name} has `{meant}` here"),
-                ),
-                None => (
-                    format!("this step has a line above it that is neither a premise nor a side condition of {name}"),
-                    format!("{name} has no side condition"),
-                ),
-            };
-            let fault = Fault {
-                rule: Some(name.clone()),
-                hint: Some("a side condition may be left out; a premise ends with `by` and a rule's name".into()),
-                explanation: Some(explanation),
-                diff: meant.as_ref().map(|meant| super::token_diff(texts[position], meant)),
-                found: Some(texts[position].to_string()),
-                expected: meant,
-                focus,
-                ..self.session.fault(Kind::SideCondition, self.lines[index].text.span, message)
-            };
-            self.lines[index].blame(Verdict::Wrong, fault);
-        }
     }
 
     /// `order` ends with its root.

@@ -2,36 +2,28 @@
 //!
 //! It asks the search, since a student writes only the states and leaves out the derivation of each step.
 
+mod ending;
+mod names;
+mod wrong_step;
+
 use rustc_hash::FxHashSet;
 
-use super::diagnosis::is_near;
-use super::diff::likeness;
-use super::finding::Defect;
+use self::ending::Ending;
 use super::grounds::Grounds;
-use super::instance::{self, merged};
-use super::report::{Fault, Kind, Report, Slip, Step, Verdict};
+use super::instance::merged;
+use super::report::{Fault, Kind, Report, Step, Verdict};
 use super::session::MarkingSession;
 use super::steps::{self, Decision};
-use super::{Marked, score, slips, tree, wording};
+use super::{Marked, score, tree};
 use crate::base::error::Result;
-use crate::base::error::{Cause, Error};
-use crate::base::wording::counted;
-use crate::engine::search;
-use crate::kernel::check::{self, Mismatch};
-use crate::kernel::derivation::Workspace;
 use crate::kernel::derivation::{Node, distinct_nodes};
 use crate::kernel::rules::{Judgment, Rule};
 use crate::kernel::term::Term;
 use crate::kernel::verify::Verified;
-use crate::teach::answer::Piece;
 use crate::teach::answer::{Entry, ParsedAnswer, Reason};
 
-/// How far to look for a state that was reached by leaving steps out.
-const MAX_SKIPPED: usize = 40;
 /// How many entries of a worklist are tried as the one that a faulty step was about.
 const MAX_CHOICES: usize = 40;
-/// How many entries of a worklist are tried as the one that is stuck. Past that, the ending is undecided.
-const MAX_ENTRIES: usize = 1_000;
 
 struct Tracer<'m, 'a> {
     session: &'m mut MarkingSession<'a>,
@@ -52,23 +44,6 @@ struct Row<'m, 'a> {
     is_on_course: bool,
     /// The derivations of the step that were found, the one to verify first.
     reasons: Vec<&'a Node<'a>>,
-}
-
-/// How a trace stops.
-enum Ending {
-    /// At a final state, or the one that the goal asks for. Also where the last state cannot be read.
-    Reached,
-    /// It has no grounds after a faulty step, which has taken the trace away from the goal.
-    Stuck(Option<Grounds>),
-    Faulty(Box<Fault>),
-}
-
-/// Whether the rules apply to a state, for the entries of its worklist that were tried.
-#[derive(Default)]
-struct Moves {
-    has_step: bool,
-    has_dead_entry: bool,
-    doubt: Option<Error>,
 }
 
 /// `form` is the position of the trace's judgment in the system.
@@ -255,39 +230,6 @@ impl<'a> Tracer<'_, 'a> {
         Ok(())
     }
 
-    /// The rows with a wrong name, if each name is that of the step to the row `ahead` further on.
-    fn wrong_names(&mut self, rows: &[Row<'_, 'a>], first_step: usize, ahead: usize) -> Result<Vec<(usize, Fault)>> {
-        let mut faults = Vec::new();
-        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.fault.is_none()) {
-            let Reason::Rule(name) = &row.entry.reason else { continue };
-            let Some(step) = rows.get(index + ahead).filter(|_| index + ahead >= first_step) else {
-                let (message, hint) =
-                    ("this rule's name belongs to no step", "write every name beside the state that its step leads to");
-                let fault = self.session.fault(Kind::WrongRule, row.entry.text.span, message);
-                let fault = Fault { hint: Some(hint.into()), focus: Some((name.span, String::new())), ..fault };
-                faults.extend((rows.len() > first_step).then_some((index, fault)));
-                continue;
-            };
-            let used = rules_in(&step.reasons);
-            if used.is_empty() || used.iter().any(|rule| rule.is_called(&name.text)) {
-                continue;
-            }
-            let (named, claim) = (self.session.rules_called(&name.text).to_vec(), step.reasons[0].conclusion);
-            let derive = |ws: &mut Workspace<'a>, goal: Term| {
-                search::derive(ws, &goal.into()).map(|it| it.stuck.is_none().then_some(it.root))
-            };
-            match steps::by_rule(&mut self.session.ws, &named, claim, derive)? {
-                Decision::Yes(_) => {}
-                Decision::No => faults.push((index, self.wrong_name(row.entry, name, used[0]))),
-                // A limit for each line would add up.
-                Decision::Undecided(doubt) if doubt.cause() == Cause::Limit => return Err(doubt.at(name.span)),
-                Decision::Undecided(doubt) => faults
-                    .push((index, self.session.undecided(row.entry.text.span, "this rule's name", doubt.message()))),
-            }
-        }
-        Ok(faults)
-    }
-
     /// The trace as one verified derivation, if every step has been found right. A refusal is blamed on its row.
     fn verify(
         &mut self,
@@ -305,205 +247,6 @@ impl<'a> Tracer<'_, 'a> {
             row.blame(self.session.refused(row.entry.text.span, refusal.rule, refusal.mismatch));
         }
         Ok(chain.ok())
-    }
-
-    fn wrong_name(&mut self, entry: &Entry<'_>, name: &Piece<'_>, right: &Rule) -> Fault {
-        let mut fault = match self.session.ws.system.rules_called(&name.text) {
-            Ok(named) => Fault {
-                rule: Some(named[0].name.clone()),
-                slip: Some(Slip::WrongRule),
-                ..self.session.fault(
-                    Kind::WrongRule,
-                    entry.text.span,
-                    format!("{} is not the rule for this step", named[0].name),
-                )
-            },
-            Err(error) => Fault {
-                hint: error.hint().map(String::from),
-                ..self.session.fault(Kind::UnknownRule, entry.text.span, error.message())
-            },
-        };
-        fault.focus = Some((name.span, format!("expected `{}`", right.name)));
-        Fault { explanation: Some(format!("this step follows from {}", right.name)), ..fault }
-    }
-
-    /// The fault, and whether the wrong state is still near enough to the right one for later steps to count.
-    fn wrong_step(
-        &mut self,
-        entry: &Entry<'_>,
-        before: Term,
-        after: Term,
-        next_states: &[Term],
-    ) -> Result<(Fault, bool)> {
-        let message = "this state does not follow from the one before in one step";
-        let mut fault = self.session.fault(Kind::Conclusion, entry.text.span, message);
-        let written = self.session.show(after);
-        let closeness = |state: &Term| (likeness(&self.session.show(*state), &written) * 1e6) as u32;
-        let closest = next_states.iter().copied().rev().max_by_key(closeness);
-        let rule = closest.map(|closest| self.rules_between(before, closest)).transpose()?.flatten();
-        let rule = rule.and_then(|rules| rules.first().copied());
-        fault.explanation = Some(match closest.zip(rule) {
-            Some((closest, rule)) => {
-                self.session.compare(&mut fault, &entry.text, after, closest);
-                fault.rule = Some(rule.name.clone());
-                format!("{} gives `{}`", rule.name, self.session.ws.brief(closest, self.session.ascii))
-            }
-            None => self.why_no_step(before),
-        });
-        if let Some(skipped) = self.distance(before, after) {
-            fault.message = format!("this line takes {} at once", counted(skipped, "step"));
-            fault.hint = Some("write each state on a line of its own".into());
-            return Ok((fault, true));
-        }
-        if let Some((slip, rule)) = self.slip(before, after, closest)? {
-            (fault.slip, fault.rule) = (Some(slip), Some(rule.name.clone()));
-        }
-        fault.hint = fault.slip.and_then(wording::advice).map(String::from);
-        let is_near =
-            fault.slip.is_some() || closest.is_some_and(|closest| is_near(&mut self.session.ws, after, closest));
-        Ok((fault, is_near))
-    }
-
-    /// Looks at the part of the state that the right step works on, or at all of it if it has a worklist.
-    fn slip(&mut self, before: Term, after: Term, closest: Option<Term>) -> Result<Option<(Slip, &'a Rule)>> {
-        let mut claim = self.judgment(self.step, before, after);
-        let mut attempts: Vec<Term> =
-            self.rotations(before).into_iter().map(|state| self.judgment(self.step, state, after)).collect();
-        let right = closest.map(|closest| self.judgment(self.step, before, closest));
-        if let Some(outcome) = right.and_then(|right| self.session.derive(right).ok()).filter(|it| it.stuck.is_none()) {
-            let ws = &mut self.session.ws;
-            let (redex, path) = ws.redex(outcome.root);
-            let part = path.iter().try_fold(after, |term, &at| ws.terms.arguments(term).get(at).copied());
-            if let (Some(part), &[subject, _]) = (part, ws.terms.arguments(redex.conclusion)) {
-                claim = ws.terms.node(self.step.head, &[subject, part]);
-                attempts = vec![claim];
-            }
-        }
-        let ws = &mut self.session.ws;
-        let axioms = self.rules.iter().copied().filter(|rule| rule.premises().next().is_none());
-        for (rule, attempt) in axioms.flat_map(|rule| attempts.iter().map(move |&attempt| (rule, attempt))) {
-            let step = instance::written(attempt, &[]);
-            let Some(instance) = check::step(ws, &[rule], step)? else { continue };
-            let defect = match instance.faults[..] {
-                [Mismatch::Condition(cursor)] => Defect::Condition(cursor),
-                [Mismatch::Condition(cursor), _] if closest.is_none() => Defect::Condition(cursor),
-                [Mismatch::Conclusion { expected }] => Defect::Conclusion { expected },
-                _ => continue,
-            };
-            if let Some(slip) = slips::name(ws, &instance, step, &[], defect)? {
-                return Ok(Some((slip, rule)));
-            }
-        }
-        let (Some(subject), Some(instance)) =
-            (ws.subject(claim), check::step(ws, &self.rules, instance::written(claim, &[]))?)
-        else {
-            return Ok(None);
-        };
-        let result = ws.result(claim);
-        let parts = ws.terms.arguments(subject);
-        let is_branch = parts.len() > 2
-            && parts[1..].contains(&result)
-            && matches!(instance.faults[..], [Mismatch::Conclusion { .. }]);
-        Ok(is_branch.then_some((Slip::BranchNotTaken, instance.rule)))
-    }
-
-    fn ending(
-        &mut self,
-        rows: &[Row<'_, 'a>],
-        claim: Option<&Entry<'_>>,
-        goal: Term,
-        wanted: Option<Term>,
-        report: &mut Report,
-    ) -> Result<Ending> {
-        let last = &rows[rows.len() - 1];
-        let span = claim.unwrap_or(last.entry).text.span;
-        let faulty = |fault| Ok(Ending::Faulty(Box::new(fault)));
-        if last.state == Term::HOLE {
-            return Ok(Ending::Reached);
-        } else if self.session.ws.terms.has_hole(last.state) {
-            return faulty(self.session.fault(Kind::Open, span, "this state has `?` where something must be written"));
-        }
-        let is_flawless = rows.iter().all(|row| row.fault.as_ref().is_none_or(Fault::is_undecided));
-        let ws = &mut self.session.ws;
-        let is_wanted = wanted.is_none_or(|it| merged(ws, it, last.state).is_some());
-        if claim.is_none() && is_wanted && ws.question(goal) != goal {
-            return Ok(Ending::Reached);
-        }
-        let not_stuck = |session: &MarkingSession<'_>, why: &str| {
-            faulty(Fault {
-                explanation: Some(why.into()),
-                ..session.fault(Kind::Stuck, span, "this state is not stuck")
-            })
-        };
-        let unknown = |session: &MarkingSession<'_>, doubt: &Error| {
-            faulty(session.undecided(span, "whether the trace is stuck here", doubt.message()))
-        };
-        match (steps::done(ws, self.whole, last.state)?, wanted.filter(|_| is_flawless && !is_wanted)) {
-            (Decision::Yes(_), _) if claim.is_some() => return not_stuck(self.session, "it is a final state"),
-            (Decision::Yes(_), None) => return Ok(Ending::Reached),
-            (Decision::Yes(_), Some(wanted)) => {
-                let mut fault = self.session.fault(Kind::Goal, span, "this is not the state to end in");
-                self.session.compare(&mut fault, &last.entry.text, last.state, wanted);
-                return faulty(fault);
-            }
-            (Decision::Undecided(doubt), _) => return unknown(self.session, &doubt),
-            (Decision::No, _) => {}
-        }
-        let Moves { has_step, has_dead_entry, doubt } = self.moves(last.state, claim.is_some());
-        // One entry that can never be solved dooms a worklist, but then the student must say so.
-        match (claim, doubt) {
-            (Some(_), _) if has_dead_entry => {}
-            (None, _) if has_step || report.steps == 0 => {
-                let hint = Some("go on to a final state, or end with `by stuck` where no rule applies".into());
-                return faulty(Fault {
-                    hint,
-                    ..self.session.fault(Kind::Open, span, "the trace stops before it is finished")
-                });
-            }
-            (_, Some(doubt)) => return unknown(self.session, &doubt),
-            (Some(_), None) => return not_stuck(self.session, "a rule applies to it"),
-            (None, None) => {}
-        }
-        let grounds = match is_flawless.then(|| self.session.derive(goal)) {
-            Some(Err(doubt)) => return unknown(self.session, &doubt),
-            Some(Ok(outcome)) if outcome.stuck.is_none() => {
-                let found = self.session.ws.brief(outcome.root.conclusion, self.session.ascii);
-                return faulty(Fault {
-                    explanation: Some(format!(
-                        "this trace ends at a state that is stuck, but other steps derive `{found}`"
-                    )),
-                    hint: Some("a goal is stuck only if no choice of steps meets it".into()),
-                    ..self.session.fault(Kind::Stuck, span, "the goal is not stuck")
-                });
-            }
-            Some(Ok(outcome)) => Grounds::refusal(&outcome),
-            None => None,
-        };
-        let advice = "no rule applies to this state: say so with `by stuck`";
-        report.notes.extend(claim.is_none().then(|| self.session.fault(Kind::Advice, span, advice)));
-        Ok(Ending::Stuck(grounds))
-    }
-
-    /// Tries the entries until one is dead, if `seeks_dead`, or else until one has a step.
-    fn moves(&mut self, state: Term, seeks_dead: bool) -> Moves {
-        let mut moves = Moves::default();
-        for position in 0.. {
-            let Some(state) = self.rotation(state, position, seeks_dead) else { break };
-            if position == MAX_ENTRIES {
-                moves.doubt = Some(Error::undecided(format!("only its first {MAX_ENTRIES} entries are tried")));
-                break;
-            }
-            let goal = self.judgment(self.step, state, Term::HOLE);
-            match self.session.derive_step(goal) {
-                Ok(Some(_)) => moves.has_step = true,
-                Ok(None) => moves.has_dead_entry = true,
-                Err(doubt) => moves.doubt = Some(doubt),
-            }
-            if if seeks_dead { moves.has_dead_entry } else { moves.has_step } {
-                break;
-            }
-        }
-        moves
     }
 
     /// The step by each axiom that gives it, or else as the search derives it.
@@ -564,28 +307,6 @@ impl<'a> Tracer<'_, 'a> {
         entries.truncate(if is_alone { 1 } else { usize::MAX });
         places[subject] = terms.collect(collection, &entries);
         Some(terms.rebuild(state, &places))
-    }
-
-    /// In how many steps the search gets from one state to the other.
-    fn distance(&mut self, mut state: Term, target: Term) -> Option<usize> {
-        for steps in 1..=MAX_SKIPPED {
-            state = self.next_state(state)?;
-            if self.session.ws.terms.is_equal(state, target) {
-                return Some(steps);
-            }
-        }
-        None
-    }
-
-    fn why_no_step(&mut self, state: Term) -> String {
-        let goal = self.judgment(self.whole, state, Term::HOLE);
-        match self.session.derive(goal).map(|outcome| (outcome.root.premises.is_empty(), outcome.stuck)) {
-            Ok((_, Some(stuck))) => {
-                format!("the state before is stuck: {}", self.session.ws.sentence(stuck.reason, self.session.ascii))
-            }
-            Ok((true, None)) => "the state before is final".into(),
-            _ => "no rule leads here from the state before".into(),
-        }
     }
 
     /// The trace that sets the shares: the goal's, or else the search's own from its first state.

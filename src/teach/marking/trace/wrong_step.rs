@@ -1,0 +1,123 @@
+//! Says what is wrong with a state that does not follow from the one before.
+
+use crate::base::error::Result;
+use crate::base::wording::counted;
+use crate::kernel::check::{self, Mismatch};
+use crate::kernel::rules::Rule;
+use crate::kernel::term::Term;
+use crate::teach::answer::Entry;
+use crate::teach::marking::diagnosis::is_near;
+use crate::teach::marking::diff::likeness;
+use crate::teach::marking::finding::Defect;
+use crate::teach::marking::instance;
+use crate::teach::marking::report::{Fault, Kind, Slip};
+use crate::teach::marking::{slips, wording};
+
+use super::Tracer;
+
+/// How far to look for a state that was reached by leaving steps out.
+const MAX_SKIPPED: usize = 40;
+
+impl<'a> Tracer<'_, 'a> {
+    /// The fault, and whether the wrong state is still near enough to the right one for later steps to count.
+    pub(super) fn wrong_step(
+        &mut self,
+        entry: &Entry<'_>,
+        before: Term,
+        after: Term,
+        next_states: &[Term],
+    ) -> Result<(Fault, bool)> {
+        let message = "this state does not follow from the one before in one step";
+        let mut fault = self.session.fault(Kind::Conclusion, entry.text.span, message);
+        let written = self.session.show(after);
+        let closeness = |state: &Term| (likeness(&self.session.show(*state), &written) * 1e6) as u32;
+        let closest = next_states.iter().copied().rev().max_by_key(closeness);
+        let rule = closest.map(|closest| self.rules_between(before, closest)).transpose()?.flatten();
+        let rule = rule.and_then(|rules| rules.first().copied());
+        fault.explanation = Some(match closest.zip(rule) {
+            Some((closest, rule)) => {
+                self.session.compare(&mut fault, &entry.text, after, closest);
+                fault.rule = Some(rule.name.clone());
+                format!("{} gives `{}`", rule.name, self.session.ws.brief(closest, self.session.ascii))
+            }
+            None => self.why_no_step(before),
+        });
+        if let Some(skipped) = self.distance(before, after) {
+            fault.message = format!("this line takes {} at once", counted(skipped, "step"));
+            fault.hint = Some("write each state on a line of its own".into());
+            return Ok((fault, true));
+        }
+        if let Some((slip, rule)) = self.slip(before, after, closest)? {
+            (fault.slip, fault.rule) = (Some(slip), Some(rule.name.clone()));
+        }
+        fault.hint = fault.slip.and_then(wording::advice).map(String::from);
+        let is_near =
+            fault.slip.is_some() || closest.is_some_and(|closest| is_near(&mut self.session.ws, after, closest));
+        Ok((fault, is_near))
+    }
+
+    /// Looks at the part of the state that the right step works on, or at all of it if it has a worklist.
+    fn slip(&mut self, before: Term, after: Term, closest: Option<Term>) -> Result<Option<(Slip, &'a Rule)>> {
+        let mut claim = self.judgment(self.step, before, after);
+        let mut attempts: Vec<Term> =
+            self.rotations(before).into_iter().map(|state| self.judgment(self.step, state, after)).collect();
+        let right = closest.map(|closest| self.judgment(self.step, before, closest));
+        if let Some(outcome) = right.and_then(|right| self.session.derive(right).ok()).filter(|it| it.stuck.is_none()) {
+            let ws = &mut self.session.ws;
+            let (redex, path) = ws.redex(outcome.root);
+            let part = path.iter().try_fold(after, |term, &at| ws.terms.arguments(term).get(at).copied());
+            if let (Some(part), &[subject, _]) = (part, ws.terms.arguments(redex.conclusion)) {
+                claim = ws.terms.node(self.step.head, &[subject, part]);
+                attempts = vec![claim];
+            }
+        }
+        let ws = &mut self.session.ws;
+        let axioms = self.rules.iter().copied().filter(|rule| rule.premises().next().is_none());
+        for (rule, attempt) in axioms.flat_map(|rule| attempts.iter().map(move |&attempt| (rule, attempt))) {
+            let step = instance::written(attempt, &[]);
+            let Some(instance) = check::step(ws, &[rule], step)? else { continue };
+            let defect = match instance.faults[..] {
+                [Mismatch::Condition(cursor)] => Defect::Condition(cursor),
+                [Mismatch::Condition(cursor), _] if closest.is_none() => Defect::Condition(cursor),
+                [Mismatch::Conclusion { expected }] => Defect::Conclusion { expected },
+                _ => continue,
+            };
+            if let Some(slip) = slips::name(ws, &instance, step, &[], defect)? {
+                return Ok(Some((slip, rule)));
+            }
+        }
+        let (Some(subject), Some(instance)) =
+            (ws.subject(claim), check::step(ws, &self.rules, instance::written(claim, &[]))?)
+        else {
+            return Ok(None);
+        };
+        let result = ws.result(claim);
+        let parts = ws.terms.arguments(subject);
+        let is_branch = parts.len() > 2
+            && parts[1..].contains(&result)
+            && matches!(instance.faults[..], [Mismatch::Conclusion { .. }]);
+        Ok(is_branch.then_some((Slip::BranchNotTaken, instance.rule)))
+    }
+
+    /// In how many steps the search gets from one state to the other.
+    fn distance(&mut self, mut state: Term, target: Term) -> Option<usize> {
+        for steps in 1..=MAX_SKIPPED {
+            state = self.next_state(state)?;
+            if self.session.ws.terms.is_equal(state, target) {
+                return Some(steps);
+            }
+        }
+        None
+    }
+
+    fn why_no_step(&mut self, state: Term) -> String {
+        let goal = self.judgment(self.whole, state, Term::HOLE);
+        match self.session.derive(goal).map(|outcome| (outcome.root.premises.is_empty(), outcome.stuck)) {
+            Ok((_, Some(stuck))) => {
+                format!("the state before is stuck: {}", self.session.ws.sentence(stuck.reason, self.session.ascii))
+            }
+            Ok((true, None)) => "the state before is final".into(),
+            _ => "no rule leads here from the state before".into(),
+        }
+    }
+}
