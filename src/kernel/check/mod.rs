@@ -124,6 +124,23 @@ pub(crate) fn verify<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<R
     Ok(verdict.map_err(|refusal| Refusal { node: original(refusal.node), ..refusal }))
 }
 
+/// Verifies the tree with no hidden or repeated entry in any context. A step may take up a copy that it has no need of.
+pub(crate) fn verify_without_copies<'a>(ws: &mut Workspace<'a>, root: &'a Node<'a>) -> Result<Option<Verified>> {
+    if !ws.system.rules().iter().any(|rule| rule.takes_context_apart) {
+        return Ok(None);
+    }
+    let plain = copy_tree(
+        root,
+        |_| true,
+        |node, above| {
+            let conclusion = verify::without_copies(&mut ws.terms, node.conclusion);
+            Some(ws.by_rule(conclusion, node.rule()?, &[], above))
+        },
+    );
+    let Ok(tree) = with_bindings(ws, plain)? else { return Ok(None) };
+    Ok(verify(ws, tree)?.ok())
+}
+
 /// The tree with the bindings that its judgments show, or the first step that does not follow. Stuck and open nodes are not judged.
 pub(crate) fn with_bindings<'a>(
     ws: &mut Workspace<'a>,

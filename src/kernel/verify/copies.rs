@@ -53,6 +53,20 @@ pub(super) fn overlap(ws: &mut Workspace<'_>, pattern: &Pattern) -> Option<bool>
     Some(overlaps)
 }
 
+/// The judgment with only the visible entries in each of its contexts.
+pub(crate) fn without_copies(terms: &mut Terms<'_>, judgment: Term) -> Term {
+    let mut places = terms.arguments(judgment).to_vec();
+    for place in &mut places {
+        if let Some(collection) =
+            terms.collection_of(*place).filter(|&it| hides_entries(it) && !terms.has_unknown(*place))
+        {
+            let entries = terms.visible(collection, &terms.entries(*place));
+            *place = terms.collect(collection, &entries);
+        }
+    }
+    terms.rebuild(judgment, &places)
+}
+
 /// Lists and bags are compared entry for entry, so nothing can be hidden in them.
 fn hides_entries(collection: Collection) -> bool {
     collection.kind == CollectionKind::Context && !collection.is_ordered

@@ -13,6 +13,7 @@ mod step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::claim::{ClaimedStep, Mismatch};
+pub(crate) use self::copies::without_copies;
 pub(crate) use self::replay::{mismatches_with_run, remember, replay};
 pub(crate) use self::schemes::{instantiation, is_generalisation};
 pub(crate) use self::step::step;

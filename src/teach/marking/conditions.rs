@@ -1,30 +1,33 @@
 //! Checks the side conditions that a student has chosen to write.
 
 use super::instance::{namesakes, under, written};
-use super::marker::Marker;
+use super::lines::Line;
 use super::report::{Fault, Kind, Verdict};
 use super::session::{MarkingSession, spellings};
 use crate::base::error::Result;
 use crate::kernel::check::{self, ClaimedStep, Instance};
 use crate::kernel::rules::{Condition, Cursor, FormPiece, ItemKind, SideCondition, Slot};
 use crate::kernel::term::Term;
+use crate::kernel::verify;
 
 /// A step may be right in several ways, and the conditions that are written show which. This many are tried.
 const MAX_WAYS: usize = 64;
 
 /// Judges the conditions above a step that is right. Gives the instance that they are about.
 pub(super) fn judge<'a>(
-    marker: &mut Marker<'_, 'a>,
+    session: &mut MarkingSession<'a>,
+    lines: &mut [Line<'_>],
     index: usize,
     premises: &[Term],
+    emitted: &[Vec<Term>],
     first: Instance<'a>,
 ) -> Result<Instance<'a>> {
-    let line = &marker.lines[index];
+    let line = &lines[index];
     if line.conditions.is_empty() {
         return Ok(first);
     }
-    let texts: Vec<&str> = line.conditions.iter().map(|&condition| &*marker.lines[condition].text.text).collect();
-    let failures = check(marker.session, &first, &texts);
+    let texts: Vec<&str> = line.conditions.iter().map(|&condition| &*lines[condition].text.text).collect();
+    let failures = check(session, &first, &texts);
     if failures.is_empty() {
         return Ok(first);
     }
@@ -33,33 +36,67 @@ pub(super) fn judge<'a>(
         fit.slot().and_then(|slot| in_order.get_mut(slot)).into_iter().for_each(|place| *place = premise);
     }
     let (span, step) =
-        (line.text.span, ClaimedStep { may_stop_early: line.leads_to_stuck, ..written(line.term, &in_order) });
-    let rules = namesakes(&marker.session.ws, first.rule);
-    let emitted = marker.emitted(index, &rules).unwrap_or_default();
+        (line.text.span, ClaimedStep { emitted, may_stop_early: line.leads_to_stuck, ..written(line.term, &in_order) });
+    if let Some(chosen) = as_written(session, &first, &texts, step) {
+        return Ok(chosen);
+    }
+    let rules = namesakes(&session.ws, first.rule);
     for skipped in 1..=MAX_WAYS {
-        let other =
-            check::step_after(&mut marker.session.ws, &rules, ClaimedStep { emitted: &emitted, ..step }, skipped)?;
+        let other = check::step_after(&mut session.ws, &rules, step, skipped)?;
         match other.filter(|it| it.faults.is_empty()) {
-            Some(other) if check(marker.session, &other, &texts).is_empty() => return Ok(other),
+            Some(other) if check(session, &other, &texts).is_empty() => return Ok(other),
             Some(_) => {}
             None => {
                 failures
                     .into_iter()
-                    .for_each(|(position, meant)| blame(marker, index, position, &first.rule.name, meant));
+                    .for_each(|(position, meant)| blame(session, lines, index, position, &first.rule.name, meant));
                 return Ok(first);
             }
         }
     }
     let why = format!("the step is right in over {MAX_WAYS} ways; its side conditions may be left out");
-    let fault = marker.session.undecided(span, "a side condition of this step", &why);
-    marker.lines[index].blame(Verdict::Undecided, fault);
+    let fault = session.undecided(span, "a side condition of this step", &why);
+    lines[index].blame(Verdict::Undecided, fault);
     Ok(first)
 }
 
-fn blame(marker: &mut Marker<'_, '_>, index: usize, position: usize, name: &str, meant: Option<String>) {
-    let written = marker.lines[index].conditions[position];
-    marker.lines[written].verdict = Verdict::Wrong;
-    let text = marker.lines[written].text;
+/// The instance with the student's own values for the metavariables that only conditions mention, if it verifies.
+fn as_written<'a>(
+    session: &mut MarkingSession<'a>,
+    first: &Instance<'a>,
+    texts: &[&str],
+    step: ClaimedStep<'_>,
+) -> Option<Instance<'a>> {
+    let (rule, before) = (first.rule, session.ws.mark());
+    let places = rule.premises().chain([&rule.conclusion]).flat_map(|claim| &claim.places);
+    let shown: Vec<usize> = places.flat_map(|place| place.slots(true)).map(|slot| slot as usize).collect();
+    let mut bindings = first.bindings.clone();
+    for (number, slot) in rule.slots.iter().enumerate() {
+        if !shown.contains(&number) && session.ws.grammar.name_class(slot.sort).is_some() && slot.count.is_none() {
+            bindings[number] = session.ws.terms.unknown(None);
+        }
+    }
+    let mut chosen = Instance { rule, bindings, faults: Vec::new(), doubt: None, fresh: Vec::new() };
+    let is_read =
+        first.fresh.is_empty() && chosen.bindings != first.bindings && check(session, &chosen, texts).is_empty();
+    let ws = &mut session.ws;
+    chosen.bindings.iter_mut().filter(|it| **it != Term::NONE).for_each(|it| *it = ws.terms.resolve(*it));
+    let is_right = is_read && verify::step(ws, rule, &chosen.bindings, step).is_ok();
+    ws.undo(before);
+    is_right.then_some(chosen)
+}
+
+fn blame(
+    session: &MarkingSession<'_>,
+    lines: &mut [Line<'_>],
+    index: usize,
+    position: usize,
+    name: &str,
+    meant: Option<String>,
+) {
+    let written = lines[index].conditions[position];
+    lines[written].verdict = Verdict::Wrong;
+    let text = lines[written].text;
     let (message, explanation) = match &meant {
         Some(meant) => (
             format!("a side condition of this step is not the one that {name} has here"),
@@ -78,9 +115,9 @@ fn blame(marker: &mut Marker<'_, '_>, index: usize, position: usize, name: &str,
         found: Some(text.text.to_string()),
         expected: meant,
         focus: Some((text.span, String::new())),
-        ..marker.session.fault(Kind::SideCondition, marker.lines[index].text.span, message)
+        ..session.fault(Kind::SideCondition, lines[index].text.span, message)
     };
-    marker.lines[index].blame(Verdict::Wrong, fault);
+    lines[index].blame(Verdict::Wrong, fault);
 }
 
 /// Checks each text against the instance, whose unknowns it may fix. For one that fails, it gives its position and the

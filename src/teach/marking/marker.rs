@@ -202,7 +202,8 @@ impl<'m, 'a> Marker<'m, 'a> {
             self.lines[index].conditions.clone().into_iter().for_each(|it| self.lines[it].verdict = Verdict::Unmarked);
             return Ok(());
         }
-        let instance = conditions::judge(self, index, premises, instance)?;
+        let emitted = self.emitted(index, &[instance.rule]).unwrap_or_default();
+        let instance = conditions::judge(self.session, &mut self.lines, index, premises, &emitted, instance)?;
         self.nodes[index] = self.node(index, instance.rule, &instance.bindings);
         if !instance.fresh.is_empty() {
             self.fresh.push((index, instance.rule, instance.fresh));
@@ -234,7 +235,7 @@ impl<'m, 'a> Marker<'m, 'a> {
     }
 
     /// What the line's premises emit, if one of the rules reads it. None if a fault in them leaves that unknown.
-    pub fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Vec<Term>>> {
+    fn emitted(&mut self, line: usize, rules: &[&Rule]) -> Option<Vec<Vec<Term>>> {
         if !rules.iter().any(|rule| rule.reads_emitted()) {
             return Some(Vec::new());
         }

@@ -6,7 +6,7 @@ use super::report::{Fault, Kind, Verdict};
 use crate::base::error::Result;
 use crate::kernel::check::{self, Mismatch};
 use crate::kernel::term::Term;
-use crate::kernel::verify::Verified;
+use crate::kernel::verify::Refusal;
 
 /// Trees beside the main one may share their parts, so only this many steps of them are verified for each line written.
 const MAX_STEPS_PER_LINE: usize = 50;
@@ -22,28 +22,34 @@ pub(super) fn check(marker: &mut Marker<'_, '_>, order: &[usize], root: usize, g
         let Some(node) = marker.nodes[line] else { continue };
         if let Some(left) = room.checked_sub(order.len().min(node.size as usize)) {
             room = left;
-            verify(marker, line)?;
+            if let Err(refusal) = check::verify(&mut marker.session.ws, node)? {
+                blame(marker, line, refusal);
+            }
         } else {
             let why = "there are too many trees beside the derivation";
             let fault = marker.session.undecided(marker.lines[line].text.span, "this step", why);
             marker.lines[line].blame(Verdict::Undecided, fault);
         }
     }
-    let Some(verified) = verify(marker, root)? else { return Ok(None) };
-    let grounds = Grounds::derivation(&mut marker.session.ws, verified, goal);
+    let Some(node) = marker.nodes[root] else { return Ok(None) };
+    let ws = &mut marker.session.ws;
+    let verdict = check::verify(ws, node)?;
+    let mut grounds = verdict.ok().and_then(|it| Grounds::derivation(ws, it, goal));
     if grounds.is_none() {
-        let fault = marker.session.not_the_goal(marker.lines[root].text.span, goal);
-        marker.lines[root].blame(Verdict::Wrong, fault);
+        grounds = check::verify_without_copies(ws, node)?.and_then(|it| Grounds::derivation(ws, it, goal));
+    }
+    match verdict {
+        _ if grounds.is_some() => {}
+        Err(refusal) => blame(marker, root, refusal),
+        Ok(_) => {
+            let fault = marker.session.not_the_goal(marker.lines[root].text.span, goal);
+            marker.lines[root].blame(Verdict::Wrong, fault);
+        }
     }
     Ok(grounds)
 }
 
-fn verify(marker: &mut Marker<'_, '_>, top: usize) -> Result<Option<Verified>> {
-    let Some(node) = marker.nodes[top] else { return Ok(None) };
-    let refusal = match check::verify(&mut marker.session.ws, node)? {
-        Ok(verified) => return Ok(Some(verified)),
-        Err(refusal) => refusal,
-    };
+fn blame(marker: &mut Marker<'_, '_>, top: usize, refusal: Refusal<'_>) {
     let line = marker.nodes.iter().position(|it| it.is_some_and(|it| it.id() == refusal.node.id())).unwrap_or(top);
     // What the student has left open was given a value, and another might have done.
     let is_guess = refusal.node.has_unknown && !matches!(refusal.mismatch, Mismatch::NotFresh(_));
@@ -51,5 +57,4 @@ fn verify(marker: &mut Marker<'_, '_>, top: usize) -> Result<Option<Verified>> {
     let fault: Fault = marker.session.refused(marker.lines[line].text.span, refusal.node.rule(), mismatch);
     let verdict = if fault.kind == Kind::Undecided { Verdict::Undecided } else { Verdict::Wrong };
     marker.lines[line].blame(verdict, fault);
-    Ok(None)
 }
