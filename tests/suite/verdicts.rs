@@ -86,7 +86,7 @@ fn a_step_by_a_rule_that_may_be_misread_is_undecided_and_build_warns() {
     }
     let scratch = with_exercise("misread.rules", "step kind=result", "1");
     for line in ["build hw.md -o out", "selfcheck out/instructor out/instructor/answers.txt"] {
-        assert_eq!(scratch.run(line).stderr.matches("the rule Propagate orders").count(), 1, "{line}");
+        assert_eq!(scratch.run(line).stderr.matches("the rule Propagate compares").count(), 1, "{line}");
     }
 }
 
