@@ -139,7 +139,7 @@ impl Plan {
                     rule.name
                 )));
             }
-            let own = (!replaceable.is_empty()).then(|| rule.short_name()).unwrap_or_default();
+            let own = if replaceable.is_empty() { Default::default() } else { rule.short_name() };
             let has_its_name = |it: &Option<(String, Option<String>)>| {
                 it.as_ref().is_some_and(|it| is_same_name(&it.0, &own.0) && it.1 == own.1)
             };
