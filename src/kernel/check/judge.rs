@@ -1,5 +1,7 @@
 //! One attempt to read a written step as an instance of a rule.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashSet;
 
 use crate::base::error::Error;
@@ -43,6 +45,8 @@ pub(super) struct Judge<'t> {
     premises: &'t [Term],
     written: ClaimedStep<'t>,
     pub has_holes: bool,
+    /// In the last attempt that was verified, a context is written with an entry more often than the rule gives it.
+    pub adds_copy: Cell<bool>,
 }
 
 impl Instance<'_> {
@@ -63,7 +67,7 @@ impl<'t> Judge<'t> {
     pub fn new(ws: &mut Workspace<'_>, written: ClaimedStep<'t>, premises: &'t [Term]) -> Judge<'t> {
         let conclusion = ws.terms.open_holes(written.conclusion);
         let has_holes = [conclusion].iter().chain(premises).any(|&it| ws.terms.has_unknown(it));
-        Judge { conclusion, premises, written, has_holes }
+        Judge { conclusion, premises, written, has_holes, adds_copy: Cell::new(false) }
     }
 
     /// False if the rule is plainly about something else.
@@ -125,7 +129,7 @@ impl<'t> Judge<'t> {
             emitted.then(|| self.written.emitted.iter().map(|it| ws.closed(it)).collect());
         let claim = ClaimedStep { emitted: emitted.as_deref().unwrap_or(self.written.emitted), ..self.written };
         match verify::step(ws, instance.rule, closed.as_deref().unwrap_or(&instance.bindings), claim) {
-            Ok(_) => {}
+            Ok(facts) => self.adds_copy.set(facts.adds_copy.is_some()),
             Err(mismatch @ Mismatch::NotFresh(_)) => instance.faults.push(mismatch),
             Err(mismatch) if !is_open && mismatch != Mismatch::Undecided => instance.faults.push(mismatch),
             Err(_) => {

@@ -54,6 +54,8 @@ fn best_fit<'r>(
     let start = ws.mark();
     let mut best: Option<(usize, &Rule, ChoiceCounter)> = None;
     let mut undecided: Option<Instance<'r>> = None;
+    // Contexts are equal whatever copies they have, so a later way may fit more exactly.
+    let mut with_copy: Option<(&Rule, Guess, ChoiceCounter)> = None;
     for &rule in rules {
         let may_fit = judge.may_fit(ws, rule);
         let renamings = [
@@ -72,10 +74,14 @@ fn best_fit<'r>(
             for way in 1.. {
                 let mut instance = judge.attempt(ws, rule, guess);
                 let is_right = instance.faults.is_empty();
-                if is_right && skipped == 0 {
+                let may_improve = judge.adds_copy.take() && rule.takes_context_apart;
+                if is_right && skipped > 0 {
+                    skipped -= 1;
+                } else if is_right && may_improve {
+                    with_copy.get_or_insert_with(|| (rule, guess, ws.picks.clone()));
+                } else if is_right {
                     return Some(instance);
                 }
-                skipped -= usize::from(is_right);
                 ws.undo(start);
                 let cost = instance.faults.iter().map(Mismatch::weight).sum();
                 if !is_right && guess == Guess::default() && best.as_ref().is_none_or(|it| cost < it.0) {
@@ -99,10 +105,11 @@ fn best_fit<'r>(
             is_cut_short &= !guess.premises_first;
         }
     }
-    let (_, rule, picks) = best?;
+    let undecided = undecided.filter(|_| with_copy.is_none());
+    let (rule, guess, picks) = with_copy.or(best.map(|(_, rule, picks)| (rule, Guess::default(), picks)))?;
     ws.picks = picks;
     ws.picks.rewind();
-    undecided.or_else(|| Some(judge.attempt(ws, rule, Guess::default())))
+    undecided.or_else(|| Some(judge.attempt(ws, rule, guess)))
 }
 
 /// Verifies a tree whose steps [`step`] has found right. What they have left open may be anything, and gets a value here.
