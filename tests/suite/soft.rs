@@ -337,3 +337,20 @@ function apply(Σ, p, v) = v
     assert_eq!(result("eval", "iszero (pred 1)"), "true\n");
     assert_eq!(result("checks", "iszero nil"), "iszero (check[0 + suc + nil => 0 + suc] nil)\n");
 }
+
+#[test]
+fn a_type_as_deep_as_the_program_is_verified_within_the_limit_on_work() {
+    let program = format!("{}hd nil{}", "[".repeat(400), "]".repeat(400));
+    let result = derive("soft", &program, &["-f", "result", "--max-steps", "30000"]).exits(0).stdout;
+    assert_eq!(result.matches("cons(").count(), 400);
+}
+
+#[test]
+fn a_large_type_is_an_instance_only_if_each_variable_has_one_value() {
+    let list = |inner: &str| format!("{}{inner}{}", "cons(".repeat(120), ")".repeat(120));
+    for (argument, is_valid) in [("0", true), ("suc", false)] {
+        let (zeros, other) = (list("0"), list(argument));
+        let answer = format!("|- hd : cons({zeros}) -> {other} by INST\n  |- hd : forall 'a. cons('a) -> 'a by TAUT");
+        assert_eq!(check("type", &answer)["valid"], is_valid, "{argument}");
+    }
+}

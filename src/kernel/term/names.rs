@@ -55,6 +55,8 @@ impl Terms<'_> {
     fn has_key(&mut self, name: Term, term: Term) -> bool {
         let parts = self.arguments(term).iter().flat_map(|&part| [&[part][..], self.arguments(part)].concat());
         let mut collections: Vec<Term> = parts.chain([term]).collect();
+        // A term that was made before the name cannot have it, which spares a walk through the context for each fresh name.
+        collections.retain(|&it| it > name || self.has_unknown(it));
         collections.retain(|&it| self.collection_of(it).is_some_and(|it| it.is_keyed));
         collections.into_iter().any(|it| self.lookup(it, name).is_some())
     }

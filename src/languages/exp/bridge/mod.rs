@@ -1,6 +1,7 @@
 //! Between the terms of `exp.rules` and the algorithms.
 
 mod declarations;
+mod evident;
 pub(super) mod forms;
 mod insertion;
 mod nodes;

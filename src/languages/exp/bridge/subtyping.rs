@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use super::evident;
+use super::forms::Forms;
 use super::nodes::{checked_step, confirmed, gave_up, known_places, outcome, sentence};
 use super::notation::Notation;
 use super::operations::metered;
@@ -34,6 +36,9 @@ pub(in crate::languages::exp) fn is_equivalent(evaluator: &mut Evaluator<'_>, si
 
 /// `τ1 ⊆ τ2`
 pub(in crate::languages::exp) fn is_subtype(evaluator: &mut Evaluator<'_>, sides: &[Term]) -> Result<bool> {
+    if evident::is_member(&mut evaluator.terms, Forms::of(evaluator.system)?, sides[0], sides[1]) {
+        return Ok(true);
+    }
     relate(evaluator, sides, |types, claim| match Subtyping::default().holds(types, claim)? {
         false if !has_witness(types, &[], claim)? => Err(gave_up(NO_WITNESS)),
         holds => Ok(holds),
@@ -42,6 +47,9 @@ pub(in crate::languages::exp) fn is_subtype(evaluator: &mut Evaluator<'_>, sides
 
 /// `σ1 ≥ σ2`
 pub(in crate::languages::exp) fn has_instance(evaluator: &mut Evaluator<'_>, sides: &[Term]) -> Result<bool> {
+    if evident::is_instance(&mut evaluator.terms, Forms::of(evaluator.system)?, sides[0], sides[1]) {
+        return Ok(true);
+    }
     metered(evaluator, |evaluator, notation| {
         let general = notation.read_scheme(&mut evaluator.terms, sides[0])?;
         let special = notation.read_scheme(&mut evaluator.terms, sides[1])?;
