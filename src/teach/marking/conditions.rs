@@ -23,18 +23,13 @@ pub(super) fn judge<'a>(
     first: Instance<'a>,
 ) -> Result<Instance<'a>> {
     let line = &lines[index];
-    if line.conditions.is_empty() {
-        return Ok(first);
-    }
+
     let texts: Vec<&str> = line.conditions.iter().map(|&condition| &*lines[condition].text.text).collect();
     let failures = check(session, &first, &texts);
     if failures.is_empty() {
         return Ok(first);
     }
-    let mut in_order = vec![Term::HOLE; premises.len()];
-    for (fit, &premise) in line.fits.iter().zip(premises) {
-        fit.slot().and_then(|slot| in_order.get_mut(slot)).into_iter().for_each(|place| *place = premise);
-    }
+    let in_order = line.in_rule_order(premises, premises.len());
     let (span, step) =
         (line.text.span, ClaimedStep { emitted, may_stop_early: line.leads_to_stuck, ..written(line.term, &in_order) });
     if let Some(chosen) = as_written(session, &first, &texts, step) {

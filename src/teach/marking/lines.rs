@@ -126,6 +126,15 @@ impl<'w> Line<'w> {
         self.premises.iter().zip(&self.fits).filter_map(|(&premise, fit)| Some((premise, fit.slot()?)))
     }
 
+    /// The written premises in the rule's first `count` places, with `?` in each place that none of them fits.
+    pub fn in_rule_order(&self, premises: &[Term], count: usize) -> Vec<Term> {
+        let mut in_order = vec![Term::HOLE; count];
+        for (fit, &premise) in self.fits.iter().zip(premises) {
+            fit.slot().and_then(|slot| in_order.get_mut(slot)).into_iter().for_each(|place| *place = premise);
+        }
+        in_order
+    }
+
     /// False for a bare goal and for a line of prose.
     pub fn claims_something(&self) -> bool {
         matches!(self.reason, Reason::Rule(_) | Reason::Stuck) || !self.premises.is_empty()

@@ -197,13 +197,15 @@ impl<'m, 'a> Marker<'m, 'a> {
         let line = &mut self.lines[index];
         line.cost += fits.iter().filter(|fit| matches!(fit, Fit::Near(_))).count();
         line.fits = fits;
-        let Some(instance) = instance else { return Ok(()) };
+        let Some(mut instance) = instance else { return Ok(()) };
         if !is_right {
             self.lines[index].conditions.clone().into_iter().for_each(|it| self.lines[it].verdict = Verdict::Unmarked);
             return Ok(());
         }
-        let emitted = self.emitted(index, &[instance.rule]).unwrap_or_default();
-        let instance = conditions::judge(self.session, &mut self.lines, index, premises, &emitted, instance)?;
+        if !self.lines[index].conditions.is_empty() {
+            let emitted = self.emitted(index, &[instance.rule]).unwrap_or_default();
+            instance = conditions::judge(self.session, &mut self.lines, index, premises, &emitted, instance)?;
+        }
         self.nodes[index] = self.node(index, instance.rule, &instance.bindings);
         if !instance.fresh.is_empty() {
             self.fresh.push((index, instance.rule, instance.fresh));

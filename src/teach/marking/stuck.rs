@@ -114,10 +114,7 @@ fn objection<'a>(
         let Some(slot) = marker.lines[line].fits.get(at).and_then(|fit| fit.slot()) else {
             return Ok(Some(beside_the_point()));
         };
-        let mut in_order = vec![Term::HOLE; premises.len().max(slot + 1)];
-        for (fit, premise) in marker.lines[line].fits.iter().zip(premises) {
-            fit.slot().and_then(|slot| in_order.get_mut(slot)).into_iter().for_each(|place| *place = premise);
-        }
+        let in_order = marker.lines[line].in_rule_order(&premises, premises.len().max(slot + 1));
         if let Some(objection) = dead_end(marker, needed, line, slot)? {
             return Ok(Some(objection));
         }
